@@ -1,0 +1,240 @@
+use super::{BitMatrix, Error, Instance, Result};
+use std::{collections::BTreeMap, sync::Arc};
+
+/// Limits on who may hold what. `None` and empty mean the plain model: one copy, no quota.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Constraints {
+    copies: Option<Arc<[u32]>>,
+    min_copies: Option<Arc<[u32]>>,
+    quotas: Option<Arc<[u32]>>,
+    fill: bool,
+    conflicts: Option<Arc<BitMatrix>>,
+    /// For each good that clashes, the goods that it clashes with, in order.
+    clashes: Arc<BTreeMap<u32, Vec<u32>>>,
+}
+
+impl Constraints {
+    pub fn transposed(&self) -> Result<Self> {
+        if !self.clashes.is_empty() || self.min_copies.is_some() || self.fill {
+            let cause = "clashes, minimum loads and demands have no meaning once agents and goods are swapped";
+            return Err(Error::input("transposing", cause));
+        }
+        let mut conflicts = None;
+        if let Some(old) = &self.conflicts {
+            let mut new = BitMatrix::new(old.columns(), old.rows())?;
+            for agent in 0..old.rows() {
+                old.ones(agent).for_each(|good| new.set(good, agent));
+            }
+            conflicts = Some(Arc::new(new));
+        }
+        let (copies, quotas) = (self.quotas.clone(), self.copies.clone());
+        Ok(Self { copies, quotas, conflicts, ..Self::default() })
+    }
+}
+
+fn one_each(
+    counts: impl IntoIterator<Item = u32>,
+    len: usize,
+    what: &str,
+    noun: &str,
+) -> Result<Arc<[u32]>> {
+    let counts: Arc<[u32]> = counts.into_iter().take(len + 1).collect();
+    if counts.len() != len {
+        return Err(Error::input(
+            what,
+            format!("one number is needed for each of the {len} {noun}s"),
+        ));
+    }
+    Ok(counts)
+}
+
+/// Constraints.
+///
+/// ```
+/// use evenhand::Instance;
+/// // Two papers need two reviewers each; nobody reviews more than two; paper 0 avoids reviewer 2.
+/// let bids = Instance::from_rows([[3, 1, 2], [2, 2, 1]])?
+///     .with_quotas([2, 2])?
+///     .with_fill(true)
+///     .with_copies([2, 2, 2])?
+///     .with_conflicts([(0, 2)])?;
+/// assert_eq!(bids.value(0, 2), Some(0));
+/// # Ok::<(), evenhand::Error>(())
+/// ```
+impl Instance {
+    /// Sets how many agents may hold each good. An agent holds at most one copy of it.
+    pub fn with_copies(mut self, copies: impl IntoIterator<Item = u32>) -> Result<Self> {
+        self.constraints.copies = Some(one_each(copies, self.goods(), "copies", "good")?);
+        Ok(self)
+    }
+
+    /// Sets how many agents must hold each good.
+    pub fn with_min_copies(mut self, least: impl IntoIterator<Item = u32>) -> Result<Self> {
+        let least = one_each(least, self.goods(), "minimum copies", "good")?;
+        self.constraints.min_copies = least.iter().any(|&count| count > 0).then_some(least);
+        Ok(self)
+    }
+
+    /// Sets how many goods each agent may hold.
+    pub fn with_quotas(mut self, quotas: impl IntoIterator<Item = u32>) -> Result<Self> {
+        self.constraints.quotas = Some(one_each(quotas, self.agents(), "quotas", "agent")?);
+        Ok(self)
+    }
+
+    /// Makes each quota a demand, where it is otherwise a ceiling. Without quotas it does nothing.
+    #[must_use]
+    pub fn with_fill(mut self, fill: bool) -> Self {
+        self.constraints.fill = fill;
+        self
+    }
+
+    /// Adds `(agent, good)` pairs that are never assigned. Their values become 0.
+    pub fn with_conflicts(
+        mut self,
+        pairs: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Result<Self> {
+        let (agents, goods) = (self.agents(), self.goods());
+        let mut pairs = pairs.into_iter().peekable();
+        if pairs.peek().is_none() {
+            return Ok(self);
+        }
+        let mut conflicts = match self.constraints.conflicts.take() {
+            Some(known) => Arc::unwrap_or_clone(known),
+            None => BitMatrix::new(agents, goods)?,
+        };
+        let values = self.values_mut();
+        for (agent, good) in pairs {
+            if agent >= agents || good >= goods {
+                let cause = format!("the instance has {agents} agents and {goods} goods");
+                return Err(Error::input(format!("conflict ({agent}, {good})"), cause));
+            }
+            conflicts.set(agent, good);
+            values[agent * goods + good] = 0;
+        }
+        self.constraints.conflicts = Some(Arc::new(conflicts));
+        Ok(self)
+    }
+
+    /// Adds pairs of goods that nobody may hold together.
+    pub fn with_clashes(mut self, pairs: impl IntoIterator<Item = (usize, usize)>) -> Result<Self> {
+        let goods = self.goods();
+        let clashes = Arc::make_mut(&mut self.constraints.clashes);
+        for (one, other) in pairs {
+            if one.max(other) >= goods {
+                let cause = format!("the instance has {goods} goods");
+                return Err(Error::input(format!("clash ({one}, {other})"), cause));
+            }
+            // Nobody holds two copies of a good, so a clash with itself forbids nothing.
+            if one != other {
+                clashes.entry(one as u32).or_default().push(other as u32);
+                clashes.entry(other as u32).or_default().push(one as u32);
+            }
+        }
+        for others in clashes.values_mut() {
+            others.sort_unstable();
+            others.dedup();
+        }
+        Ok(self)
+    }
+
+    /// How many agents may hold a good.
+    pub fn copies(&self, good: usize) -> u32 {
+        self.constraints.copies.as_ref().and_then(|all| all.get(good)).map_or(1, |&count| count)
+    }
+
+    /// How many agents must hold a good.
+    pub fn min_copies(&self, good: usize) -> u32 {
+        self.constraints.min_copies.as_ref().and_then(|all| all.get(good)).map_or(0, |&count| count)
+    }
+
+    /// How many goods an agent may hold, if the instance has quotas.
+    pub fn quota(&self, agent: usize) -> Option<u32> {
+        self.quotas()?.get(agent).copied()
+    }
+
+    /// Whether an agent is barred from a good.
+    #[inline]
+    pub fn is_conflict(&self, agent: usize, good: usize) -> bool {
+        self.constraints.conflicts.as_ref().is_some_and(|bits| bits.get(agent, good))
+    }
+
+    /// Whether two goods may not be held together.
+    pub fn is_clash(&self, one: usize, other: usize) -> bool {
+        one.max(other) < self.goods() && self.clashes_of(one).binary_search(&(other as u32)).is_ok()
+    }
+
+    pub(crate) fn quotas(&self) -> Option<&[u32]> {
+        self.constraints.quotas.as_deref()
+    }
+
+    /// The most goods that an agent can hold.
+    pub(crate) fn room(&self, agent: usize) -> usize {
+        self.quota(agent).map_or(self.goods(), |quota| self.goods().min(quota as usize))
+    }
+
+    /// The fewest goods that an agent must hold.
+    pub(crate) fn demand(&self, agent: usize) -> usize {
+        self.quota(agent).filter(|_| self.constraints.fill).unwrap_or(0) as usize
+    }
+
+    /// The copies of a good that can be used, as nobody takes two.
+    pub(crate) fn supply(&self, good: usize) -> usize {
+        self.agents().min(self.copies(good) as usize)
+    }
+
+    pub(crate) fn conflicts_of(&self, agent: usize) -> impl Iterator<Item = usize> + '_ {
+        self.constraints.conflicts.iter().flat_map(move |bits| bits.ones(agent))
+    }
+
+    pub(crate) fn clashes_of(&self, good: usize) -> &[u32] {
+        self.constraints.clashes.get(&(good as u32)).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether neither a conflict nor a clash keeps `good` from an agent who holds `bundle`.
+    pub(crate) fn permits(&self, agent: usize, good: usize, bundle: &[u32]) -> bool {
+        let clashes = self.clashes_of(good);
+        !self.is_conflict(agent, good)
+            && (clashes.is_empty()
+                || !bundle.iter().any(|held| clashes.binary_search(held).is_ok()))
+    }
+
+    pub(crate) fn has_conflicts(&self) -> bool {
+        self.constraints.conflicts.is_some()
+    }
+
+    pub(crate) fn has_clashes(&self) -> bool {
+        !self.constraints.clashes.is_empty()
+    }
+
+    pub(crate) fn has_copies(&self) -> bool {
+        self.constraints.copies.as_ref().is_some_and(|all| all.iter().any(|&count| count != 1))
+    }
+
+    pub(crate) fn has_demands(&self) -> bool {
+        self.constraints.min_copies.is_some() || (self.constraints.fill && self.quotas().is_some())
+    }
+
+    /// Whether some quota is below the number of goods, and so can matter.
+    pub(crate) fn has_quotas(&self) -> bool {
+        self.quotas().is_some_and(|all| all.iter().any(|&quota| (quota as usize) < self.goods()))
+    }
+
+    pub(crate) fn quotas_differ(&self) -> bool {
+        self.quotas().is_some_and(|all| all.iter().any(|&quota| quota != all[0]))
+    }
+
+    /// Names the first kind of constraint, other than conflicts, that this instance has.
+    pub(crate) fn capacity_constraint(&self) -> Option<&'static str> {
+        let kinds = [
+            (self.has_copies(), "copies"),
+            (self.has_quotas(), "quotas"),
+            (self.has_clashes(), "clashes"),
+            (self.has_demands(), "demands"),
+        ];
+        kinds.into_iter().find_map(|(present, name)| present.then_some(name))
+    }
+
+    pub(crate) fn is_constrained(&self) -> bool {
+        self.has_conflicts() || self.quotas().is_some() || self.capacity_constraint().is_some()
+    }
+}

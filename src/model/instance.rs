@@ -1,0 +1,199 @@
+use super::{Error, Names, Result, Unit, constraints::Constraints, limits, zeroed};
+use rayon::prelude::*;
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
+/// Agents, goods, what each good is worth to each agent, and any constraints.
+///
+/// Values are counts of the instance's [`Unit`]. Clones share them, so cloning is cheap.
+///
+/// ```
+/// use evenhand::{Instance, Unit};
+/// let instance = Instance::from_rows([[1250, 300], [900, 450]])?
+///     .with_unit(Unit::decimals(2))
+///     .with_agent_names(["Ann", "Bob"])?
+///     .with_good_names(["clock", "lamp"])?;
+/// assert_eq!(instance.value(1, 0), Some(900));
+/// # Ok::<(), evenhand::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Instance {
+    pub(crate) agent_names: Names,
+    pub(crate) good_names: Names,
+    /// A device keeps a weak reference to this, and so knows which values it already holds.
+    pub(crate) cells: Arc<Cells>,
+    unit: Unit,
+    pub(super) constraints: Constraints,
+}
+
+#[derive(Clone, Debug, Eq)]
+pub(crate) struct Cells {
+    pub values: Vec<u32>,
+    largest: OnceLock<u32>,
+}
+
+impl PartialEq for Cells {
+    fn eq(&self, other: &Self) -> bool {
+        self.values == other.values
+    }
+}
+
+impl Instance {
+    /// An instance with one row of values for each agent.
+    pub fn from_rows<R: AsRef<[u32]>>(rows: impl IntoIterator<Item = R>) -> Result<Self> {
+        let (mut agents, mut goods, mut values) = (0, 0, Vec::new());
+        for row in rows {
+            let row = row.as_ref();
+            if agents > 0 && row.len() != goods {
+                let cause = format!("it has {} values, but row 0 has {goods}", row.len());
+                return Err(Error::input(format!("row {agents}"), cause));
+            }
+            (agents, goods) = (agents + 1, row.len());
+            limits::cells(agents, goods)?;
+            values.extend_from_slice(row);
+        }
+        Self::from_values(agents, goods, values)
+    }
+
+    /// An instance from `agents × goods` values, agent by agent. The vector is not copied.
+    pub fn from_values(agents: usize, goods: usize, values: Vec<u32>) -> Result<Self> {
+        let cells = limits::cells(agents, goods)?;
+        if values.len() != cells {
+            let cause =
+                format!("{agents} agents by {goods} goods need {cells}, not {}", values.len());
+            return Err(Error::input("the values", cause));
+        }
+        Ok(Self {
+            agent_names: Names::Indexes(agents),
+            good_names: Names::Indexes(goods),
+            cells: Arc::new(Cells { values, largest: OnceLock::new() }),
+            unit: Unit::ONE,
+            constraints: Constraints::default(),
+        })
+    }
+
+    /// Says what the values count. The counts themselves stay as they are.
+    #[must_use]
+    pub fn with_unit(mut self, unit: Unit) -> Self {
+        self.unit = unit;
+        self
+    }
+
+    /// Names the agents, who otherwise go by their indexes.
+    pub fn with_agent_names(
+        mut self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Result<Self> {
+        self.agent_names = named(names, self.agents(), "agent")?;
+        Ok(self)
+    }
+
+    /// Names the goods, which otherwise go by their indexes.
+    pub fn with_good_names(
+        mut self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Result<Self> {
+        self.good_names = named(names, self.goods(), "good")?;
+        Ok(self)
+    }
+
+    /// The number of agents, which is at least one.
+    pub fn agents(&self) -> usize {
+        self.agent_names.len()
+    }
+
+    /// The number of goods.
+    pub fn goods(&self) -> usize {
+        self.good_names.len()
+    }
+
+    /// An agent's name, or its index as text where it has none.
+    pub fn agent_name(&self, agent: usize) -> Cow<'_, str> {
+        self.agent_names.get(agent)
+    }
+
+    /// A good's name, or its index as text where it has none.
+    pub fn good_name(&self, good: usize) -> Cow<'_, str> {
+        self.good_names.get(good)
+    }
+
+    /// The unit that values, utilities and envy are counted in.
+    pub fn unit(&self) -> Unit {
+        self.unit
+    }
+
+    /// All values, agent by agent. A good in conflict is worth 0.
+    pub fn values(&self) -> &[u32] {
+        &self.cells.values
+    }
+
+    /// What a good is worth to an agent, or `None` if either index is out of range.
+    pub fn value(&self, agent: usize, good: usize) -> Option<u32> {
+        (agent < self.agents() && good < self.goods()).then(|| self.row(agent)[good])
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, agent: usize) -> &[u32] {
+        let goods = self.goods();
+        &self.values()[agent * goods..][..goods]
+    }
+
+    pub(super) fn values_mut(&mut self) -> &mut [u32] {
+        let cells = Arc::make_mut(&mut self.cells);
+        cells.largest = OnceLock::new();
+        &mut cells.values
+    }
+
+    /// The largest single value, Δ in the paper.
+    pub(crate) fn largest_value(&self) -> u32 {
+        if let Some(&largest) = self.cells.largest.get() {
+            return largest;
+        }
+        // Computed outside the cell's lock: a rayon worker may re-enter here while it waits.
+        let chunks = self.values().par_chunks(1 << 18);
+        let largest = chunks.map(|chunk| chunk.iter().fold(0, |a, &b| b.max(a))).max().unwrap_or(0);
+        *self.cells.largest.get_or_init(|| largest)
+    }
+
+    /// All values, good by good.
+    pub(crate) fn values_by_good(&self) -> Result<Vec<u32>> {
+        const BAND: usize = 16;
+        let agents = self.agents();
+        let mut values = zeroed(self.values().len())?;
+        values.par_chunks_mut(BAND * agents).enumerate().for_each(|(band, rows)| {
+            for agent in 0..agents {
+                let source = &self.row(agent)[band * BAND..];
+                for (row, &value) in rows.chunks_exact_mut(agents).zip(source) {
+                    row[agent] = value;
+                }
+            }
+        });
+        Ok(values)
+    }
+
+    /// Swaps agents and goods. Conflicts carry over, and so do capacities: quotas become copies
+    /// and copies become quotas. Clashes and demands have no counterpart and are refused.
+    pub fn transposed(&self) -> Result<Self> {
+        let (agents, goods) = (self.agents(), self.goods());
+        limits::cells(goods, agents)?;
+        Ok(Self {
+            agent_names: self.good_names.clone(),
+            good_names: self.agent_names.clone(),
+            constraints: self.constraints.transposed()?,
+            ..Self::from_values(goods, agents, self.values_by_good()?)?.with_unit(self.unit)
+        })
+    }
+}
+
+fn named(
+    names: impl IntoIterator<Item = impl Into<String>>,
+    count: usize,
+    noun: &str,
+) -> Result<Names> {
+    let names: Vec<String> = names.into_iter().map(Into::into).collect();
+    if names.len() != count {
+        let cause = format!("there are {} names for {count} {noun}s", names.len());
+        return Err(Error::input(format!("the {noun} names"), cause));
+    }
+    Names::listed(names, noun, |index| format!("{noun} {index}"))
+}

@@ -1,0 +1,85 @@
+//! Instances, allocations, amounts and errors. Nothing here knows about devices.
+
+mod allocation;
+mod amount;
+mod bits;
+mod constraints;
+mod error;
+mod fraction;
+mod generate;
+mod instance;
+pub mod limits;
+mod names;
+mod obstacle;
+mod random;
+
+pub use allocation::Allocation;
+pub use amount::{Amount, Unit};
+pub use bits::BitMatrix;
+pub use error::{DeviceFault, Error, Result};
+pub use fraction::Fraction;
+pub use generate::Family;
+pub use instance::Instance;
+pub use obstacle::{Cause, Impasse, Obstacle, Shortfall, ShortfallKind, Step};
+
+pub(crate) use allocation::carve;
+pub(crate) use names::{Names, listing};
+pub(crate) use random::Random;
+
+/// Stands for "no agent", "no good" or "no row" in `u32` index arrays, on both back ends.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// A zeroed vector, or an error where the system has no room for it.
+pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
+    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| {
+        let megabytes = len.saturating_mul(size_of::<T>()) >> 20;
+        Error::TooLarge(format!("there is not enough memory for {megabytes} MB of data"))
+    })
+}
+
+/// Declares a public enum whose variants have the names that reports and the command line use.
+macro_rules! named_enum {
+    ($(#[$meta:meta])* $kind:ident, $noun:literal {
+        $($(#[$doc:meta])* $variant:ident = $name:literal,)+
+    }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum $kind {
+            $($(#[$doc])* $variant,)+
+        }
+
+        impl $kind {
+            /// Every variant.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            /// The name used in reports and on the command line.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)+
+                }
+            }
+        }
+
+        impl std::fmt::Display for $kind {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.name())
+            }
+        }
+
+        impl std::str::FromStr for $kind {
+            type Err = $crate::model::Error;
+
+            fn from_str(text: &str) -> $crate::model::Result<Self> {
+                let plain = |name: &str| name.to_ascii_lowercase().replace('_', "-");
+                let found = Self::ALL.iter().find(|one| plain(one.name()) == plain(text));
+                found.copied().ok_or_else(|| {
+                    let names: Vec<_> = Self::ALL.iter().map(|one| one.name()).collect();
+                    let cause = format!("{text:?} is not one of {}", names.join(", "));
+                    $crate::model::Error::input($noun, cause)
+                })
+            }
+        }
+    };
+}
+pub(crate) use named_enum;

@@ -1,0 +1,147 @@
+//! The evidence that comes with a "no": why there are no payments, or why demand is not met.
+
+use super::{Amount, Instance, listing};
+use std::fmt;
+
+/// Why no payments exist. It prints as an explanation, with names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Obstacle {
+    /// What cannot be satisfied.
+    pub impasse: Impasse,
+    /// The steps of the cycle, or the chain of raises that ends at the ceiling or the budget.
+    pub steps: Vec<Step>,
+    pub(crate) summary: String,
+}
+
+/// What stops the payments.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Impasse {
+    /// Each agent of a cycle needs the next one's payment and a margin, and the margins add up to
+    /// more than zero.
+    Cycle,
+    /// An agent needs more than a rule allows.
+    #[non_exhaustive]
+    Ceiling {
+        /// The agent.
+        agent: usize,
+        /// The line of the rule that caps the payment.
+        line: usize,
+        /// The least payment that everything else forces.
+        needed: Amount,
+    },
+    /// The least payments add up to more than the budget.
+    #[non_exhaustive]
+    Budget {
+        /// The least total.
+        needed: Amount,
+        /// The budget.
+        budget: Amount,
+    },
+}
+
+/// One link in an [`Obstacle`]. It prints as a sentence.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The agent whose payment is pushed up.
+    pub agent: usize,
+    /// The agent whose payment does the pushing. A floor has none.
+    pub other: Option<usize>,
+    /// What ties the two.
+    pub cause: Cause,
+    pub(crate) sentence: String,
+}
+
+/// What pushes a payment up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// The agent would otherwise envy the other.
+    Envy,
+    /// The rule on this line, counted from 1.
+    Rule(usize),
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.sentence)
+    }
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.summary)?;
+        self.steps.iter().try_for_each(|step| write!(f, "\n  {step}"))
+    }
+}
+
+/// A group of agents, or of goods, that needs more than it can be given.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Shortfall {
+    /// What the group is short of.
+    pub kind: ShortfallKind,
+    /// The agents of the group.
+    pub agents: Vec<usize>,
+    /// The goods of the group.
+    pub goods: Vec<usize>,
+    /// The assignments that the group demands.
+    pub needed: u64,
+    /// The most that it can have, or with clashes the most that was found.
+    pub available: u64,
+    summary: String,
+}
+
+/// The kinds of [`Shortfall`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ShortfallKind {
+    /// The agents' quotas exceed the copies that are open to them.
+    Quotas,
+    /// The goods' minimum loads exceed the places that are open to them.
+    MinCopies,
+    /// Every allocation that meets the demands has a clash.
+    Clashes,
+    /// The search found no way round the clashes, but stopped before it had tried everything.
+    ClashesUnproved,
+}
+
+impl Shortfall {
+    pub(crate) fn new(
+        instance: &Instance,
+        kind: ShortfallKind,
+        (agents, goods): (Vec<usize>, Vec<usize>),
+        needed: u64,
+        available: u64,
+    ) -> Self {
+        let names: Vec<_> = (agents.iter().map(|&agent| instance.agent_name(agent)))
+            .chain(goods.iter().map(|&good| instance.good_name(good)))
+            .collect();
+        let names = listing(names.iter(), 12);
+        let summary = match kind {
+            ShortfallKind::Quotas => format!(
+                "The quotas cannot be filled: {names} must receive {needed} goods in all, and can receive at most {available}."
+            ),
+            ShortfallKind::MinCopies => format!(
+                "The minimum loads cannot be met: {names} must be given out {needed} times in all, and can be at most {available} times."
+            ),
+            ShortfallKind::Clashes => {
+                format!(
+                    "The demands cannot be met without a clash. The best attempt leaves {names} short."
+                )
+            }
+            ShortfallKind::ClashesUnproved => format!(
+                "No way was found to meet the demands without a clash, though one may exist. The best attempt leaves {names} short."
+            ),
+        };
+        Self { kind, agents, goods, needed, available, summary }
+    }
+}
+
+impl fmt::Display for Shortfall {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.summary)
+    }
+}
