@@ -1,0 +1,31 @@
+// Turns rows of the envy table into part of a block of edge lengths: minus the envy, scaled.
+
+struct Params { rows: u32, width: u32, columns: u32, table_row: u32, block_row: u32, first_agent: u32, first_other: u32, scale: u32, wide: u32 }
+
+@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(1) var<storage> table: array<Summary>;
+@group(0) @binding(2) var<storage> column_of: array<u32>;
+@group(0) @binding(3) var<storage, read_write> lengths: array<u32>;
+
+fn worth(row: u32, holder: u32) -> Wide {
+    if column_of[holder] == NONE {
+        return Wide();
+    }
+    return table[(params.table_row + row) * params.columns + column_of[holder]].sum;
+}
+
+@compute @workgroup_size(GROUP)
+fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
+    let index = invocation_index(grid, lane);
+    let row = index / params.width;
+    if row >= params.rows {
+        return;
+    }
+    let own = worth(row, params.first_agent + row);
+    let length = times(subtract(own, worth(row, params.first_other + index % params.width)), params.scale);
+    let cell = params.block_row * params.width + index;
+    lengths[cell << params.wide] = length.x;
+    if params.wide != 0u {
+        lengths[2u * cell + 1u] = length.y;
+    }
+}

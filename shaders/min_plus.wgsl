@@ -1,0 +1,114 @@
+// The min-plus product of two blocks. A workgroup makes a 64 x 64 tile of it from slabs of both
+// operands in workgroup memory, and each invocation keeps 4 x 4 results in registers.
+
+struct Params { rows: u32, inner: u32, columns: u32, accumulate: u32, round: u32, compare: u32, on_diagonal: u32 }
+
+@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(1) var<storage> left: array<Length>;
+@group(0) @binding(2) var<storage> right: array<Length>;
+@group(0) @binding(3) var<storage, read_write> product: array<Length>;
+// When squaring, the same block before this round.
+@group(0) @binding(4) var<storage> previous: array<Length>;
+// Word 0 is set by a negative cycle, and word r by a change in round r.
+@group(0) @binding(5) var<storage, read_write> flags: array<atomic<u32>>;
+
+const TILE = 64u;
+const SLAB = 8u;
+const FOURS = 16u;
+
+// Both are indexed [step][four rows or columns]. The odd pitch spreads writes over the banks.
+const PITCH = FOURS + 1u;
+var<workgroup> left_slab: array<Four, SLAB * PITCH>;
+var<workgroup> right_slab: array<Four, SLAB * PITCH>;
+var<workgroup> settled: u32;
+
+fn from_left(row: u32, step: u32) -> Length {
+    if row < params.rows && step < params.inner {
+        return left[row * params.inner + step];
+    }
+    return NO_PATH;
+}
+
+fn from_right(step: u32, column: u32) -> Length {
+    if step < params.inner && column < params.columns {
+        return right[step * params.columns + column];
+    }
+    return NO_PATH;
+}
+
+// Returns bit 0 for a negative cycle and bit 1 for a change.
+fn store(row: u32, column: u32, found: Length) -> u32 {
+    if row >= params.rows || column >= params.columns {
+        return 0u;
+    }
+    let index = row * params.columns + column;
+    var length = select(NO_PATH, found, is_path(found));
+    if params.accumulate != 0u && shorter(product[index], length) {
+        length = product[index];
+    }
+    product[index] = length;
+    if params.compare == 0u {
+        return 0u;
+    }
+    let cycle = params.on_diagonal != 0u && row == column && shorter(length, Length());
+    return u32(cycle) | (u32(shorter(length, previous[index])) << 1u);
+}
+
+// An invocation's columns lie 16 apart, so that its neighbours touch the addresses between.
+fn store_row(row: u32, column: u32, found: Four) -> u32 {
+    return store(row, column, part(found, 0u)) | store(row, column + FOURS, part(found, 1u))
+        | store(row, column + 2u * FOURS, part(found, 2u)) | store(row, column + 3u * FOURS, part(found, 3u));
+}
+
+@compute @workgroup_size(GROUP)
+fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
+    // All rounds are queued at once. Those after a fixed point or a negative cycle end here.
+    if lane == 0u {
+        settled = u32(params.round > 1u && (atomicLoad(&flags[0]) != 0u || atomicLoad(&flags[params.round - 1u]) == 0u));
+    }
+    if workgroupUniformLoad(&settled) != 0u {
+        return;
+    }
+    let across = div_ceil(params.columns, TILE);
+    let top = group_index(grid) / across * TILE;
+    let column = group_index(grid) % across * TILE + lane % FOURS;
+    let band = lane / FOURS;
+
+    var best0 = four(NO_PATH, NO_PATH, NO_PATH, NO_PATH);
+    var best1 = best0;
+    var best2 = best0;
+    var best3 = best0;
+    for (var start = 0u; start < params.inner; start += SLAB) {
+        // Half of the workgroup loads each slab.
+        if band < SLAB {
+            let row = top + lane / SLAB * 4u;
+            let step = start + lane % SLAB;
+            left_slab[lane % SLAB * PITCH + lane / SLAB] =
+                four(from_left(row, step), from_left(row + 1u, step), from_left(row + 2u, step), from_left(row + 3u, step));
+        } else {
+            let step = start + band - SLAB;
+            right_slab[(band - SLAB) * PITCH + lane % FOURS] = four(
+                from_right(step, column), from_right(step, column + FOURS),
+                from_right(step, column + 2u * FOURS), from_right(step, column + 3u * FOURS));
+        }
+        workgroupBarrier();
+        for (var step = 0u; step < SLAB; step++) {
+            let a = left_slab[step * PITCH + band];
+            let b = right_slab[step * PITCH + lane % FOURS];
+            best0 = relax(best0, part(a, 0u), b);
+            best1 = relax(best1, part(a, 1u), b);
+            best2 = relax(best2, part(a, 2u), b);
+            best3 = relax(best3, part(a, 3u), b);
+        }
+        workgroupBarrier();
+    }
+    let row = top + band * 4u;
+    let events = store_row(row, column, best0) | store_row(row + 1u, column, best1)
+        | store_row(row + 2u, column, best2) | store_row(row + 3u, column, best3);
+    if (events & 1u) != 0u {
+        atomicStore(&flags[0], 1u);
+    }
+    if (events & 2u) != 0u {
+        atomicStore(&flags[params.round], 1u);
+    }
+}

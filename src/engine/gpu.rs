@@ -1,0 +1,176 @@
+//! The half of the engine that exists only with the `gpu` feature.
+
+use super::{Adapter, Cost, Engine, GpuStats, cost::Figures};
+use crate::device::{self, Gpu, Job};
+use crate::model::{DeviceFault, Error, Result};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
+
+#[derive(Clone)]
+pub(super) struct Backend {
+    shared: Arc<Shared>,
+    /// Whether the cost model decides, and the CPU takes over after a fault.
+    automatic: bool,
+    /// Replaces the assumed figures.
+    figures: Option<Figures>,
+    verify: bool,
+    timed: bool,
+}
+
+#[derive(Default)]
+struct Shared {
+    /// Unset until a step is large enough to look for an adapter.
+    gpu: OnceLock<Option<Gpu>>,
+    abandoned: AtomicBool,
+    notices: Mutex<Vec<String>>,
+}
+
+impl Backend {
+    fn opened(&self) -> Option<&Gpu> {
+        self.shared.gpu.get()?.as_ref()
+    }
+
+    fn choose(&self, cost: &Cost) -> Option<&Gpu> {
+        if !self.automatic {
+            return self.opened();
+        }
+        let resident = self
+            .opened()
+            .zip(cost.instance)
+            .is_some_and(|(gpu, instance)| gpu.holds(&instance.cells));
+        let figures = self.figures.unwrap_or_else(Figures::assumed);
+        if self.shared.abandoned.load(Relaxed)
+            || !figures.favour_gpu(cost, self.opened().is_some(), resident)
+        {
+            return None;
+        }
+        self.shared.gpu.get_or_init(|| device::open_adapter(false).ok()).as_ref()
+    }
+
+    fn fall_back(&self, name: &str, fault: &DeviceFault) {
+        // A later step may well fit the limits; after any other fault the device is left alone.
+        self.shared.abandoned.fetch_or(!matches!(fault, DeviceFault::Limits(_)), Relaxed);
+        let notice = format!("{fault}; {name} ran on the CPU instead");
+        if let Ok(mut notices) = self.shared.notices.lock()
+            && !notices.contains(&notice)
+        {
+            notices.push(notice);
+        }
+    }
+}
+
+fn adapter(info: &wgpu::AdapterInfo) -> Adapter {
+    let (name, api, software) = device::describe(info);
+    Adapter { name, api, software }
+}
+
+impl Engine {
+    fn with_backend(gpu: Option<Gpu>) -> Self {
+        let automatic = gpu.is_none();
+        let gpu = gpu.map_or_else(OnceLock::new, |gpu| Some(gpu).into());
+        let shared = Arc::new(Shared { gpu, ..Shared::default() });
+        let backend = Backend { shared, automatic, figures: None, verify: false, timed: false };
+        Self { gpu: Some(backend), watcher: None }
+    }
+
+    fn adjusted(mut self, change: impl FnOnce(&mut Backend)) -> Self {
+        self.gpu.as_mut().map(change);
+        self
+    }
+
+    /// An engine that uses a hardware GPU for the steps that are large enough to repay it, and the
+    /// CPU for the rest. Small jobs never start wgpu. After a device fault it finishes on the CPU
+    /// and leaves a [notice](Self::take_notices).
+    pub fn auto() -> Self {
+        Self::with_backend(None)
+    }
+
+    /// An engine that runs every kernel on the best adapter, software drivers included, and
+    /// reports faults as [`Error::Device`]. `WGPU_BACKEND`, `WGPU_ADAPTER_NAME` and
+    /// `WGPU_POWER_PREF` narrow the choice.
+    pub fn gpu() -> Result<Self> {
+        Ok(Self::with_backend(Some(device::open_adapter(true)?)))
+    }
+
+    /// Like [`Engine::gpu`], on the caller's own device. wgpu's default limits are enough, and
+    /// `SHADER_INT64` and `TIMESTAMP_QUERY` are used if the device has them.
+    pub fn from_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        Self::with_backend(Some(Gpu::new(device, queue)))
+    }
+
+    /// The adapters that [`Engine::gpu`] chooses from, best first.
+    pub fn adapters() -> Vec<Adapter> {
+        device::list_adapters().iter().map(|found| adapter(&found.get_info())).collect()
+    }
+
+    /// Repeats each GPU step on the CPU, and fails with [`Error::Mismatch`] if the results differ.
+    #[must_use]
+    pub fn verifying(self) -> Self {
+        self.adjusted(|backend| backend.verify = true)
+    }
+
+    /// Measures [`GpuStats::kernel_time`]. The extra waits make jobs a little slower.
+    #[must_use]
+    pub fn timing(self) -> Self {
+        self.adjusted(|backend| backend.timed = true)
+    }
+
+    /// What the GPU has done so far, or `None` if none has been opened.
+    pub fn gpu_stats(&self) -> Option<GpuStats> {
+        let gpu = self.gpu.as_ref()?.opened()?;
+        let device::Counters { dispatches, readbacks, bytes_up, bytes_down, kernel_time } =
+            gpu.counters();
+        let (adapter, timestamps) = (adapter(&gpu.info), gpu.has_timestamps());
+        Some(GpuStats {
+            adapter,
+            dispatches,
+            readbacks,
+            bytes_up,
+            bytes_down,
+            kernel_time,
+            timestamps,
+        })
+    }
+
+    /// Messages for a person about steps that fell back to the CPU since the last call.
+    pub fn take_notices(&self) -> Vec<String> {
+        let notices = self.gpu.as_ref().and_then(|backend| backend.shared.notices.lock().ok());
+        notices.map(|mut notices| std::mem::take(&mut *notices)).unwrap_or_default()
+    }
+
+    /// Frees the instances and spare buffers that are kept on the GPU.
+    pub fn release_gpu_memory(&self) {
+        if let Some(gpu) = self.gpu.as_ref().and_then(Backend::opened) {
+            gpu.release();
+        }
+    }
+
+    pub(crate) fn step<T: PartialEq>(
+        &self,
+        name: &'static str,
+        cost: &Cost,
+        on_gpu: impl FnOnce(&mut Job) -> Result<T>,
+        on_cpu: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let pulse = || self.progress(name, 0, 0);
+        pulse()?;
+        let Some((backend, gpu)) =
+            self.gpu.as_ref().and_then(|backend| Some((backend, backend.choose(cost)?)))
+        else {
+            return on_cpu();
+        };
+        match gpu.run(backend.timed, &pulse, on_gpu) {
+            Ok(result) if backend.verify => {
+                (result == on_cpu()?).then_some(result).ok_or(Error::Mismatch(name))
+            }
+            Err(Error::Device(fault)) if backend.automatic => {
+                backend.fall_back(name, &fault);
+                on_cpu()
+            }
+            result => result,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,45 @@
+use std::time::Duration;
+
+/// A GPU, or a software driver that stands in for one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Adapter {
+    /// The name that the driver gives.
+    pub name: String,
+    /// The graphics interface: `vulkan`, `metal`, `dx12` or `gl`.
+    pub api: String,
+    /// Whether it runs on the CPU. Its timings then say nothing about a real card.
+    pub software: bool,
+}
+
+/// What an engine and its clones have asked of the GPU so far.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GpuStats {
+    /// The adapter in use.
+    pub adapter: Adapter,
+    /// Kernel launches.
+    pub dispatches: u64,
+    /// Times that the host waited for results.
+    pub readbacks: u64,
+    /// Bytes of data sent to the device.
+    pub bytes_up: u64,
+    /// Bytes of data read back.
+    pub bytes_down: u64,
+    /// Time in kernels, without transfers. Only a [timing](crate::Engine::timing) engine adds to it.
+    pub kernel_time: Duration,
+    /// Whether that time comes from the device's timestamps, and not from the host's clock.
+    pub timestamps: bool,
+}
+
+/// How far a job has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done, in words for a person.
+    pub stage: &'static str,
+    /// The parts of this stage that are done.
+    pub done: u64,
+    /// The parts in all, where that is known.
+    pub total: Option<u64>,
+}

@@ -1,0 +1,76 @@
+//! The argmax of each column of an instance.
+
+use super::simd::{grain, vectorized};
+use crate::engine::{Cost, Engine, step};
+use crate::model::{Instance, NONE, Result};
+use rayon::prelude::*;
+
+/// For each good, the first agent who values it most, or [`NONE`] if nobody values it.
+pub(crate) fn highest_bidders(engine: &Engine, instance: &Instance) -> Result<Vec<u32>> {
+    let cost = Cost::streaming(instance.goods()).reading(instance);
+    step!(engine, "the highest bidders", cost, |job| on_gpu(job, instance), Ok(on_cpu(instance)))
+}
+
+fn on_cpu(instance: &Instance) -> Vec<u32> {
+    let (agents, goods) = (instance.agents(), instance.goods());
+    // Long runs of a row suit the prefetcher, and the best bids so far still fit the cache.
+    let width = goods.div_ceil(rayon::current_num_threads()).clamp(1024, 32_768);
+    let mut bidders = vec![NONE; goods];
+    bidders.par_chunks_mut(width).with_min_len(grain(width * agents)).enumerate().for_each(
+        |(index, bidders)| {
+            let mut highest = vec![0; bidders.len()];
+            for agent in (0..agents).step_by(4) {
+                // Past the last agent its row is repeated, and a repeat never wins.
+                let rows = std::array::from_fn(|offset| {
+                    &instance.row((agent + offset).min(agents - 1))[index * width..]
+                        [..bidders.len()]
+                });
+                vectorized!(outbid(rows, agent as u32, &mut highest, bidders));
+            }
+        },
+    );
+    bidders
+}
+
+#[inline(always)]
+fn outbid([a, b, c, d]: [&[u32]; 4], first: u32, highest: &mut [u32], bidders: &mut [u32]) {
+    let bids = a.iter().zip(b).zip(c).zip(d);
+    for ((highest, bidder), (((&a, &b), &c), &d)) in highest.iter_mut().zip(bidders).zip(bids) {
+        let (mut best, mut winner) = (*highest, *bidder);
+        for (offset, bid) in [(0, a), (1, b), (2, c), (3, d)] {
+            winner = if bid > best { first + offset } else { winner };
+            best = best.max(bid);
+        }
+        (*highest, *bidder) = (best, winner);
+    }
+}
+
+#[cfg(feature = "gpu")]
+fn on_gpu(job: &mut crate::device::Job, instance: &Instance) -> Result<Vec<u32>> {
+    use super::shaders::{HIGHEST_BIDDER, HIGHEST_BIDDER_MERGE};
+    /// With at most a million agents, this keeps the merging loop within 4,000 rounds.
+    const BAND_ROWS: usize = 256;
+    let tiles = job.resident(&instance.cells, instance.values(), instance.goods())?;
+    let mut best = Vec::new();
+    for tile in tiles.iter().take_while(|tile| tile.rows.start == 0) {
+        best.push((job.scratch(tile.columns.len())?, job.scratch(tile.columns.len())?));
+    }
+    for (tile, (highest, bidders)) in tiles.iter().zip(best.iter().cycle()) {
+        let (rows, width) = (tile.rows.len(), tile.columns.len());
+        let bands = rows.div_ceil(BAND_ROWS);
+        let bids = job.scratch(2 * bands * width)?;
+        job.each(
+            &HIGHEST_BIDDER,
+            bands * width,
+            &[rows, width, BAND_ROWS, tile.rows.start],
+            &[&tile.values, &bids],
+        )?;
+        job.each(
+            &HIGHEST_BIDDER_MERGE,
+            width,
+            &[bands, width, tile.rows.start],
+            &[&bids, highest, bidders],
+        )?;
+    }
+    job.read_all(best.iter().map(|(_, bidders)| bidders))
+}

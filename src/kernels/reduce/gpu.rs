@@ -1,0 +1,123 @@
+use super::Record;
+use crate::device::{Buffer, Job, ranges};
+use crate::kernels::shaders::{REDUCE, REDUCE_MERGE};
+use crate::model::Result;
+
+/// Elements in a piece, the work of one invocation.
+const PIECE: usize = 64;
+pub const RECORD_WORDS: usize = size_of::<Record>() / 4;
+
+/// One level of a segmented reduction, as `shaders/lib/pieces.wgsl` reads it.
+pub struct Level {
+    pub table: Buffer,
+    pub pieces: usize,
+}
+
+/// The tree that reduces segments: each level's pieces are the next one's elements.
+pub struct Plan {
+    pub segments: usize,
+    levels: Vec<Level>,
+}
+
+impl Plan {
+    /// A plan for the segments between `bounds`. One that `accumulates` can add to earlier results.
+    pub fn new(
+        job: &mut Job,
+        bounds: impl IntoIterator<Item = usize>,
+        accumulates: bool,
+    ) -> Result<Self> {
+        let mut table: Vec<[u32; 2]> = bounds.into_iter().map(|bound| [bound as u32, 0]).collect();
+        let segments = table.len() - 1;
+        let mut levels = Vec::new();
+        loop {
+            for index in 0..segments {
+                let len = table[index + 1][0] - table[index][0];
+                table[index + 1][1] = table[index][1] + len.div_ceil(PIECE as u32).max(1);
+            }
+            let pieces = table[segments][1] as usize;
+            levels.push(Level { table: job.upload(&table)?, pieces });
+            if pieces == segments && levels.len() > usize::from(accumulates) {
+                return Ok(Self { segments, levels });
+            }
+            table.iter_mut().for_each(|entry| *entry = [entry[1], 0]);
+        }
+    }
+
+    pub fn first(&self) -> &Level {
+        &self.levels[0]
+    }
+
+    /// Merges the first level's summaries, in each of `rows` rows, down to one a segment. They are
+    /// added to `earlier` if that is given, which takes a plan that accumulates.
+    pub fn finish(
+        &self,
+        job: &mut Job,
+        mut parts: Buffer,
+        rows: usize,
+        mut earlier: Option<Buffer>,
+    ) -> Result<Buffer> {
+        for (index, pair) in self.levels.windows(2).enumerate() {
+            let (below, level) = (&pair[0], &pair[1]);
+            let target = earlier.take_if(|_| index + 2 == self.levels.len());
+            let parameters =
+                [rows, level.pieces, self.segments, below.pieces, usize::from(target.is_some())];
+            let merged =
+                target.map_or_else(|| job.scratch(rows * level.pieces * RECORD_WORDS), Ok)?;
+            job.each(
+                &REDUCE_MERGE,
+                rows * level.pieces,
+                &parameters,
+                &[&parts, &level.table, &merged],
+            )?;
+            parts = merged;
+        }
+        Ok(parts)
+    }
+}
+
+/// Reduces the segments of a buffer. Positions are counted from `first_position`.
+pub fn summarise(
+    job: &mut Job,
+    values: &Buffer,
+    bounds: impl IntoIterator<Item = usize>,
+    first_position: usize,
+) -> Result<Buffer> {
+    let plan = Plan::new(job, bounds, false)?;
+    let level = plan.first();
+    let parts = job.scratch(level.pieces * RECORD_WORDS)?;
+    job.each(
+        &REDUCE,
+        level.pieces,
+        &[level.pieces, plan.segments, first_position],
+        &[values, &level.table, &parts],
+    )?;
+    plan.finish(job, parts, 1, None)
+}
+
+pub(super) fn reduce_segments(
+    job: &mut Job,
+    values: &[u32],
+    bounds: &[usize],
+) -> Result<Vec<Record>> {
+    let segments = bounds.len().saturating_sub(1);
+    let (mut covered, mut results) = (Vec::new(), Vec::new());
+    for block in ranges(values.len(), job.capacity()) {
+        let first = bounds.partition_point(|&bound| bound <= block.start).saturating_sub(1);
+        let end = bounds.partition_point(|&bound| bound < block.end).min(segments);
+        let buffer = job.upload(&values[block.clone()])?;
+        for group in ranges(end.saturating_sub(first), job.capacity() / 16) {
+            let local = &bounds[first + group.start..=first + group.end];
+            let local =
+                local.iter().map(|&bound| bound.clamp(block.start, block.end) - block.start);
+            results.push(summarise(job, &buffer, local, block.start)?);
+            covered.push(first + group.start..first + group.end);
+        }
+        job.submit()?;
+    }
+    // Only a segment that crosses a block boundary has more than one part to join here.
+    let mut records = vec![Record::EMPTY; segments];
+    for (segment, part) in covered.into_iter().flatten().zip(job.read_all::<Record>(&results)?) {
+        records[segment] = records[segment].merge(part);
+    }
+    Ok(records)
+}

@@ -1,0 +1,81 @@
+//! Prefix sums.
+
+#[cfg(feature = "gpu")]
+use crate::device::{Buffer, Job, ranges};
+use crate::engine::{Cost, Engine, step};
+use crate::model::{NONE, Result, limits, zeroed};
+use rayon::prelude::*;
+
+/// The sum of each prefix: entry `i` includes `values[i]`.
+pub fn prefix_sums(engine: &Engine, values: &[u32]) -> Result<Vec<u64>> {
+    limits::at_most(values.len(), NONE as usize, "values")?;
+    step!(
+        engine,
+        "prefix sums",
+        Cost::streaming(3 * values.len()),
+        |job| on_gpu(job, values),
+        on_cpu(values)
+    )
+}
+
+pub(crate) fn on_cpu(values: &[u32]) -> Result<Vec<u64>> {
+    const CHUNK: usize = 1 << 16;
+    let mut starts: Vec<u64> = values.par_chunks(CHUNK).map(super::reduce::sum).collect();
+    starts.iter_mut().fold(0, |before, start| before + std::mem::replace(start, before));
+    let mut sums = zeroed(values.len())?;
+    sums.par_chunks_mut(CHUNK).zip(values.par_chunks(CHUNK)).zip(starts).for_each(
+        |((sums, values), mut total)| {
+            for (sum, &value) in sums.iter_mut().zip(values) {
+                total += u64::from(value);
+                *sum = total;
+            }
+        },
+    );
+    Ok(sums)
+}
+
+#[cfg(feature = "gpu")]
+fn on_gpu(job: &mut Job, values: &[u32]) -> Result<Vec<u64>> {
+    let scan = Scan::new(job, false, false)?;
+    let mut results = Vec::new();
+    for block in ranges(values.len(), job.tile_width()) {
+        let buffer = job.upload(&values[block])?;
+        results.push(scan.extend(job, &buffer, buffer.words, 0, 1)?);
+    }
+    job.read_all(&results)
+}
+
+/// A scan on the device that runs through any number of blocks.
+#[cfg(feature = "gpu")]
+pub(crate) struct Scan {
+    backwards: bool,
+    with_maximum: bool,
+    /// The sum and maximum of all blocks so far.
+    pub total: Buffer,
+}
+
+#[cfg(feature = "gpu")]
+impl Scan {
+    pub fn new(job: &mut Job, backwards: bool, with_maximum: bool) -> Result<Self> {
+        Ok(Self { backwards, with_maximum, total: job.zeros(3)? })
+    }
+
+    /// Scans the next block: `len` values at words `offset`, `offset + stride` and so on.
+    pub fn extend(
+        &self,
+        job: &mut Job,
+        words: &Buffer,
+        len: usize,
+        offset: usize,
+        stride: usize,
+    ) -> Result<Buffer> {
+        use super::shaders::{SCAN, SCAN_TOTALS};
+        let (tiles, result_words) = (len.div_ceil(1024), 2 + usize::from(self.with_maximum));
+        let (totals, results) = (job.scratch(3 * tiles)?, job.scratch(result_words * len)?);
+        let parameters = |result_words| [len, offset, stride, self.backwards.into(), result_words];
+        job.dispatch(&SCAN, tiles, &parameters(0), &[words, &totals, &results])?;
+        job.dispatch(&SCAN_TOTALS, 1, &[tiles], &[&totals, &self.total])?;
+        job.dispatch(&SCAN, tiles, &parameters(result_words), &[words, &totals, &results])?;
+        Ok(results)
+    }
+}

@@ -1,0 +1,126 @@
+//! Every shader, with the library files that it is compiled with.
+
+use crate::device::Shader;
+
+macro_rules! source {
+    ($file:literal; $($library:literal)*) => {
+        &[
+            include_str!("../../shaders/lib/grid.wgsl"),
+            $(include_str!(concat!("../../shaders/lib/", $library, ".wgsl")),)*
+            include_str!(concat!("../../shaders/", $file, ".wgsl")),
+        ]
+    };
+}
+
+/// `NAME: "file" [libraries]`, then `+ portable | int64` where a library has a 64-bit variant.
+macro_rules! shaders {
+    ($($name:ident: $file:literal [$($library:literal),*] $(+ $portable:literal | $int64:literal)?;)+) => {
+        $(pub static $name: Shader = Shader {
+            name: stringify!($name),
+            portable: source!($file; $($library)* $($portable)?),
+            int64: shaders!(@int64 $file [$($library),*] $($int64)?),
+        };)+
+
+        #[cfg(test)]
+        static ALL: &[&Shader] = &[$(&$name),+];
+    };
+    (@int64 $file:literal [$($library:literal),*]) => { &[] };
+    (@int64 $file:literal [$($library:literal),*] $int64:literal) => { source!($file; $($library)* $int64) };
+}
+
+shaders! {
+    REDUCE: "reduce" ["wide", "summary", "pieces", "multiply"];
+    REDUCE_MERGE: "reduce_merge" ["wide", "summary", "pieces", "multiply"];
+    ENVY_TABLE: "envy_table" ["wide", "summary", "pieces", "multiply"];
+    ENVY_SHARE: "envy_share" ["wide", "summary", "pieces", "multiply"];
+    ENVY_QUOTA: "envy_quota" ["wide", "summary", "multiply"];
+    STANDINGS: "standings" ["wide", "summary", "group_largest", "multiply"];
+    HIGHEST_BIDDER: "highest_bidder" [];
+    HIGHEST_BIDDER_MERGE: "highest_bidder_merge" [];
+    ENVY_GRAPH: "envy_graph" ["wide", "summary", "multiply"];
+    ENVY_GRAPH_EDGES: "envy_graph_edges" ["wide", "lengths", "multiply"];
+    LEAST_PAYMENTS: "least_payments" ["wide", "lengths", "group_largest", "multiply"];
+    RULE_GRAPH: "rule_graph" ["wide", "lengths", "trigger", "multiply"];
+    RULE_FLOORS: "rule_floors" ["wide", "trigger", "group_largest", "multiply"];
+    CLOSURE: "closure" [];
+    SORT_INDEXES: "sort_indexes" [];
+    SCAN: "scan" ["wide", "running", "group_scan", "multiply"];
+    SCAN_TOTALS: "scan_totals" ["wide", "running", "group_scan", "multiply"];
+    IDENTICAL: "identical" ["by_value"];
+    ADJUSTED_WINNER: "adjusted_winner" ["wide", "running", "by_ratio", "multiply"];
+    CONNECTED: "connected" ["wide", "multiply"];
+    ELIMINATE_PANEL: "eliminate_panel" ["wide", "field"] + "multiply" | "multiply_int64";
+    ELIMINATE_LIFT: "eliminate_lift" ["wide", "field", "multiply"];
+    ELIMINATE: "eliminate" ["wide", "field"] + "multiply" | "multiply_int64";
+    INVERSE: "inverse" ["wide", "field", "multiply"];
+    MIN_MATCHING_EVALUATE: "min_matching_evaluate" ["wide", "field", "multiply"];
+    MIN_MATCHING_LOWEST: "min_matching_lowest" ["wide", "field"] + "multiply" | "multiply_int64";
+    MIN_MATCHING: "min_matching" ["wide", "field"] + "multiply" | "multiply_int64";
+    BATCH_ALLOCATE: "batch_allocate" [];
+    VERDICTS: "verdicts" ["wide", "summary", "multiply"];
+    MIN_PLUS_32: "min_plus" ["length32"];
+    MIN_PLUS_64: "min_plus" [] + "length64" | "length_int64";
+    VALUE_SORT_LOAD: "sort_load" ["by_value"];
+    RATIO_SORT_LOAD: "sort_load" ["wide", "by_ratio", "multiply"];
+    VALUE_SORT: "sort" ["by_value"];
+    RATIO_SORT: "sort" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
+    VALUE_SORT_STRIDES: "sort_strides" ["by_value"];
+    RATIO_SORT_STRIDES: "sort_strides" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
+    VALUE_SORT_BLOCKS: "sort_blocks" ["by_value"];
+    RATIO_SORT_BLOCKS: "sort_blocks" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
+}
+
+#[cfg(test)]
+mod tests {
+    use naga::back::{glsl, hlsl, msl, spv};
+    use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+    fn translate(name: &str, source: &str, capabilities: Capabilities) {
+        let module = naga::front::wgsl::parse_str(source)
+            .unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(source)));
+        let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module);
+        let info = info.unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(source)));
+
+        assert!(!spv::write_vec(&module, &info, &Default::default(), None).expect(name).is_empty());
+
+        let options = msl::Options { lang_version: (2, 3), ..Default::default() };
+        let (text, translation) =
+            msl::write_string(&module, &info, &options, &Default::default()).expect(name);
+        assert!(
+            text.contains("kernel") && translation.entry_point_names.iter().all(Result::is_ok),
+            "{name}"
+        );
+
+        let options = hlsl::Options { shader_model: hlsl::ShaderModel::V6_0, ..Default::default() };
+        let mut text = String::new();
+        hlsl::Writer::new(&mut text, &options, &Default::default())
+            .write(&module, &info, None)
+            .expect(name);
+        assert!(text.contains("numthreads"), "{name}");
+
+        // wgpu never offers 64-bit integers through OpenGL.
+        if !capabilities.contains(Capabilities::SHADER_INT64) {
+            let stage = glsl::PipelineOptions {
+                shader_stage: naga::ShaderStage::Compute,
+                entry_point: "main".into(),
+                multiview: None,
+            };
+            let (options, mut text) = (glsl::Options::default(), String::new());
+            glsl::Writer::new(&mut text, &module, &info, &options, &stage, Default::default())
+                .expect(name)
+                .write()
+                .expect(name);
+            assert!(text.contains("local_size_x"), "{name}");
+        }
+    }
+
+    #[test]
+    fn every_shader_translates_to_every_language() {
+        for shader in super::ALL {
+            translate(shader.name, &shader.portable.concat(), Capabilities::empty());
+            if !shader.int64.is_empty() {
+                translate(shader.name, &shader.int64.concat(), Capabilities::SHADER_INT64);
+            }
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! Vector instructions, chosen at run time.
+
+use fearless_simd::Level;
+use std::sync::OnceLock;
+
+/// The widest instruction set of this CPU. `EVENHAND_SIMD` set to `baseline` or `avx2` narrows it,
+/// so that one machine can test and measure the paths that others take.
+pub(crate) fn level() -> Level {
+    static LEVEL: OnceLock<Level> = OnceLock::new();
+    *LEVEL.get_or_init(|| match std::env::var("EVENHAND_SIMD").as_deref() {
+        Ok("baseline") => Level::baseline(),
+        #[cfg(target_arch = "x86_64")]
+        Ok("avx2") => Level::new().as_avx2().map_or_else(Level::new, Level::Avx2),
+        _ => Level::new(),
+    })
+}
+
+/// Compiles an expression once for each instruction set, and runs the widest. Only code that is
+/// inlined into it gains, so the functions that it calls are `#[inline(always)]`.
+macro_rules! vectorized {
+    ($simd:ident => $body:expr) => {
+        fearless_simd::dispatch!($crate::kernels::simd::level(), $simd => $body)
+    };
+    ($body:expr) => {
+        fearless_simd::dispatch!($crate::kernels::simd::level(), _ => $body)
+    };
+}
+pub(crate) use vectorized;
+
+/// How many items of `weight` elements each make a task that is worth sending to another thread.
+pub(crate) fn grain(weight: usize) -> usize {
+    (1usize << 16).div_ceil(weight.max(1))
+}

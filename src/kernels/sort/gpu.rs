@@ -1,0 +1,135 @@
+use crate::device::{Buffer, Job, Shader, ranges};
+use crate::kernels::shaders::*;
+use crate::model::Result;
+use std::ops::Range;
+
+/// Items that a workgroup sorts in its own memory.
+const TILE: usize = 1024;
+
+/// The shaders for one kind of item.
+pub struct Network {
+    item_words: usize,
+    load: &'static Shader,
+    short: &'static Shader,
+    long: &'static Shader,
+    across: &'static Shader,
+}
+
+pub static BY_VALUE: Network = Network {
+    item_words: 2,
+    load: &VALUE_SORT_LOAD,
+    short: &VALUE_SORT,
+    long: &VALUE_SORT_STRIDES,
+    across: &VALUE_SORT_BLOCKS,
+};
+pub static BY_RATIO: Network = Network {
+    item_words: 3,
+    load: &RATIO_SORT_LOAD,
+    short: &RATIO_SORT,
+    long: &RATIO_SORT_STRIDES,
+    across: &RATIO_SORT_BLOCKS,
+};
+
+/// The items at some positions. All blocks but the last have the same power of two of them.
+pub struct Block {
+    pub positions: Range<usize>,
+    pub items: Buffer,
+}
+
+impl Network {
+    /// Makes a block of items from a row of keys, which for ratios has the bottoms as its next row.
+    pub fn load(&self, job: &mut Job, keys: &Buffer, positions: Range<usize>) -> Result<Block> {
+        let len = positions.len();
+        let items = job.scratch(len * self.item_words)?;
+        job.each(
+            self.load,
+            len,
+            &[len, positions.start, len * (self.item_words - 2)],
+            &[keys, &items],
+        )?;
+        Ok(Block { positions, items })
+    }
+
+    /// Sorts the items of all blocks as one sequence.
+    pub fn sort(&self, job: &mut Job, blocks: &[Block]) -> Result<()> {
+        for block in blocks {
+            self.short_strides(job, block, 0)?;
+            let levels = std::iter::successors(Some(TILE), |stride| Some(2 * stride));
+            for stride in levels.take_while(|&stride| stride < block.positions.len()) {
+                self.merge(job, block, stride, true)?;
+            }
+        }
+        for level in 0..blocks.len().next_power_of_two().ilog2() {
+            for reach in (0..=level).rev() {
+                let mirrored = reach == level;
+                for (index, upper) in
+                    blocks.iter().enumerate().filter(|(index, _)| index >> reach & 1 == 1)
+                {
+                    let lower =
+                        &blocks[index ^ if mirrored { (2 << reach) - 1 } else { 1 << reach }];
+                    let parameters =
+                        [lower.positions.len(), upper.positions.len(), mirrored.into()];
+                    job.each(
+                        self.across,
+                        upper.positions.len(),
+                        &parameters,
+                        &[&lower.items, &upper.items],
+                    )?;
+                }
+            }
+            for block in blocks {
+                self.merge(job, block, blocks[0].positions.len() / 2, false)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// All strides from `stride` down: three at a time while they are long, and then the rest.
+    fn merge(
+        &self,
+        job: &mut Job,
+        block: &Block,
+        mut stride: usize,
+        mut mirrored: bool,
+    ) -> Result<()> {
+        let len = block.positions.len();
+        while stride >= TILE {
+            let invocations = len.div_ceil(2 * stride) * (stride / 4);
+            job.each(self.long, invocations, &[len, stride / 4, mirrored.into()], &[&block.items])?;
+            (stride, mirrored) = (stride / 8, false);
+        }
+        self.short_strides(job, block, stride)
+    }
+
+    fn short_strides(&self, job: &mut Job, block: &Block, stride: usize) -> Result<()> {
+        let len = block.positions.len();
+        job.dispatch(self.short, len.div_ceil(TILE), &[len, stride], &[&block.items])
+    }
+}
+
+pub(super) fn sort_slices(
+    job: &mut Job,
+    keys: &[u32],
+    bottoms: Option<&[u32]>,
+) -> Result<Vec<u32>> {
+    let network = if bottoms.is_some() { &BY_RATIO } else { &BY_VALUE };
+    let mut blocks = Vec::new();
+    for positions in ranges(keys.len(), job.tile_width()) {
+        let rows = [keys].into_iter().chain(bottoms).map(|row| &row[positions.clone()]);
+        let buffer = job.upload_parts(positions.len() * (network.item_words - 1), rows)?;
+        blocks.push(network.load(job, &buffer, positions)?);
+    }
+    network.sort(job, &blocks)?;
+    let mut results = Vec::new();
+    for Block { positions, items } in &blocks {
+        let indexes = job.scratch(positions.len())?;
+        job.each(
+            &SORT_INDEXES,
+            positions.len(),
+            &[positions.len(), network.item_words],
+            &[items, &indexes],
+        )?;
+        results.push(indexes);
+    }
+    job.read_all(&results)
+}
