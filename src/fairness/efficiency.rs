@@ -1,0 +1,163 @@
+//! Fractional Pareto optimality, decided exactly.
+//!
+//! An allocation is fPO if and only if the agents have positive rates at which each good is held
+//! by an agent with the largest rate × value. The search for them is sequential, on the host.
+
+use super::{Transfer, find_cycle};
+use crate::engine::Engine;
+use crate::kernels::simd::{grain, vectorized};
+use crate::model::{Allocation, Fraction, Instance, NONE, Result};
+use num_rational::BigRational;
+use rayon::prelude::*;
+
+/// Logarithms that differ by more than this settle a comparison. Their error is far smaller.
+const CLEAR: f64 = 1e-6;
+
+/// The good of a holder's bundle that a taker values most in proportion to the holder.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Offer {
+    pub taker_value: u32,
+    pub holder_value: u32,
+    pub good: u32,
+}
+
+impl Offer {
+    pub const NOTHING: Self = Self { taker_value: 0, holder_value: 1, good: NONE };
+
+    /// At an equal ratio, the cheaper good is the better offer.
+    #[inline]
+    pub fn beats(&self, other: &Self) -> bool {
+        let cross = |a: &Self, b: &Self| u64::from(a.taker_value) * u64::from(b.holder_value);
+        self.taker_value > 0
+            && (cross(self, other), other.holder_value) > (cross(other, self), self.holder_value)
+    }
+
+    pub fn best(taker: &[u32], holder: &[u32], bundle: &[u32]) -> Self {
+        let offers = bundle.iter().map(|&good| Self {
+            taker_value: taker[good as usize],
+            holder_value: holder[good as usize],
+            good,
+        });
+        offers.fold(Self::NOTHING, |best, offer| if offer.beats(&best) { offer } else { best })
+    }
+}
+
+/// Each good's one price if the values are restricted additive, and otherwise a good and two
+/// agents who price it differently.
+pub(crate) fn common_prices(instance: &Instance) -> Result<Vec<u32>, (usize, [usize; 2])> {
+    #[inline(always)]
+    fn agrees(prices: &mut [u32], row: &[u32]) -> bool {
+        let mut differs = false;
+        for (price, &value) in prices.iter_mut().zip(row) {
+            *price = if *price == 0 { value } else { *price };
+            differs |= (value != 0) & (value != *price);
+        }
+        !differs
+    }
+    let mut prices = vec![0; instance.goods()];
+    for agent in 0..instance.agents() {
+        let row = instance.row(agent);
+        if !vectorized!(agrees(&mut prices, row)) {
+            let good = (0..row.len())
+                .take_while(|&good| row[good] == 0 || row[good] == prices[good])
+                .count();
+            let first = (0..agent).take_while(|&first| instance.row(first)[good] == 0).count();
+            return Err((good, [first, agent]));
+        }
+    }
+    Ok(prices)
+}
+
+/// A good that someone values and that is unallocated or worth nothing to its holder.
+pub(crate) fn waste(instance: &Instance, allocation: &Allocation) -> Option<Transfer> {
+    let mut idle: Vec<_> =
+        allocation.unallocated(instance).into_iter().map(|good| (good, None)).collect();
+    for agent in 0..instance.agents() {
+        idle.extend(
+            allocation
+                .bundle(agent)
+                .filter(|&good| instance.row(agent)[good] == 0)
+                .map(|good| (good, Some(agent))),
+        );
+    }
+    idle.sort_unstable();
+    (0..instance.agents()).find_map(|to| {
+        let &(good, from) = idle.iter().find(|(good, _)| instance.row(to)[*good] > 0)?;
+        Some(Transfer { good, from, to, part: Fraction(Fraction::ratio(1, 1)) })
+    })
+}
+
+/// For an allocation without [`waste`]: the least rates, from 1 up, that prove it fPO, or else a
+/// cycle of transfers that improves it. This is Bellman–Ford on products.
+pub(crate) fn rates(
+    engine: &Engine,
+    instance: &Instance,
+    allocation: &Allocation,
+) -> Result<Result<Vec<Fraction>, Vec<Transfer>>> {
+    let agents = instance.agents();
+    let offers_of = |holder: usize| -> Vec<(usize, Offer, f64)> {
+        let (row, bundle) = (instance.row(holder), allocation.held(holder));
+        let takers =
+            (0..if bundle.is_empty() { 0 } else { agents }).filter(|&taker| taker != holder);
+        (takers.map(|taker| (taker, Offer::best(instance.row(taker), row, bundle))))
+            .filter(|(_, offer)| offer.taker_value > 0)
+            .map(|(taker, offer)| {
+                (taker, offer, (f64::from(offer.taker_value) / f64::from(offer.holder_value)).ln())
+            })
+            .collect()
+    };
+    let offers: Vec<_> =
+        (0..agents).into_par_iter().with_min_len(grain(instance.goods())).map(offers_of).collect();
+    let (mut rates, mut logs) = (vec![Fraction::ratio(1, 1); agents], vec![0.0; agents]);
+    let (mut takers, mut goods) = (vec![NONE; agents], vec![NONE; agents]);
+    // A holder need only look again at the takers whose rates rose since it last looked.
+    let (mut clock, mut raised, mut seen) = (1, vec![1; agents], vec![0; agents]);
+    for round in 0.. {
+        engine.progress("the efficiency check", round, 0)?;
+        let before = clock;
+        for holder in 0..agents {
+            let fresh =
+                || offers[holder].iter().filter(|(taker, ..)| raised[*taker] > seen[holder]);
+            let highest =
+                fresh().map(|(taker, _, log)| logs[*taker] + log).fold(logs[holder], f64::max);
+            let contenders: Vec<_> =
+                fresh().filter(|(taker, _, log)| logs[*taker] + log > highest - CLEAR).collect();
+            seen[holder] = clock;
+            for &(taker, offer, log) in contenders {
+                let (top, bottom) = (
+                    rates[taker].numer() * offer.taker_value,
+                    rates[taker].denom() * offer.holder_value,
+                );
+                if &top * rates[holder].denom() > &bottom * rates[holder].numer() {
+                    clock += 1;
+                    (rates[holder], logs[holder], raised[holder]) =
+                        (BigRational::new(top, bottom), logs[taker] + log, clock);
+                    (takers[holder], goods[holder]) = (taker as u32, offer.good);
+                }
+            }
+        }
+        if let Some(cycle) = find_cycle(&takers) {
+            return Ok(Err(trade(instance, &cycle, &goods)));
+        }
+        if clock == before {
+            break;
+        }
+    }
+    Ok(Ok(rates.into_iter().map(Fraction).collect()))
+}
+
+/// Each agent of the cycle passes part of a good to the next. The parts leave everyone as well off
+/// as before, except the first agent, who gains.
+fn trade(instance: &Instance, cycle: &[usize], goods: &[u32]) -> Vec<Transfer> {
+    let mut transfers = Vec::new();
+    let mut part = Fraction::ratio(1, 1);
+    for (&from, &to) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
+        let (good, row) = (goods[from] as usize, instance.row(to));
+        transfers.push(Transfer { good, from: Some(from), to, part: Fraction(part.clone()) });
+        part *= Fraction::ratio(row[good].into(), row[goods[to] as usize].into());
+    }
+    if let Some(Fraction(largest)) = transfers.iter().map(|transfer| transfer.part.clone()).max() {
+        transfers.iter_mut().for_each(|transfer| transfer.part.0 /= &largest);
+    }
+    transfers
+}

@@ -1,0 +1,163 @@
+//! The envy graph, as a system of lower bounds on payments.
+//!
+//! The edge from `i` to `j` has length minus `i`'s envy of `j`, and says
+//! `payment[i] ≥ payment[j] − length`. Rules between two payments are more edges of that kind.
+
+#[cfg(feature = "gpu")]
+pub(crate) mod gpu;
+
+use super::find_cycle;
+use crate::engine::{Cost, Engine};
+use crate::kernels::Matrix;
+use crate::kernels::envy_table::{Columns, for_each_row};
+use crate::kernels::min_plus::{cpu::Length, needs_wide};
+use crate::kernels::simd::{grain, vectorized};
+use crate::model::{Allocation, Instance, NONE, Result, limits, zeroed};
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+
+/// The lengths of extra edges, by their two ends.
+pub(crate) type Edges = BTreeMap<(usize, usize), i64>;
+
+pub(crate) struct EnvyGraph<'a> {
+    pub instance: &'a Instance,
+    columns: Columns<'a>,
+    /// Units of payment in one unit of value.
+    pub scale: u32,
+    edges: Edges,
+    /// No simple path is longer than this, either way.
+    pub reach: u64,
+    wide: bool,
+}
+
+/// The least payments above some floors.
+pub(crate) struct Settled {
+    pub payments: Vec<i64>,
+    /// For each agent, the one whose payment forces its own, or [`NONE`] if its floor does.
+    pub pushers: Vec<u32>,
+}
+
+/// The least payments, or a cycle along which they would rise for ever.
+pub(crate) type Outcome = Result<Settled, Vec<usize>>;
+
+impl<'a> EnvyGraph<'a> {
+    pub fn plain(instance: &'a Instance, allocation: &'a Allocation) -> Result<Self> {
+        Self::new(instance, allocation, 1, Edges::new())
+    }
+
+    pub fn new(
+        instance: &'a Instance,
+        allocation: &'a Allocation,
+        scale: u32,
+        edges: Edges,
+    ) -> Result<Self> {
+        limits::at_most(instance.agents(), limits::PAID_AGENTS, "agents for payments")?;
+        // A simple path meets each bundle once, and leaves each agent once.
+        let mut longest = vec![0; instance.agents()];
+        edges.iter().for_each(|(&(agent, _), length)| {
+            longest[agent] = length.unsigned_abs().max(longest[agent])
+        });
+        let goods = allocation.members.len() as u128
+            * u128::from(instance.largest_value())
+            * u128::from(scale);
+        let reach = goods + longest.into_iter().map(u128::from).sum::<u128>();
+        let wide = needs_wide(reach)?;
+        Ok(Self {
+            instance,
+            columns: Columns::new(instance, allocation),
+            scale,
+            edges,
+            reach: reach as u64,
+            wide,
+        })
+    }
+
+    /// The CPU needs a few rounds over the matrix, where the GPU squares it.
+    pub fn cost(&self) -> Cost<'a> {
+        let agents = self.instance.agents() as f64;
+        let rounds = (agents + 2.0).log2();
+        Cost::compute(
+            16.0 * rounds * agents * agents,
+            rounds * agents.powi(3),
+            self.instance.goods(),
+            rounds + 4.0,
+        )
+        .reading(self.instance)
+    }
+
+    pub fn lengths<T: Length>(&self, engine: &Engine) -> Result<Matrix<T>> {
+        let agents = self.instance.agents();
+        let mut cells: Vec<T> = zeroed(agents * agents)?;
+        let mut rows: Vec<_> = cells.chunks_mut(agents).collect();
+        for_each_row(engine, self.instance, &self.columns, &mut rows, |row, lengths| {
+            let own = row.worth(self.columns.of_agent[row.agent]) as i64;
+            for (length, &column) in lengths.iter_mut().zip(&self.columns.of_agent) {
+                *length = T::narrow((own - row.worth(column) as i64) * i64::from(self.scale));
+            }
+        })?;
+        for (&(agent, other), &length) in &self.edges {
+            rows[agent][other] = T::narrow(length).min(rows[agent][other]);
+        }
+        Matrix::new(agents, agents, cells)
+    }
+
+    /// The least payments, on the CPU.
+    pub fn settle(&self, engine: &Engine, floors: &[i64]) -> Result<Outcome> {
+        if self.wide {
+            settle(engine, &self.lengths::<i64>(engine)?, floors)
+        } else {
+            settle(engine, &self.lengths::<i32>(engine)?, floors)
+        }
+    }
+
+    /// A cycle whose envies add up to more than zero, if there is one.
+    pub fn positive_cycle(&self, engine: &Engine) -> Result<Option<Vec<usize>>> {
+        Ok(self.settle(engine, &vec![0; self.instance.agents()])?.err())
+    }
+}
+
+/// Bellman–Ford rounds. Any cycle among the pushers is a positive one, and stops the rounds.
+pub(crate) fn settle<T: Length>(
+    engine: &Engine,
+    lengths: &Matrix<T>,
+    floors: &[i64],
+) -> Result<Outcome> {
+    #[inline(always)]
+    fn highest<T: Length>(payments: &[i64], row: &[T]) -> i64 {
+        payments
+            .iter()
+            .zip(row)
+            .fold(0, |most, (payment, length)| most.max(payment - length.widen()))
+    }
+    let agents = floors.len();
+    let (mut payments, mut pushers) = (floors.to_vec(), vec![NONE; agents]);
+    let mut raised: Vec<usize> = (0..agents).collect();
+    while !raised.is_empty() {
+        engine.progress("payments", agents - raised.len(), agents)?;
+        let raise = |agent: usize| {
+            let row = lengths.row(agent);
+            let bound = |other: usize| payments[other] - row[other].widen();
+            let needed = match raised.len() < agents / 8 {
+                true => raised.iter().map(|&other| bound(other)).fold(0, i64::max),
+                false => vectorized!(highest(&payments, row)),
+            };
+            let pusher = (needed > payments[agent])
+                .then(|| raised.iter().find(|&&other| bound(other) == needed))??;
+            Some((agent, needed, *pusher))
+        };
+        let raises: Vec<_> = (0..agents)
+            .into_par_iter()
+            .with_min_len(grain(raised.len()))
+            .filter_map(raise)
+            .collect();
+        raised.clear();
+        for (agent, needed, pusher) in raises {
+            (payments[agent], pushers[agent]) = (needed, pusher as u32);
+            raised.push(agent);
+        }
+        if let Some(cycle) = find_cycle(&pushers) {
+            return Ok(Err(cycle));
+        }
+    }
+    Ok(Ok(Settled { payments, pushers }))
+}

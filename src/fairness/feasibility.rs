@@ -1,0 +1,28 @@
+use super::Breach;
+use crate::model::{Allocation, Instance};
+
+/// The first constraint that an allocation breaks: agent by agent, and then good by good.
+pub(crate) fn first_breach(instance: &Instance, allocation: &Allocation) -> Option<Breach> {
+    let of_agent = |agent: usize| {
+        let held = allocation.held(agent);
+        for good in allocation.bundle(agent) {
+            if instance.is_conflict(agent, good) {
+                return Some(Breach::Conflict { agent, good });
+            }
+            if let Some(&other) =
+                instance.clashes_of(good).iter().find(|other| held.binary_search(other).is_ok())
+            {
+                return Some(Breach::Clash { agent, goods: [good, other as usize] });
+            }
+        }
+        let over = (held.len() > instance.room(agent)).then_some(Breach::OverQuota(agent));
+        over.or((held.len() < instance.demand(agent)).then_some(Breach::UnderQuota(agent)))
+    };
+    let of_good = |(good, load): (usize, u32)| {
+        let over = (load > instance.copies(good)).then_some(Breach::OverCopies(good));
+        over.or((load < instance.min_copies(good)).then_some(Breach::UnderCopies(good)))
+    };
+    (0..instance.agents())
+        .find_map(of_agent)
+        .or_else(|| allocation.loads(instance.goods()).into_iter().enumerate().find_map(of_good))
+}

@@ -1,0 +1,124 @@
+//! Decides how fair and how efficient an allocation is, with a witness for each "no".
+
+mod check;
+pub(crate) mod efficiency;
+pub(crate) mod envy_graph;
+mod feasibility;
+mod many;
+mod witness;
+
+pub use many::Verdicts;
+pub use witness::{Breach, Envy, Transfer, Witness};
+
+pub(crate) use feasibility::first_breach;
+
+use crate::model::{NONE, Unit, named_enum};
+use std::collections::BTreeMap;
+
+named_enum! {
+    /// Something that an allocation may satisfy.
+    ///
+    /// An agent with quota `k` values any bundle at its best `k` goods, in every definition.
+    Property, "property" {
+        /// Every good is held by someone.
+        Complete = "complete",
+        /// Copies, quotas, conflicts, clashes and demands are all respected.
+        Feasible = "feasible",
+        /// Envy-free: nobody values another's bundle above their own.
+        Ef = "ef",
+        /// Any envy ends when some one good is removed from the envied bundle.
+        Ef1 = "ef1",
+        /// Any envy ends when any one good is removed, even one that is worth nothing.
+        Efx = "efx",
+        /// Any envy ends when any one good that the envious agent values is removed.
+        EfxPositive = "efx_positive",
+        /// EF1 with each bundle's worth divided by its holder's quota.
+        Wef1 = "wef1",
+        /// Proportional: each of `n` agents gets `1/n` of what all the goods are worth to them.
+        Prop = "prop",
+        /// Each agent would reach that share with the value of one more good.
+        Prop1 = "prop1",
+        /// Pareto optimal: no other allocation helps someone and hurts nobody.
+        Po = "po",
+        /// Pareto optimal even against allocations that split goods.
+        Fpo = "fpo",
+        /// Some payments remove all envy.
+        EnvyFreeable = "envy_freeable",
+    }
+}
+
+/// What [`Engine::check`](crate::Engine::check) found. Sums are counts of the instance's unit.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fairness {
+    /// The properties that were decided, with a witness for each that fails.
+    verdicts: BTreeMap<Property, Option<Witness>>,
+    utilities: Vec<u64>,
+    /// Each agent's proportional share times the number of agents.
+    pub(crate) totals: Vec<u64>,
+    largest_envy: Option<Envy>,
+    unit: Unit,
+}
+
+impl Fairness {
+    /// Whether a property holds, or `None` if it was not decided.
+    pub fn holds(&self, property: Property) -> Option<bool> {
+        self.verdicts.get(&property).map(Option::is_none)
+    }
+
+    /// Why a property fails, if it does.
+    pub fn witness(&self, property: Property) -> Option<&Witness> {
+        self.verdicts.get(&property)?.as_ref()
+    }
+
+    /// Each property that was decided, and whether it holds.
+    pub fn properties(&self) -> impl Iterator<Item = (Property, bool)> + '_ {
+        self.verdicts.iter().map(|(&property, witness)| (property, witness.is_none()))
+    }
+
+    /// What each agent's own bundle is worth to them.
+    pub fn utilities(&self) -> &[u64] {
+        &self.utilities
+    }
+
+    /// The sum of the utilities.
+    pub fn utilitarian_welfare(&self) -> u64 {
+        self.utilities.iter().sum()
+    }
+
+    /// The smallest utility.
+    pub fn egalitarian_welfare(&self) -> u64 {
+        self.utilities.iter().copied().min().unwrap_or(0)
+    }
+
+    /// The geometric mean of the utilities, as an amount and not as a count of the unit.
+    pub fn nash_welfare(&self) -> f64 {
+        let logs: f64 = self.utilities.iter().map(|&utility| (utility as f64).ln()).sum();
+        (logs / self.utilities.len() as f64).exp() * self.unit.amount(1).to_f64()
+    }
+
+    /// The largest envy, unless there is none.
+    pub fn largest_envy(&self) -> Option<&Envy> {
+        self.largest_envy.as_ref()
+    }
+}
+
+/// A cycle in a graph where each vertex has at most one successor, from its lowest vertex on.
+fn find_cycle(next: &[u32]) -> Option<Vec<usize>> {
+    let mut walk_of = vec![NONE; next.len()];
+    for walk in 0..next.len() as u32 {
+        let mut at = walk;
+        while at != NONE && walk_of[at as usize] == NONE {
+            walk_of[at as usize] = walk;
+            at = next[at as usize];
+        }
+        if at != NONE && walk_of[at as usize] == walk {
+            let round_from = |start: usize| {
+                std::iter::successors(Some(start), move |&vertex| {
+                    Some(next[vertex] as usize).filter(|&onward| onward != start)
+                })
+            };
+            return round_from(at as usize).min().map(|lowest| round_from(lowest).collect());
+        }
+    }
+    None
+}

@@ -1,0 +1,87 @@
+use crate::model::Fraction;
+
+/// The evidence that a property fails. Among several, it is the one with the lowest indexes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Witness {
+    /// The first good that nobody holds.
+    Unallocated(usize),
+    /// A constraint that is broken.
+    Breach(Breach),
+    /// Envy that the property does not allow.
+    Envy(Envy),
+    /// An agent who gets less than their share.
+    #[non_exhaustive]
+    BelowShare {
+        /// The agent.
+        agent: usize,
+        /// What their bundle is worth to them.
+        own: u64,
+        /// Their share times the number of agents.
+        total: u64,
+        /// The value of the best good that they lack.
+        best_missing: u32,
+    },
+    /// Transfers that together help someone and hurt nobody.
+    Trade(Vec<Transfer>),
+    /// Agents who would be better off in total if each took the next one's bundle.
+    Cycle(Vec<usize>),
+}
+
+/// One agent's view of another's bundle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Envy {
+    /// The envious agent.
+    pub agent: usize,
+    /// The agent who is envied.
+    pub other: usize,
+    /// What the agent's own bundle is worth to them.
+    pub own: u64,
+    /// What the other's whole bundle is worth to the agent.
+    pub theirs: u64,
+    /// Where the property removes a good: the one whose removal fails to end the envy.
+    pub good: Option<usize>,
+}
+
+/// All or part of a good changing hands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Transfer {
+    /// The good.
+    pub good: usize,
+    /// Its holder, unless it is unallocated.
+    pub from: Option<usize>,
+    /// The agent who receives it.
+    pub to: usize,
+    /// How much of it moves: more than 0, and at most 1.
+    pub part: Fraction,
+}
+
+/// A constraint that an allocation breaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Breach {
+    /// An agent holds a good that it is barred from.
+    Conflict {
+        /// The agent.
+        agent: usize,
+        /// The good.
+        good: usize,
+    },
+    /// An agent holds two goods that clash.
+    Clash {
+        /// The agent.
+        agent: usize,
+        /// The goods.
+        goods: [usize; 2],
+    },
+    /// This agent holds more goods than its quota.
+    OverQuota(usize),
+    /// This agent holds fewer goods than a quota that must be filled.
+    UnderQuota(usize),
+    /// This good has more holders than copies.
+    OverCopies(usize),
+    /// This good has fewer holders than its minimum.
+    UnderCopies(usize),
+}

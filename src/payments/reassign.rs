@@ -1,0 +1,60 @@
+use crate::engine::Engine;
+use crate::fairness::envy_graph::{EnvyGraph, settle};
+use crate::kernels::assignment::Assignment;
+use crate::model::{Allocation, Instance, Result};
+
+impl Engine {
+    /// Hands the same bundles out again at the highest welfare, which makes the allocation
+    /// envy-freeable. One that already is stays as it is.
+    ///
+    /// No agent is moved to a bundle that breaks its quota or conflicts. Under such constraints
+    /// the result may therefore still not be envy-freeable. The search runs on the CPU.
+    ///
+    /// ```
+    /// use evenhand::{Allocation, Engine, Instance};
+    /// let instance = Instance::from_rows([[1, 9], [9, 1]])?;
+    /// let swapped = Engine::auto().reassign(&instance, &Allocation::from_bundles([[0], [1]])?)?;
+    /// assert_eq!(swapped.to_bundles(), [[1], [0]]);
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    pub fn reassign(&self, instance: &Instance, allocation: &Allocation) -> Result<Allocation> {
+        allocation.validate(instance)?;
+        let (graph, agents) = (EnvyGraph::plain(instance, allocation)?, instance.agents());
+        let mut weights = graph.lengths::<i64>(self)?;
+        if settle(self, &weights, &vec![0; agents])?.is_ok() {
+            return Ok(allocation.clone());
+        }
+        // Where the numbers have room for it, ties leave as many bundles in place as they can.
+        let has_room = u128::from(graph.reach) * (agents as u128 + 1).pow(2) < 1 << 54;
+        for (agent, row) in weights.cells.chunks_mut(agents).enumerate() {
+            let longest = row.iter().copied().max().unwrap_or(0);
+            row.iter_mut().for_each(|cell| {
+                *cell = (longest - *cell) * if has_room { agents as i64 + 1 } else { 1 }
+            });
+            row[agent] += i64::from(has_room);
+        }
+        let suits = |agent: usize, holder: usize| {
+            (instance.demand(agent)..=instance.room(agent)).contains(&allocation.held(holder).len())
+                && !(instance.has_conflicts()
+                    && allocation.bundle(holder).any(|good| instance.is_conflict(agent, good)))
+        };
+        let barred_for = |agent| {
+            (0..agents)
+                .filter(|&holder| holder != agent && !suits(agent, holder))
+                .map(|holder| holder as u32)
+                .collect()
+        };
+        let problem = Assignment {
+            weights: &weights.cells,
+            rooms: vec![1; agents],
+            supplies: vec![1; agents],
+            minimums: vec![0; agents],
+            barred: (0..agents).map(barred_for).collect(),
+            fill_first: true,
+        };
+        let holders = problem.solve(self)?;
+        Ok(Allocation::from_lists(
+            holders.iter().flatten().map(|&holder| allocation.held(holder as usize).to_vec()),
+        ))
+    }
+}

@@ -1,0 +1,155 @@
+use crate::model::Amount;
+
+/// How a payment compares with something. "More" and "less" are by at least one unit: the finest
+/// decimal place in the values and the rules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Relation {
+    /// `<`
+    Less,
+    /// `<=`
+    AtMost,
+    /// `=`
+    Equal,
+    /// `>=`
+    AtLeast,
+    /// `>`
+    More,
+}
+
+impl Relation {
+    pub(crate) const SYMBOLS: [(&'static str, Self); 5] = [
+        ("<", Self::Less),
+        ("<=", Self::AtMost),
+        ("=", Self::Equal),
+        (">=", Self::AtLeast),
+        (">", Self::More),
+    ];
+
+    pub(crate) fn symbol(self) -> &'static str {
+        Self::SYMBOLS[self as usize].0
+    }
+
+    /// The same relation, read from right to left.
+    pub(crate) fn reversed(self) -> Self {
+        Self::SYMBOLS[4 - self as usize].1
+    }
+}
+
+/// A level that a payment may reach.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Threshold {
+    /// This amount or more.
+    AtLeast(Amount),
+    /// More than this amount.
+    More(Amount),
+}
+
+impl Threshold {
+    pub(crate) fn parts(self) -> (Relation, Amount) {
+        match self {
+            Self::AtLeast(amount) => (Relation::AtLeast, amount),
+            Self::More(amount) => (Relation::More, amount),
+        }
+    }
+}
+
+/// A condition on payments. Agents go by their indexes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Rule(pub(super) Form);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Form {
+    Compare { agent: usize, relation: Relation, other: Option<usize>, amount: Amount },
+    Implies { agent: usize, reaches: Threshold, other: usize, demands: Threshold },
+}
+
+impl Rule {
+    /// Compares an agent's payment with an amount, as in `Ann <= 10`.
+    pub fn bound(agent: usize, relation: Relation, amount: impl Into<Amount>) -> Self {
+        Self(Form::Compare { agent, relation, other: None, amount: amount.into() })
+    }
+
+    /// Compares an agent's payment with another's plus an amount, as in `Ann <= Bob + 5`.
+    /// For a negative amount, swap the agents: `Ann <= Bob - 5` is `Bob >= Ann + 5`.
+    pub fn compare(
+        agent: usize,
+        relation: Relation,
+        other: usize,
+        plus: impl Into<Amount>,
+    ) -> Self {
+        Self(Form::Compare { agent, relation, other: Some(other), amount: plus.into() })
+    }
+
+    /// If one agent's payment reaches a level then so must another's, as in `if Ann > 3 then Bob > 7`.
+    pub fn implies(agent: usize, reaches: Threshold, other: usize, demands: Threshold) -> Self {
+        Self(Form::Implies { agent, reaches, other, demands })
+    }
+
+    /// The rule as a rules file would have it.
+    pub(super) fn text<'a>(&self, name: impl Fn(usize) -> std::borrow::Cow<'a, str>) -> String {
+        let bound = |agent, (relation, amount): (Relation, Amount)| {
+            format!("{} {} {amount}", name(agent), relation.symbol())
+        };
+        match self.0 {
+            Form::Compare { agent, relation, other: None, amount } => {
+                bound(agent, (relation, amount))
+            }
+            Form::Compare { agent, relation, other: Some(other), amount } => {
+                let plus = if amount == Amount::default() {
+                    String::new()
+                } else {
+                    format!(" + {amount}")
+                };
+                format!("{} {} {}{plus}", name(agent), relation.symbol(), name(other))
+            }
+            Form::Implies { agent, reaches, other, demands } => {
+                format!(
+                    "if {} then {}",
+                    bound(agent, reaches.parts()),
+                    bound(other, demands.parts())
+                )
+            }
+        }
+    }
+}
+
+/// A set of rules, and perhaps a budget.
+///
+/// An explanation cites a rule by its line: in the file that it was read from, or else its place
+/// in the set, counted from 1.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Rules {
+    pub(super) lines: Vec<(usize, Rule)>,
+    pub(super) budget: Option<Amount>,
+}
+
+impl Rules {
+    /// No rules and no budget.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a rule.
+    #[must_use]
+    pub fn with(mut self, rule: Rule) -> Self {
+        self.push(self.lines.last().map_or(1, |(line, _)| line + 1), rule);
+        self
+    }
+
+    /// Caps the sum of the payments.
+    #[must_use]
+    pub fn with_budget(mut self, budget: impl Into<Amount>) -> Self {
+        self.budget = Some(budget.into());
+        self
+    }
+
+    pub(crate) fn push(&mut self, line: usize, rule: Rule) {
+        self.lines.push((line, rule));
+    }
+}
+
+impl FromIterator<Rule> for Rules {
+    fn from_iter<I: IntoIterator<Item = Rule>>(rules: I) -> Self {
+        rules.into_iter().fold(Self::new(), Self::with)
+    }
+}

@@ -1,0 +1,141 @@
+//! The least solution of all lower bounds, on a graph with one vertex for each "if" rule.
+//!
+//! A fired rule puts a floor under one payment, and shortest paths say what that forces on all
+//! others, and so which rules fire next. The GPU closes that graph by squaring. The CPU follows
+//! it without building it.
+
+use super::system::System;
+use crate::engine::{Cost, Engine};
+use crate::kernels::min_plus::cpu::shortest_paths;
+use crate::kernels::{Matrix, simd::vectorized};
+use crate::model::{NONE, Result};
+
+pub(super) fn cost<'a>(system: &System<'a>) -> Cost<'a> {
+    let mut cost = system.graph.cost();
+    let (agents, rules) = (system.floors.len() as f64, system.triggers.len() as f64);
+    if rules > 0.0 {
+        cost.cpu_ops += 2.0 * agents.powi(3) + 16.0 * agents * rules;
+        cost.gpu_ops += rules.powi(3) / 32.0 * (rules + 1.0).log2();
+    }
+    cost
+}
+
+pub(super) fn on_cpu(engine: &Engine, system: &System) -> Result<Option<Vec<i64>>> {
+    if system.triggers.is_empty() {
+        return Ok(system
+            .graph
+            .settle(engine, &system.floors)?
+            .ok()
+            .map(|settled| settled.payments));
+    }
+    let Some(paths) = shortest_paths(engine, system.graph.lengths::<i64>(engine)?)? else {
+        return Ok(None);
+    };
+    Ok(Some(Cascade::run(engine, system, &paths)?.payments))
+}
+
+/// The payments once every rule that fires has fired, and what set each one.
+pub(super) struct Cascade {
+    pub payments: Vec<i64>,
+    /// For each agent, the trigger that last raised its payment, or [`NONE`].
+    pub sources: Vec<u32>,
+    /// For each trigger that raised something, the source of its own agent when it fired.
+    pub causes: Vec<u32>,
+}
+
+impl Cascade {
+    pub fn run(engine: &Engine, system: &System, paths: &Matrix<i64>) -> Result<Self> {
+        let (agents, triggers) = (paths.rows, &system.triggers);
+        let inward: Vec<i64> =
+            (0..agents).flat_map(|to| (0..agents).map(move |from| paths.row(from)[to])).collect();
+        let base = |agent| {
+            system
+                .floors
+                .iter()
+                .zip(paths.row(agent))
+                .map(|(floor, length)| floor - length)
+                .fold(0, i64::max)
+        };
+        let mut cascade = Self {
+            payments: (0..agents).map(base).collect(),
+            sources: vec![NONE; agents],
+            causes: vec![NONE; triggers.len()],
+        };
+
+        // Each agent's triggers, with the lowest threshold last.
+        let mut waiting = vec![Vec::new(); agents];
+        (0..).zip(triggers).for_each(|(index, trigger)| {
+            waiting[trigger.agent as usize].push((trigger.reaches, index))
+        });
+        waiting.iter_mut().for_each(|list| list.sort_unstable_by(|a, b| b.cmp(a)));
+        let (mut fired, mut fired_before) = (0, usize::MAX);
+        while std::mem::replace(&mut fired_before, fired) != fired {
+            engine.progress("payment rules", fired, triggers.len())?;
+            for (agent, list) in waiting.iter_mut().enumerate() {
+                while let Some((_, index)) =
+                    list.pop_if(|(reaches, _)| *reaches <= cascade.payments[agent])
+                {
+                    fired += 1;
+                    let trigger = triggers[index as usize];
+                    if trigger.demands > cascade.payments[trigger.other as usize] {
+                        cascade.causes[index as usize] = cascade.sources[agent];
+                        vectorized!(cascade.raise(
+                            index,
+                            trigger.demands,
+                            &inward[trigger.other as usize * agents..][..agents]
+                        ));
+                    }
+                }
+            }
+        }
+        Ok(cascade)
+    }
+
+    #[inline(always)]
+    fn raise(&mut self, trigger: u32, floor: i64, lengths: &[i64]) {
+        for ((payment, source), length) in
+            self.payments.iter_mut().zip(&mut self.sources).zip(lengths)
+        {
+            *source = if floor - length > *payment { trigger } else { *source };
+            *payment = (floor - length).max(*payment);
+        }
+    }
+}
+
+#[cfg(feature = "gpu")]
+pub(super) fn on_gpu(job: &mut crate::device::Job, system: &System) -> Result<Option<Vec<i64>>> {
+    use crate::fairness::envy_graph::gpu::Paths;
+    use crate::kernels::closure;
+    use crate::kernels::shaders::{RULE_FLOORS, RULE_GRAPH};
+    use crate::model::{BitMatrix, DeviceFault};
+
+    let (agents, rules) = (system.floors.len(), system.triggers.len());
+    let stride = BitMatrix::stride_for(rules + 1);
+    closure::fits_gpu(rules + 1)?;
+    let (paths, floors) = (Paths::new(job, &system.graph)?, job.upload(&system.floors)?);
+    let mut payments = paths.payments(job, &floors)?;
+    if rules > 0 {
+        let [lengths] = &paths.blocks.buffers[..] else {
+            return Err(DeviceFault::Limits(format!(
+                "\"if\" rules among {agents} agents need the CPU"
+            ))
+            .into());
+        };
+        let (triggers, edges) = (job.upload(&system.triggers)?, job.scratch((rules + 1) * stride)?);
+        job.each(
+            &RULE_GRAPH,
+            edges.words,
+            &[rules, stride, agents, paths.blocks.words - 1],
+            &[lengths, &payments, &triggers, &edges],
+        )?;
+        let reachable = closure::on_gpu(job, edges, rules + 1)?;
+        job.dispatch(
+            &RULE_FLOORS,
+            agents,
+            &[rules, stride, agents],
+            &[&reachable, &triggers, &floors],
+        )?;
+        payments = paths.payments(job, &floors)?;
+    }
+    paths.read(job, &payments)
+}
