@@ -1,0 +1,45 @@
+//! Picks the strongest method that suits the instance. The choice never depends on the clock.
+
+use super::{Method, Options, Outcome, market};
+use crate::engine::Engine;
+use crate::fairness::efficiency::common_prices;
+use crate::model::{Instance, Result};
+
+/// Within all of these the market always runs to its end.
+const SURE_AGENTS: usize = 500;
+const SURE_GOODS: usize = 20_000;
+const SURE_CELLS: usize = 2_000_000;
+/// Up to this many cells it is tried for a fixed amount of work, a few seconds' worth.
+const TRIED_CELLS: usize = 20_000_000;
+const TRIAL_WORK: u64 = 2_000_000_000;
+
+pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
+    let run = |method| engine.allocate_with(instance, method, options);
+    let cells = instance.values().len();
+    let (outcome, reason) = if let Some(kind) = instance.capacity_constraint() {
+        (run(Method::FairAssignment)?, format!("the instance has {kind}"))
+    } else if options.for_payments {
+        (
+            run(Method::MatchingRounds)?,
+            "payments were asked for, and it keeps each within the value of one good".into(),
+        )
+    } else if common_prices(instance).is_ok() {
+        (run(Method::Restricted)?, "all who value a good value it alike".into())
+    } else if instance.agents() == 2 {
+        (run(Method::AdjustedWinner)?, "there are two agents".into())
+    } else if instance.agents() <= SURE_AGENTS
+        && instance.goods() <= SURE_GOODS
+        && cells <= SURE_CELLS
+    {
+        (run(Method::Market)?, "it is both fair and efficient for any values".into())
+    } else if let Some(outcome) = (cells <= TRIED_CELLS)
+        .then(|| market::within(engine, instance, TRIAL_WORK))
+        .transpose()?
+        .flatten()
+    {
+        (outcome, "it is both fair and efficient, and settled quickly".into())
+    } else {
+        (run(Method::RoundRobin)?, "the instance is too large for market to be quick".into())
+    };
+    Ok(Outcome { reason: Some(reason), ..outcome })
+}

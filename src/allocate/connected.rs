@@ -1,0 +1,140 @@
+//! EF1 for three agents, with each bundle a run of adjacent goods (Corollary 1).
+//!
+//! Bilò et al. show that some such allocation leaves no envy once an end good of the envied run
+//! is removed. A trial is a left cut and an order of the agents. Its right cut comes from a binary
+//! search on prefix sums, and the first trial that works is taken.
+
+use super::{Method, require_agents, unsuitable};
+use crate::engine::{Cost, Engine, step};
+use crate::kernels::scan;
+use crate::model::{Allocation, Error, Instance, NONE, Result};
+use rayon::prelude::*;
+
+const ORDERS: [[usize; 3]; 6] = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+
+pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocation> {
+    require_agents(instance, 3, Method::Connected, Method::RoundRobin)?;
+    let goods = instance.goods();
+    let cost =
+        Cost::compute(200.0 * goods as f64, 2000.0 * goods as f64, 0, 12.0).reading(instance);
+    let found =
+        step!(engine, "connected bundles", cost, |job| on_gpu(job, instance), on_cpu(instance))?;
+    let (trial, right) = found.ok_or(Error::Mismatch("whether connected bundles exist"))?;
+    let (left, [a, b, c]) = (trial / 6, ORDERS[trial % 6]);
+    let mut owners = vec![b as u32; goods];
+    owners[..left].fill(a as u32);
+    owners[right..].fill(c as u32);
+    for agent in 0..3 {
+        for good in instance.conflicts_of(agent) {
+            if (0..3).all(|anyone| instance.is_conflict(anyone, good)) {
+                owners[good] = NONE;
+            } else if owners[good] == agent as u32 {
+                let why = format!(
+                    "would give {:?} to {:?} despite a conflict",
+                    instance.good_name(good),
+                    instance.agent_name(agent)
+                );
+                return Err(unsuitable(Method::Connected, why, Method::Market));
+            }
+        }
+    }
+    Ok(Allocation::from_owners(3, &owners))
+}
+
+/// Each agent's prefix sums.
+struct Line([Vec<u64>; 3]);
+
+/// The first of `low..high` that passes a test which, once passed, stays passed; or else `high`.
+fn first_where(mut low: usize, mut high: usize, passes: impl Fn(usize) -> bool) -> usize {
+    while low < high {
+        let middle = (low + high) / 2;
+        (low, high) = if passes(middle) { (low, middle) } else { (middle + 1, high) };
+    }
+    low
+}
+
+impl Line {
+    fn worth(&self, agent: usize, start: usize, end: usize) -> u64 {
+        let before = |cut: usize| cut.checked_sub(1).map_or(0, |last| self.0[agent][last]);
+        before(end) - before(start)
+    }
+
+    /// Whether an agent who has `own` is content about a run, once one of its ends is removed.
+    fn content(&self, agent: usize, own: u64, start: usize, end: usize) -> bool {
+        end - start < 2
+            || own >= self.worth(agent, start + 1, end).min(self.worth(agent, start, end - 1))
+    }
+
+    fn right_cut(&self, trial: usize) -> Option<usize> {
+        let (left, [a, b, c], end) = (trial / 6, ORDERS[trial % 6], self.0[0].len());
+        let first = self.worth(a, 0, left);
+        let cut = first_where(left, end + 1, |cut| {
+            let second = self.worth(b, left, cut);
+            self.content(a, first, cut, end)
+                && self.content(b, second, 0, left)
+                && self.content(b, second, cut, end)
+        });
+        let third = (cut <= end).then(|| self.worth(c, cut, end))?;
+        (self.content(a, first, left, cut)
+            && self.content(c, third, 0, left)
+            && self.content(c, third, left, cut))
+        .then_some(cut)
+    }
+
+    /// The first left cut at which an agent on the left can be content about both other runs.
+    fn earliest_left(&self, agent: usize) -> usize {
+        let end = self.0[0].len();
+        first_where(0, end, |left| {
+            let own = self.worth(agent, 0, left);
+            self.content(
+                agent,
+                own,
+                left,
+                first_where(left, end, |cut| self.content(agent, own, cut, end)),
+            )
+        })
+    }
+}
+
+/// The first trial that works, and its right cut.
+fn on_cpu(instance: &Instance) -> Result<Option<(usize, usize)>> {
+    let line = Line([
+        scan::on_cpu(instance.row(0))?,
+        scan::on_cpu(instance.row(1))?,
+        scan::on_cpu(instance.row(2))?,
+    ]);
+    let earliest = [0, 1, 2].map(|agent| line.earliest_left(agent));
+    let trials = 6 * earliest.iter().min().unwrap_or(&0)..6 * (instance.goods() + 1);
+    let attempt = |trial: usize| {
+        (trial / 6 >= earliest[trial % 6 / 2])
+            .then(|| line.right_cut(trial))?
+            .map(|right| (trial, right))
+    };
+    Ok(trials.into_par_iter().with_min_len(1024).by_exponential_blocks().find_map_first(attempt))
+}
+
+#[cfg(feature = "gpu")]
+fn on_gpu(job: &mut crate::device::Job, instance: &Instance) -> Result<Option<(usize, usize)>> {
+    use crate::kernels::shaders::CONNECTED;
+    /// Trials in one dispatch, to keep clear of watchdogs.
+    const TRIALS: usize = 1 << 25;
+    let goods = instance.goods();
+    let tiles = job.resident(&instance.cells, instance.values(), goods)?;
+    let sums = [job.scratch(2 * goods)?, job.scratch(2 * goods)?, job.scratch(2 * goods)?];
+    for (agent, sums) in sums.iter().enumerate() {
+        let scan = scan::Scan::new(job, false, false)?;
+        for tile in tiles.iter() {
+            let part =
+                scan.extend(job, &tile.values, tile.columns.len(), agent * tile.columns.len(), 1)?;
+            job.copy(&part, 0, sums, 2 * tile.columns.start, part.words);
+        }
+    }
+    let found = job.upload(&[NONE; 2])?;
+    let buffers = [&sums[0], &sums[1], &sums[2], &found];
+    for trials in crate::device::ranges(6 * (goods + 1), TRIALS) {
+        job.each(&CONNECTED, trials.len(), &[goods, trials.start, 0], &buffers)?;
+    }
+    job.each(&CONNECTED, 1, &[goods, 0, 1], &buffers)?;
+    let found: Vec<u32> = job.read(&found)?;
+    Ok((found[0] != NONE).then(|| (found[0] as usize, found[1] as usize)))
+}

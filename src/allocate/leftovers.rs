@@ -1,0 +1,71 @@
+//! Goods that nobody values are dealt last, each to the agent with the fewest goods.
+
+use crate::model::{Allocation, Instance, NONE};
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+/// What an agent does with a good that it is offered.
+pub(super) enum Reply {
+    Declines,
+    Takes,
+    /// It has no room for this good or any other.
+    Full,
+}
+
+/// The agents in order of how many goods they hold, and then of index.
+pub(super) struct Queue(BinaryHeap<Reverse<(usize, usize)>>);
+
+impl Queue {
+    pub fn new(sizes: impl Iterator<Item = usize>) -> Self {
+        Self(sizes.enumerate().map(|(agent, size)| Reverse((size, agent))).collect())
+    }
+
+    /// Offers copies of one good down the queue, each agent at most once, until all are taken.
+    pub fn offer(&mut self, mut copies: usize, mut reply: impl FnMut(usize) -> Reply) {
+        let mut asked = Vec::new();
+        while copies > 0
+            && let Some(Reverse((size, agent))) = self.0.pop()
+        {
+            match reply(agent) {
+                Reply::Declines => asked.push(Reverse((size, agent))),
+                Reply::Takes if copies == 1 => {
+                    self.0.push(Reverse((size + 1, agent)));
+                    break;
+                }
+                Reply::Takes => {
+                    asked.push(Reverse((size + 1, agent)));
+                    copies -= 1;
+                }
+                Reply::Full => {}
+            }
+        }
+        self.0.extend(asked);
+    }
+}
+
+/// Deals the goods without an owner to agents who are not `barred` from them.
+pub(super) fn deal(
+    agents: usize,
+    mut owners: Vec<u32>,
+    barred: impl Fn(usize, usize) -> bool,
+) -> Allocation {
+    if owners.contains(&NONE) {
+        let mut sizes = vec![0; agents];
+        owners.iter().filter(|&&owner| owner != NONE).for_each(|&owner| sizes[owner as usize] += 1);
+        let mut queue = Queue::new(sizes.into_iter());
+        for (good, owner) in owners.iter_mut().enumerate().filter(|(_, owner)| **owner == NONE) {
+            queue.offer(1, |agent| {
+                if barred(agent, good) {
+                    return Reply::Declines;
+                }
+                *owner = agent as u32;
+                Reply::Takes
+            });
+        }
+    }
+    Allocation::from_owners(agents, &owners)
+}
+
+/// [`deal`], within an instance's conflicts.
+pub(super) fn complete(instance: &Instance, owners: Vec<u32>) -> Allocation {
+    deal(instance.agents(), owners, |agent, good| instance.is_conflict(agent, good))
+}

@@ -1,0 +1,110 @@
+use crate::fairness::Property;
+use crate::model::{Allocation, Fraction, Instance, named_enum};
+
+named_enum! {
+    /// A way to divide the goods.
+    Method, "method" {
+        /// The strongest guarantee that the instance allows in reasonable time.
+        Auto = "auto",
+        /// The highest sum of utilities. Efficient and envy-freeable, and often far from fair.
+        Welfare = "welfare",
+        /// Two agents: EF1, in a logarithmic number of value queries.
+        CutAndChoose = "cut-and-choose",
+        /// Two agents: EF1 and fPO.
+        AdjustedWinner = "adjusted-winner",
+        /// Three agents: EF1, and each bundle is a run of adjacent goods.
+        Connected = "connected",
+        /// Agents with the same values: round-robin's allocation, by one sort.
+        Identical = "identical",
+        /// Agents take turns to pick their best remaining good: EF1.
+        RoundRobin = "round-robin",
+        /// Restricted additive values: EFX over valued goods, and PO, in near-linear time.
+        Restricted = "restricted",
+        /// Restricted additive values: EF1 and PO, by matrix inversion one price at a time.
+        RestrictedMatching = "restricted-matching",
+        /// Restricted additive values: the paper's Algorithm 1, for small instances.
+        RestrictedWeighted = "restricted-weighted",
+        /// Any additive agents: EF1 and fPO, with a certificate.
+        Market = "market",
+        /// EF1 and envy-freeable, with no payment above the largest value of one good.
+        MatchingRounds = "matching-rounds",
+        /// Copies, quotas and clashes: as full as it can be, EF1, and near the highest welfare.
+        FairAssignment = "fair-assignment",
+    }
+}
+
+/// What a method needs beside the instance.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    pub(super) seed: u64,
+    pub(super) order: Option<Vec<usize>>,
+    pub(super) for_payments: bool,
+}
+
+impl Options {
+    /// Seed 0, agents in index order, and no payments to follow.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Seeds the randomized methods. A seed gives the same allocation on both back ends.
+    #[must_use]
+    pub fn with_seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Sets the order of turns in [`Method::RoundRobin`]. It must name every agent once.
+    #[must_use]
+    pub fn with_order(mut self, order: impl IntoIterator<Item = usize>) -> Self {
+        self.order = Some(order.into_iter().collect());
+        self
+    }
+
+    /// Tells [`Method::Auto`] that payments will follow, so that it keeps them small.
+    #[must_use]
+    pub fn with_payments(mut self, for_payments: bool) -> Self {
+        self.for_payments = for_payments;
+        self
+    }
+}
+
+/// An allocation and how it came about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The allocation.
+    pub allocation: Allocation,
+    /// The method that ran, which is never [`Method::Auto`].
+    pub method: Method,
+    /// Why that method ran, if [`Method::Auto`] chose it.
+    pub reason: Option<String>,
+    /// What the method promises for this instance.
+    pub guarantees: Vec<Property>,
+    /// From [`Method::Market`], a proof of fPO: each good is held by an agent whose rate times
+    /// value is the largest.
+    pub rates: Option<Vec<Fraction>>,
+    /// From [`Method::FairAssignment`], the highest welfare under the same constraints. Clashes
+    /// are left out of it, so with clashes it is an upper bound.
+    pub optimum: Option<u64>,
+}
+
+impl Outcome {
+    pub(super) fn new(instance: &Instance, method: Method, allocation: Allocation) -> Self {
+        use Property::{Ef1, EfxPositive, EnvyFreeable, Feasible, Fpo, Po};
+        let guarantees = match (method, instance.capacity_constraint()) {
+            (Method::Welfare, Some(_)) => vec![Feasible, Po],
+            (Method::FairAssignment | Method::Auto, _) | (_, Some(_)) => vec![Feasible],
+            (Method::Welfare, _) => vec![Po, Fpo, EnvyFreeable],
+            (
+                Method::CutAndChoose | Method::Connected | Method::RoundRobin | Method::Identical,
+                _,
+            ) => vec![Ef1],
+            (Method::AdjustedWinner | Method::Market, _) => vec![Ef1, Po, Fpo],
+            (Method::Restricted, _) => vec![Ef1, EfxPositive, Po],
+            (Method::RestrictedMatching | Method::RestrictedWeighted, _) => vec![Ef1, Po],
+            (Method::MatchingRounds, _) => vec![Ef1, EnvyFreeable],
+        };
+        Self { allocation, method, reason: None, guarantees, rates: None, optimum: None }
+    }
+}

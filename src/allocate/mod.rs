@@ -1,0 +1,119 @@
+//! The methods that divide the goods, one to a file.
+
+mod adjusted_winner;
+mod auto;
+mod batch;
+mod connected;
+mod constrained;
+mod cut_and_choose;
+mod exhaustive;
+mod fair_assignment;
+mod identical;
+mod leftovers;
+mod market;
+mod matching_rounds;
+mod method;
+mod reduction;
+mod restricted;
+mod restricted_matching;
+mod restricted_weighted;
+mod round_robin;
+mod welfare;
+mod wishlist;
+
+pub use batch::{Batch, BatchOutcome};
+pub use cut_and_choose::{AdditiveQueries, ValueQueries, cut_and_choose};
+pub use method::{Method, Options, Outcome};
+
+use crate::engine::Engine;
+use crate::model::{Allocation, Error, Instance, Result};
+
+impl Engine {
+    /// Divides the goods by a method, with the default [`Options`].
+    ///
+    /// ```
+    /// use evenhand::{Engine, Instance, Method};
+    /// let instance = Instance::from_rows([[9, 5, 1], [8, 2, 7]])?;
+    /// let allocation = Engine::auto().allocate(&instance, Method::RoundRobin)?;
+    /// assert_eq!(allocation.to_bundles(), [vec![0, 1], vec![2]]);
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    pub fn allocate(&self, instance: &Instance, method: Method) -> Result<Allocation> {
+        Ok(self.allocate_with(instance, method, &Options::new())?.allocation)
+    }
+
+    /// Divides the goods, and says which method ran and what it guarantees.
+    ///
+    /// A method that does not suit the instance gives [`Error::Unsuitable`], and demands that
+    /// cannot be met give [`Error::Unmet`].
+    ///
+    /// ```
+    /// use evenhand::{Engine, Family, Instance, Method, Options, Property};
+    /// let instance = Instance::generate(Family::Uniform, 5, 20, 1)?;
+    /// let outcome = Engine::auto().allocate_with(&instance, Method::Auto, &Options::new())?;
+    /// assert_eq!(outcome.method, Method::Market);
+    /// assert!(outcome.guarantees.contains(&Property::Fpo));
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    pub fn allocate_with(
+        &self,
+        instance: &Instance,
+        method: Method,
+        options: &Options,
+    ) -> Result<Outcome> {
+        let obeys_capacities = matches!(
+            method,
+            Method::Auto | Method::Welfare | Method::RoundRobin | Method::FairAssignment
+        );
+        if let Some(kind) = instance.capacity_constraint().filter(|_| !obeys_capacities) {
+            return Err(unsuitable(
+                method,
+                format!("does not handle {kind}"),
+                Method::FairAssignment,
+            ));
+        }
+        if options.order.is_some() && method != Method::RoundRobin {
+            return Err(unsuitable(method, "takes no order of agents", Method::RoundRobin));
+        }
+        let allocation = match method {
+            Method::Auto => return auto::allocate(self, instance, options),
+            Method::Market => return market::allocate(self, instance),
+            Method::FairAssignment => return fair_assignment::allocate(self, instance),
+            Method::Welfare => welfare::allocate(self, instance),
+            Method::CutAndChoose => cut_and_choose::allocate(self, instance),
+            Method::AdjustedWinner => adjusted_winner::allocate(self, instance),
+            Method::Connected => connected::allocate(self, instance),
+            Method::Identical => identical::allocate(self, instance),
+            Method::RoundRobin => round_robin::allocate(self, instance, options.order.as_deref()),
+            Method::Restricted => restricted::allocate(self, instance),
+            Method::RestrictedMatching => {
+                restricted_matching::allocate(self, instance, options.seed)
+            }
+            Method::RestrictedWeighted => {
+                restricted_weighted::allocate(self, instance, options.seed)
+            }
+            Method::MatchingRounds => matching_rounds::allocate(self, instance),
+        };
+        Ok(Outcome::new(instance, method, allocation?))
+    }
+}
+
+fn unsuitable(method: Method, why: impl std::fmt::Display, instead: Method) -> Error {
+    Error::Unsuitable(format!("{method} {why}; use {instead}"))
+}
+
+fn require_agents(
+    instance: &Instance,
+    count: usize,
+    method: Method,
+    otherwise: Method,
+) -> Result<()> {
+    match instance.agents() {
+        agents if agents == count => Ok(()),
+        agents => Err(unsuitable(
+            method,
+            format!("is for {count} agents, and there are {agents}"),
+            otherwise,
+        )),
+    }
+}

@@ -1,0 +1,27 @@
+//! The allocation with the highest sum of utilities (Theorem 10).
+
+use super::{Method, constrained, unsuitable};
+use crate::engine::Engine;
+use crate::kernels::highest_bidder::highest_bidders;
+use crate::model::{Allocation, Instance, NONE, Result};
+
+pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocation> {
+    if instance.has_clashes() {
+        return Err(unsuitable(
+            Method::Welfare,
+            "cannot find the exact optimum when goods clash",
+            Method::FairAssignment,
+        ));
+    }
+    if instance.capacity_constraint().is_some() {
+        return constrained::optimum(engine, instance).map(Allocation::from_lists);
+    }
+    let mut owners = highest_bidders(engine, instance)?;
+    // All agents tie on a good that nobody values, so the first who may hold it wins.
+    for (good, owner) in owners.iter_mut().enumerate().filter(|(_, owner)| **owner == NONE) {
+        *owner = (0..instance.agents())
+            .find(|&agent| !instance.is_conflict(agent, good))
+            .map_or(NONE, |agent| agent as u32);
+    }
+    Ok(Allocation::from_owners(instance.agents(), &owners))
+}

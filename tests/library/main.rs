@@ -1,0 +1,13 @@
+//! The library against brute force, and the GPU against the CPU. One binary, so they share devices.
+
+mod batches;
+mod checking;
+mod constraints;
+#[cfg(feature = "gpu")]
+mod device;
+mod kernels;
+mod matching;
+mod methods;
+mod payments;
+mod restricted;
+mod support;
