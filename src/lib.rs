@@ -39,7 +39,7 @@ mod allocate;
 mod device;
 mod engine;
 mod fairness;
-//pub mod formats;
+pub mod formats;
 pub mod kernels;
 mod model;
 mod payments;

@@ -17,8 +17,11 @@ pub struct Tile {
     pub values: Buffer,
 }
 
+/// Whatever holds a matrix on the host. While this is kept, its address is not reused.
+type Owner = Weak<dyn Any + Send + Sync>;
+
 #[derive(Debug, Default)]
-pub(super) struct Cache(Vec<(Weak<dyn Any + Send + Sync>, Arc<[Tile]>)>);
+pub(super) struct Cache(Vec<(Owner, Arc<[Tile]>)>);
 
 impl Cache {
     fn position<T>(&self, owner: &Arc<T>) -> Option<usize> {

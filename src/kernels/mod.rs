@@ -23,6 +23,7 @@ pub(crate) mod matching;
 mod matrix;
 pub(crate) mod min_matching;
 pub(crate) mod min_plus;
+mod peaks;
 pub(crate) mod reduce;
 pub(crate) mod scan;
 #[cfg(feature = "gpu")]
@@ -41,6 +42,7 @@ pub use matching::{Matching, perfect_matching};
 pub use matrix::Matrix;
 pub use min_matching::min_weight_matching;
 pub use min_plus::{NO_PATH, min_plus, shortest_paths};
+pub use peaks::{Peaks, peaks};
 pub use reduce::{Summary, reduce, reduce_segments};
 pub use scan::prefix_sums;
 pub use sort::{sort_by_ratio, sort_by_value};

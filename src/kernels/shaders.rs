@@ -58,6 +58,8 @@ shaders! {
     MIN_MATCHING: "min_matching" ["wide", "field"] + "multiply" | "multiply_int64";
     BATCH_ALLOCATE: "batch_allocate" [];
     VERDICTS: "verdicts" ["wide", "summary", "multiply"];
+    PEAK_ARITHMETIC: "peak_arithmetic" [];
+    PEAK_BANDWIDTH: "peak_bandwidth" [];
     MIN_PLUS_32: "min_plus" ["length32"];
     MIN_PLUS_64: "min_plus" [] + "length64" | "length_int64";
     VALUE_SORT_LOAD: "sort_load" ["by_value"];

@@ -76,6 +76,11 @@ impl Amount {
         Unit(self.exponent.min(0))
     }
 
+    /// The power of ten of the last digit that is not zero. Zero has none, and gives the highest.
+    pub(crate) fn last_place(self) -> i32 {
+        if self.digits == 0 { i32::MAX } else { self.exponent }
+    }
+
     /// Whole units in this amount and whether the rest is half a unit or more.
     fn divide(self, unit: Unit) -> Option<(u64, bool)> {
         let shift = self.exponent - unit.0;
@@ -102,10 +107,11 @@ impl Amount {
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
         let not_a_number = || format!("{text:?} is not a number");
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        match unsigned.to_ascii_lowercase().as_str() {
-            "nan" => return Err("the value is NaN, not a number".into()),
-            "inf" | "infinity" | "∞" => return Err("the value is infinite".into()),
-            _ => {}
+        if unsigned.eq_ignore_ascii_case("nan") {
+            return Err("the value is NaN, not a number".into());
+        } else if ["inf", "infinity", "∞"].iter().any(|word| unsigned.eq_ignore_ascii_case(word))
+        {
+            return Err("the value is infinite".into());
         }
         let (mantissa, power) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));

@@ -89,12 +89,13 @@ fn each_payment_is_the_heaviest_path_or_a_cycle_is_shown() {
     }
 }
 
+type Comparison = fn(&usize, &usize) -> bool;
 type Test = Box<dyn Fn(&[usize]) -> bool>;
 
 /// A rule, and the same condition as a closure.
 fn random_rule(rng: &mut Rng, agents: usize) -> (Rule, Test) {
     let (a, b, x, y) = (rng.below(agents), rng.below(agents), rng.below(5), rng.below(5));
-    let relations: [(Relation, fn(&usize, &usize) -> bool); 5] = [
+    let relations: [(Relation, Comparison); 5] = [
         (Less, usize::lt),
         (AtMost, usize::le),
         (Equal, usize::eq),

@@ -86,8 +86,8 @@ impl<'a> Holdings<'a> {
         !bundle.contains(&change.takes)
             && (change.drops != NONE || bundle.len() < instance.room(agent))
             && !instance.is_conflict(agent, change.takes as usize)
-            && !(instance.has_clashes()
-                && !instance.permits(agent, change.takes as usize, &self.bundle_after(change)))
+            && (!instance.has_clashes()
+                || instance.permits(agent, change.takes as usize, &self.bundle_after(change)))
     }
 
     /// Whether an exchange from [`Self::each_exchange`] keeps the assignment feasible.

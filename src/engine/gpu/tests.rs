@@ -20,7 +20,7 @@ fn with_device(test: impl FnOnce(wgpu::Device, wgpu::Queue)) {
         None if std::env::var("EVENHAND_REQUIRE_GPU").as_deref() == Ok("1") => {
             panic!("no GPU adapter")
         }
-        None => writeln!(std::io::stderr(), "skipped a GPU test: no adapter").unwrap(),
+        None => _ = writeln!(std::io::stderr(), "skipped a GPU test: no adapter"),
     }
 }
 

@@ -8,12 +8,8 @@ fn or_skip<T>(found: Option<T>) -> Option<T> {
             "no GPU adapter, and one is required"
         );
         // Written directly, as the harness would swallow `eprintln!`.
-        writeln!(
-            std::io::stderr(),
-            "skipped the GPU part of {}: no adapter",
-            std::thread::current().name().unwrap_or("a test")
-        )
-        .unwrap();
+        let test = std::thread::current().name().unwrap_or("a test").to_owned();
+        let _ = writeln!(std::io::stderr(), "skipped the GPU part of {test}: no adapter");
     }
     found
 }

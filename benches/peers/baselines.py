@@ -1,0 +1,95 @@
+"""Each job as the peers do it. Allocations are returned as the owner of each good."""
+
+from collections.abc import Callable
+from typing import Any
+
+import fairpyx
+import numpy as np
+from numpy.typing import NDArray
+from ortools.graph.python import min_cost_flow
+
+Array = NDArray[Any]
+
+
+def check(values: Array, owners: Array) -> Array:
+    """EF, EF1 and EFX, and then the utilities. No bundle may be empty."""
+    order = np.argsort(owners, kind="stable")
+    starts = np.searchsorted(owners[order], np.arange(len(values)))
+    verdicts, utilities = np.ones(3, bool), []
+    # Bands of rows keep the gathered copy in cache for all three reductions.
+    for top in range(0, len(values), 16):
+        grouped = values[top : top + 16].take(order, axis=1)
+        sums = np.add.reduceat(grouped, starts, axis=1, dtype=np.int64)
+        own = np.diagonal(sums, top)
+        envy = sums - own[:, None]
+        largest = np.maximum.reduceat(grouped, starts, axis=1)
+        smallest = np.minimum.reduceat(grouped, starts, axis=1)
+        verdicts &= [(envy <= 0).all(), (envy <= largest).all(), (envy <= smallest).all()]
+        utilities.append(own)
+    return np.concatenate([verdicts, *utilities])
+
+
+def round_robin(values: Array) -> Array:
+    """For positive values: a mask zeroes the goods that are gone."""
+    agents, goods = values.shape
+    mask = np.full(goods, np.iinfo(values.dtype).max, values.dtype)
+    scratch, owners = np.empty_like(mask), np.empty(goods, np.int64)
+    for turn in range(goods):
+        good = np.bitwise_and(values[turn % agents], mask, out=scratch).argmax()
+        mask[good], owners[good] = 0, turn % agents
+    return owners
+
+
+def adjusted_winner(values: Array) -> Array:
+    """For positive values: the EF1 split with the largest product of utilities."""
+    order = np.argsort(values[1] / values[0], kind="stable")
+    first, second = values[0].take(order), values[1].take(order)
+    kept, given = np.cumsum(first, dtype=np.int64), np.cumsum(second, dtype=np.int64)
+    own = given[-1] - given
+    best_left = np.maximum.accumulate(second)
+    best_right = np.append(np.maximum.accumulate(first[:0:-1])[::-1], 0)
+    fair = (kept >= kept[-1] - kept - best_right) & (own >= given - best_left)
+    cut = np.where(fair, kept.astype(float) * own, -1).argmax() + 1
+    owners = np.ones(len(order), np.int64)
+    owners[order[:cut]] = 0
+    return owners
+
+
+def identical(values: Array, agents: int) -> Array:
+    owners = np.empty(len(values), np.int64)
+    owners[np.argsort(~values, kind="stable")] = np.arange(len(values)) % agents
+    return owners
+
+
+def with_fairpyx(algorithm: Callable[..., Any], rows: list[list[int]]) -> Array:
+    owners = np.full(len(rows[0]), -1)
+    for agent, bundle in fairpyx.divide(algorithm, instance=fairpyx.Instance(rows)).items():
+        owners[bundle] = agent
+    return owners
+
+
+def envy_free_by_fairpyx(instances: Array) -> Array:
+    verdicts = []
+    for values in instances:
+        owners = with_fairpyx(fairpyx.algorithms.round_robin, values.tolist())
+        worth = values @ (owners[:, None] == np.arange(len(values)))
+        verdicts.append((worth <= np.diagonal(worth)[:, None]).all())
+    return np.array(verdicts)
+
+
+def best_assignment(values: Array, quota: int, copies: int) -> int:
+    """The highest welfare, without regard to fairness."""
+    agents, goods = values.shape
+    flow, sink = min_cost_flow.SimpleMinCostFlow(), agents + goods
+    nodes = np.arange(agents, sink)
+    flow.add_arcs_with_capacity_and_unit_cost(
+        np.concatenate([np.repeat(np.arange(agents), goods), nodes]),
+        np.concatenate([np.tile(nodes, agents), np.full(goods, sink)]),
+        np.concatenate([np.ones(values.size, np.int64), np.full(goods, copies)]),
+        np.concatenate([-values.ravel().astype(np.int64), np.zeros(goods, np.int64)]),
+    )
+    supplies = np.concatenate([np.full(agents, quota), np.zeros(goods, int), [-quota * agents]])
+    flow.set_nodes_supplies(np.arange(sink + 1), supplies)
+    if flow.solve() != flow.OPTIMAL:
+        raise RuntimeError("the flow has no optimum")
+    return -int(flow.optimal_cost())

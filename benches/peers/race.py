@@ -1,0 +1,194 @@
+"""Runs evenhand and its peers on the same inputs, compares the answers, and prints the ratios."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import baselines
+import fairpyx
+import numpy as np
+from baselines import Array
+from scipy.sparse.csgraph import floyd_warshall
+
+SCRATCH = tempfile.TemporaryDirectory()
+FOLDER = Path(SCRATCH.name)
+
+# A job's name, the peer, the peer's seconds, ours, and a remark.
+Row = tuple[str, str, float, float, str]
+
+
+@cache
+def built(*target: str) -> str:
+    command = ["cargo", "build", "--release", "--message-format=json-render-diagnostics", *target]
+    lines = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.splitlines()
+    artifacts = [json.loads(line) for line in lines]
+    return next(
+        str(one["executable"])
+        for one in artifacts
+        if one.get("executable") and one["target"]["name"] == target[-1]
+    )
+
+
+def saved(values: Array) -> Path:
+    np.save(FOLDER / "values.npy", values)
+    return FOLDER / "values.npy"
+
+
+def ours(job: str, path: Path, *rest: int) -> tuple[float, Array]:
+    command = [built("--bench", "timed"), job, str(path), str(FOLDER / "answer"), *map(str, rest)]
+    seconds = float(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    return seconds, np.fromfile(FOLDER / "answer", np.int64)
+
+
+def our_owners(job: str, values: Array, *rest: int) -> tuple[float, Array]:
+    seconds, pairs = ours(job, saved(values), *rest)
+    owners = np.full(values.shape[1], -1)
+    owners[pairs[1::2]] = pairs[::2]
+    return seconds, owners
+
+
+def theirs(job: Callable[[], Any]) -> tuple[float, Any]:
+    """The shortest of up to seven runs within about two seconds, as on our side."""
+    times: list[float] = []
+    while not times or (len(times) < 7 and sum(times) < 2):
+        started = time.perf_counter()
+        result = job()
+        times.append(time.perf_counter() - started)
+    return min(times), result
+
+
+def uniform(agents: int, goods: int, top: int = 1000) -> Array:
+    return np.random.default_rng(1).integers(1, top, (agents, goods), np.uint32, endpoint=True)
+
+
+def distinct(agents: int, goods: int) -> Array:
+    """Rows without ties, so that tools with other tie rules give the same answer."""
+    rows = np.tile(np.arange(1, goods + 1, dtype=np.uint32), (agents, 1))
+    return np.random.default_rng(1).permuted(rows, axis=1)
+
+
+def same(
+    name: str, peer: str, their: tuple[float, Any], our: tuple[float, Any], remark: str = ""
+) -> Row:
+    if not np.array_equal(their[1], our[1]):
+        sys.exit(f"{name}: the answers differ")
+    return name, peer, their[0], our[0], remark
+
+
+@cache
+def peaks() -> Array:
+    return ours("peaks", saved(uniform(1, 1)))[1]
+
+
+def of_bandwidth(values: Array, seconds: float) -> str:
+    return f"{values.nbytes / seconds / peaks()[0]:.0%} of the read bandwidth"
+
+
+def large_matrix() -> Iterator[Row]:
+    values = uniform(2000, 50_000)
+    dealt = np.arange(50_000) * 7919 % 50_000 % 2000
+    our = ours("check", saved(values))
+    their = theirs(lambda: baselines.check(values, dealt))
+    yield same("check, 2000 x 50000", "NumPy", their, our, of_bandwidth(values, our[0]))
+    jobs = {"welfare": lambda: values.argmax(0), "round-robin": lambda: baselines.round_robin(values)}
+    for method, baseline in jobs.items():
+        our = our_owners(method, values)
+        remark = of_bandwidth(values, our[0])
+        yield same(f"{method}, 2000 x 50000", "NumPy", theirs(baseline), our, remark)
+
+
+def against_fairpyx() -> Iterator[Row]:
+    algorithms = fairpyx.algorithms
+    for method, algorithm, values in [
+        ("round-robin", algorithms.round_robin, distinct(100, 2000)),
+        ("matching-rounds", algorithms.iterated_maximum_matching, uniform(50, 500, 10**6)),
+    ]:
+        their = theirs(partial(baselines.with_fairpyx, algorithm, values.tolist()))
+        name = f"{method}, {values.shape[0]} x {values.shape[1]}"
+        yield same(name, "fairpyx", their, our_owners(method, values))
+    instances = distinct(5_000_000, 20).reshape(-1, 100)
+    seconds, verdicts = ours("batch", saved(instances), 5)
+    sample = instances[:2000].reshape(-1, 5, 20)
+    loop, expected = theirs(lambda: baselines.envy_free_by_fairpyx(sample))
+    name, remark = "round-robin and EF, a million 5 x 20", "the loop ran 2000, and is scaled"
+    yield same(name, "fairpyx", (loop * 500, expected), (seconds, verdicts[:2000]), remark)
+
+
+def shortest_paths() -> Iterator[Row]:
+    edges = uniform(2000, 2000)
+    our, lengths = ours("shortest-paths", saved(edges)), edges.astype(float)
+    their = theirs(lambda: floyd_warshall(lengths).ravel())
+    remark = f"{8 / our[0]:.0f} G steps/s, {8e9 / our[0] / peaks()[1]:.0%} of the peak"
+    yield same("shortest paths, 2000", "SciPy", their, our, remark)
+
+
+def long_rows() -> Iterator[Row]:
+    values = uniform(2, 10_000_000, 10**6)
+    their = theirs(lambda: baselines.adjusted_winner(values))
+    our = our_owners("adjusted-winner", values)
+    yield same("adjusted-winner, 10 million", "NumPy", their, our)
+    their = theirs(lambda: baselines.identical(values[0], 1000))
+    our = our_owners("identical", values[:1], 1000)
+    yield same("identical, 10 million, 1000 agents", "NumPy", their, our)
+
+
+def assignment() -> Iterator[Row]:
+    independent = uniform(2000, 2000)
+    correlated = independent // 4 + independent[0]
+    for kind, values in [("uniform", independent), ("correlated", correlated)]:
+        seconds, pairs = ours("fair-assignment", saved(values))
+        flow, optimum = theirs(partial(baselines.best_assignment, values, 3, 4))
+        welfare = int(values[pairs[::2], pairs[1::2]].sum())
+        seen = values[:, pairs[1::2]].reshape(2000, 2000, 3).astype(np.int64)
+        sums = seen.sum(2)
+        if welfare > optimum or (sums - seen.max(2) > np.diagonal(sums)[:, None]).any():
+            sys.exit("fair-assignment: the result is not EF1, or beats the optimum")
+        remark = f"EF1, at {welfare / optimum:.2%} of its optimum"
+        yield f"fair-assignment, 2000 x 2000, {kind}", "OR-Tools", flow, seconds, remark
+
+
+def files() -> Iterator[Row]:
+    table = FOLDER / "values.csv"
+    np.savetxt(table, uniform(1000, 25_700), "%d", ",")
+    their = theirs(lambda: [np.loadtxt(table, np.uint32, delimiter=",").sum()])
+    yield same("reading a 100 MB CSV", "numpy.loadtxt", their, ours("read", table))
+
+
+def peak_memory() -> str:
+    """The whole `check` command, measured from a small parent so that ours is not counted."""
+    program, values = built("--bin", "evenhand"), saved(uniform(2000, 50_000))
+    split = FOLDER / "split.json"
+    subprocess.run([program, "allocate", values, "--method=welfare", "-o", split], check=True)
+    probe = (
+        "import resource, subprocess, sys;"
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    command = [sys.executable, "-c", probe, program, "check", values, "--allocation", split]
+    peak = int(subprocess.check_output(command)) * (1 if sys.platform == "darwin" else 1024)
+    return f"check of a 400 MB .npy: peak memory {peak / values.stat().st_size:.2f}x the file"
+
+
+def main() -> None:
+    def wanted(name: str) -> bool:
+        return len(sys.argv) == 1 or any(word in name for word in sys.argv[1:])
+
+    print(f"peaks: {peaks()[0] / 1e9:.1f} GB/s read, {peaks()[1] / 1e9:.0f} G min-plus steps/s\n")
+    print("| job | peer | its ms | our ms | ratio | |\n|---|---|---|---|---|---|")
+    groups = [large_matrix, against_fairpyx, shortest_paths, long_rows, assignment, files]
+    for group in groups:
+        for name, peer, their, our, remark in group() if wanted(group.__name__) else []:
+            cells = f"{their * 1e3:,.0f} | {our * 1e3:,.1f} | {their / our:,.1f}x"
+            print(f"| {name} | {peer} | {cells} | {remark} |", flush=True)
+    if wanted("peak_memory"):
+        print(f"\n{peak_memory()}")
+
+
+if __name__ == "__main__":
+    main()

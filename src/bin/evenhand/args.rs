@@ -1,0 +1,246 @@
+//! Every command and flag.
+
+use clap::builder::{BoolishValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use evenhand::formats::{DecimalMark, Layout, Totals};
+use evenhand::{Family, Method, Property};
+use std::{ffi::OsString, path::PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  evenhand allocate estate.csv --pay
+  evenhand allocate bids.cat --transpose --quota 3 --fill --copies 10 -o reviews.csv
+  evenhand check estate.csv --allocation split.json --require ef1
+  evenhand pay estate.csv --allocation split.json --rules rules.txt --budget 5000
+  evenhand generate uniform --agents 200 --goods 5000 -o big.npy
+
+Exit status: 0 done; 1 the answer is no, and the report says why; 2 bad input or usage;
+3 a device fault, or the GPU and the CPU disagree.";
+
+/// Parses one of a library enum's names, with `-` and `_` alike.
+macro_rules! one_of {
+    ($kind:ty) => {
+        PossibleValuesParser::new(<$kind>::ALL.iter().map(|one| {
+            let other_spelling = one.name().chars().map(|c| {
+                if c == '-' {
+                    '_'
+                } else if c == '_' {
+                    '-'
+                } else {
+                    c
+                }
+            });
+            PossibleValue::new(one.name()).alias(&*other_spelling.collect::<String>().leak())
+        }))
+        .try_map(|name| name.parse::<$kind>())
+    };
+}
+
+/// Divides indivisible goods fairly, and proves that it did.
+#[derive(Parser)]
+#[command(name = "evenhand", version, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Divide the goods, and report how fair the result is
+    #[command(
+        after_help = "Examples:\n  evenhand allocate estate.csv --pay -o estate.html\n  evenhand allocate bids.cat --transpose --quota 3 --fill --copies 10"
+    )]
+    Allocate(Allocate),
+    /// Report how fair a given allocation is
+    #[command(
+        after_help = "Example:\n  evenhand check estate.csv --allocation split.json --require ef1,fpo"
+    )]
+    Check(Check),
+    /// Find the least payments that remove all envy from a given allocation
+    #[command(
+        after_help = "Example:\n  evenhand pay estate.csv --allocation split.json --reassign --rules rules.txt"
+    )]
+    Pay(Pay),
+    /// Write a random instance as csv, tsv, json or npy
+    #[command(
+        after_help = "Example:\n  evenhand generate correlated --agents 200 --goods 5000 --seed 1 -o big.npy"
+    )]
+    Generate {
+        /// The kind of values
+        #[arg(value_parser = one_of!(Family))]
+        family: Family,
+        /// The number of agents
+        #[arg(long, value_name = "N")]
+        agents: usize,
+        /// The number of goods
+        #[arg(long, value_name = "M")]
+        goods: usize,
+        /// The same seed gives the same instance
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        seed: u64,
+    },
+    /// List the CPU and the GPU adapters
+    Devices,
+    /// Measure every kernel on the CPU and the GPU, and verify the results
+    Bench {
+        /// About how long to run; with more time it reaches larger sizes
+        #[arg(long, value_name = "N", default_value_t = 60)]
+        seconds: u32,
+    },
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(evenhand completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Backend {
+    /// A hardware GPU where the job repays it, and otherwise the CPU
+    Auto,
+    /// Any adapter, software drivers too; an error if there is none
+    Gpu,
+    /// All cores, and no GPU
+    Cpu,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Running and output")]
+pub struct Common {
+    /// Where to compute; the results are the same
+    #[arg(long, global = true, value_enum, default_value_t = Backend::Auto)]
+    pub backend: Backend,
+    /// Run on the GPU, run again on the CPU, and compare
+    #[arg(long, global = true)]
+    pub verify: bool,
+    /// text, json, csv or html; by default the extension of -o picks it
+    #[arg(long, global = true)]
+    pub format: Option<String>,
+    /// Write to this file, which is replaced whole or not at all
+    #[arg(short, long, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Add timings and the GPU's counts to the report
+    #[arg(long, global = true)]
+    pub stats: bool,
+}
+
+#[derive(Args)]
+pub struct Allocate {
+    /// How to divide the goods
+    #[arg(long, value_name = "M", default_value = "auto", ignore_case = true, value_parser = one_of!(Method))]
+    pub method: Method,
+    /// The order of turns in round-robin: every agent's name, with commas between
+    #[arg(long, value_name = "NAMES")]
+    pub order: Option<String>,
+    /// Seeds the randomized methods
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Also find the least payments that remove all envy
+    #[arg(long)]
+    pub pay: bool,
+    #[command(flatten)]
+    pub terms: Terms,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// A JSON or CSV report, or a JSON object of bundles
+    #[arg(long, value_name = "FILE")]
+    pub allocation: PathBuf,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub struct Pay {
+    /// If no payments can work, hand the same bundles out again so that they do
+    #[arg(long)]
+    pub reassign: bool,
+    #[command(flatten)]
+    pub terms: Terms,
+    #[command(flatten)]
+    pub given: Check,
+}
+
+#[derive(Args)]
+pub struct Terms {
+    /// Rules that the payments must obey, one a line, such as `Ann <= Bob + 5`
+    #[arg(long, value_name = "FILE")]
+    pub rules: Option<PathBuf>,
+    /// The most that the payments may add up to
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    pub budget: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// CSV, TSV, xlsx, JSON, npy or PrefLib; - reads standard input
+    pub values: PathBuf,
+    /// Exit with status 1 unless these properties hold
+    #[arg(long, value_name = "PROPERTY", value_delimiter = ',', ignore_case = true, value_parser = one_of!(Property))]
+    pub require: Vec<Property>,
+    #[command(flatten)]
+    pub constraints: Constraints,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Constraints, which apply after --transpose")]
+pub struct Constraints {
+    /// How many agents may hold each good: a number, or a file of good,number
+    #[arg(long, value_name = "N|FILE")]
+    pub copies: Option<OsString>,
+    /// How many agents must hold each good
+    #[arg(long, value_name = "N|FILE")]
+    pub min_copies: Option<OsString>,
+    /// How many goods each agent may hold: a number, or a file of agent,number
+    #[arg(long, value_name = "N|FILE")]
+    pub quota: Option<OsString>,
+    /// Make each quota a demand
+    #[arg(long)]
+    pub fill: bool,
+    /// A file of agent,good pairs that are never assigned
+    #[arg(long, value_name = "FILE")]
+    pub conflicts: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading the values")]
+pub struct Reading {
+    /// Swap agents and goods
+    #[arg(long)]
+    pub transpose: bool,
+    /// What words are worth, as in yes=2,maybe=1, or PrefLib's categories, as in 1,1,0,0
+    #[arg(long, value_name = "LIST")]
+    pub scores: Option<String>,
+    /// A row an agent, or one agent,good,value a row
+    #[arg(long, value_parser = one_of!(Layout))]
+    pub layout: Option<Layout>,
+    /// The worksheet, by name or by number from 1
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+    /// Whether the first row is a header
+    #[arg(long, value_name = "yes|no", hide_possible_values = true, value_parser = BoolishValueParser::new())]
+    pub header: Option<bool>,
+    /// Whether the first column names the agents
+    #[arg(long, value_name = "yes|no", hide_possible_values = true, value_parser = BoolishValueParser::new())]
+    pub names: Option<bool>,
+    /// Skip this many lines at the top
+    #[arg(long, value_name = "N")]
+    pub skip_rows: Option<usize>,
+    /// The mark before the decimals
+    #[arg(long, value_name = "MARK", value_parser = one_of!(DecimalMark))]
+    pub decimal: Option<DecimalMark>,
+    /// What to do with a row or column that is named like a total
+    #[arg(long, value_parser = one_of!(Totals))]
+    pub totals: Option<Totals>,
+    /// The encoding of text that is not Unicode, such as windows-1251
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+}

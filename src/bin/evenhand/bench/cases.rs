@@ -1,0 +1,187 @@
+//! The kernels that `bench` measures, and how much work each size is.
+
+use evenhand::kernels::{self, BitMatrix, Matrix};
+use evenhand::{Allocation, Engine, Family, Instance, Method, Result};
+
+/// What limits a kernel, and so which peak it is compared with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bound {
+    Bytes,
+    Steps,
+}
+
+pub type Run = Box<dyn Fn(&Engine) -> Result<()>>;
+
+pub struct Case {
+    pub name: &'static str,
+    /// What a size counts.
+    pub counts: &'static str,
+    pub sizes: &'static [usize],
+    pub bound: Bound,
+    /// The least bytes or steps that a size takes, whatever the algorithm does on top.
+    pub work: fn(f64) -> f64,
+    pub prepare: fn(usize) -> Result<Run>,
+}
+
+const LENGTHS: &[usize] = &[1 << 14, 1 << 17, 1 << 20, 1 << 22, 1 << 24, 1 << 26];
+const SIDES: &[usize] = &[64, 128, 256, 512, 1024, 2048, 4096];
+/// The agents of the instances, whose size counts cells.
+const AGENTS: usize = 128;
+
+/// Well-mixed 32-bit values.
+fn words(len: usize, seed: u64) -> Vec<u32> {
+    let mix =
+        |index: u64| ((index ^ (index >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32;
+    (0..len as u64)
+        .map(|index| mix((index + (seed << 40)).wrapping_mul(0x9e37_79b9_7f4a_7c15)))
+        .collect()
+}
+
+fn lengths(side: usize) -> Result<Matrix<i64>> {
+    Matrix::new(
+        side,
+        side,
+        words(side * side, 0).into_iter().map(|word| i64::from(1 + word % 1000)).collect(),
+    )
+}
+
+fn instance(cells: usize) -> Result<Instance> {
+    Instance::generate(Family::Uniform, AGENTS, cells / AGENTS, 0)
+}
+
+fn run<I: 'static, T: 'static>(input: I, kernel: fn(&Engine, &I) -> Result<T>) -> Result<Run> {
+    Ok(Box::new(move |engine| kernel(engine, &input).map(drop)))
+}
+
+const fn streaming(
+    name: &'static str,
+    work: fn(f64) -> f64,
+    prepare: fn(usize) -> Result<Run>,
+) -> Case {
+    Case { name, counts: "values", sizes: LENGTHS, bound: Bound::Bytes, work, prepare }
+}
+
+const fn cubic(
+    name: &'static str,
+    work: fn(f64) -> f64,
+    prepare: fn(usize) -> Result<Run>,
+) -> Case {
+    Case { name, counts: "side", sizes: SIDES, bound: Bound::Steps, work, prepare }
+}
+
+pub const CASES: [Case; 13] = [
+    streaming(
+        "reduce",
+        |len| 4.0 * len,
+        |len| run(words(len, 0), |engine, values| kernels::reduce(engine, values)),
+    ),
+    streaming(
+        "prefix_sums",
+        |len| 12.0 * len,
+        |len| run(words(len, 0), |engine, values| kernels::prefix_sums(engine, values)),
+    ),
+    streaming(
+        "sort_by_value",
+        |len| 8.0 * len,
+        |len| run(words(len, 0), |engine, values| kernels::sort_by_value(engine, values)),
+    ),
+    streaming(
+        "sort_by_ratio",
+        |len| 12.0 * len,
+        |len| {
+            run((words(len, 0), words(len, 1)), |engine, (tops, bottoms)| {
+                kernels::sort_by_ratio(engine, tops, bottoms)
+            })
+        },
+    ),
+    streaming(
+        "highest_bidder",
+        |cells| 4.0 * cells,
+        |cells| {
+            run(instance(cells)?, |engine, instance| engine.allocate(instance, Method::Welfare))
+        },
+    ),
+    streaming(
+        "envy_table",
+        |cells| 4.0 * cells,
+        |cells| {
+            let instance = instance(cells)?;
+            let allocation: Allocation = Engine::cpu().allocate(&instance, Method::Welfare)?;
+            run((instance, allocation), |engine, (instance, allocation)| {
+                kernels::envy_table(engine, instance, allocation)
+            })
+        },
+    ),
+    cubic(
+        "min_plus",
+        |side| side.powi(3),
+        |side| run(lengths(side)?, |engine, matrix| kernels::min_plus(engine, matrix, matrix)),
+    ),
+    cubic(
+        "shortest_paths",
+        |side| side.powi(3),
+        |side| run(lengths(side)?, kernels::shortest_paths),
+    ),
+    Case {
+        sizes: &[256, 512, 1024, 2048, 4096, 8192, 16_384],
+        // The closure of a path is a triangle, for which Warshall's algorithm takes this many word steps.
+        ..cubic(
+            "transitive_closure",
+            |side| side * side * side / 2048.0,
+            |side| {
+                run(
+                    BitMatrix::from_edges(side, (1..side).map(|vertex| (vertex - 1, vertex)))?,
+                    kernels::transitive_closure,
+                )
+            },
+        )
+    },
+    cubic(
+        "invert",
+        |side| side.powi(3),
+        |side| run(Matrix::new(side, side, words(side * side, 0))?, kernels::invert),
+    ),
+    Case {
+        counts: "matrices of side 32",
+        sizes: &[16, 128, 1024, 8192, 32_768],
+        ..cubic(
+            "invert_batch",
+            |count| count * 32_768.0,
+            |count| {
+                let matrices = (0..count as u64)
+                    .map(|seed| Matrix::new(32, 32, words(1024, seed)))
+                    .collect::<Result<Vec<_>>>()?;
+                run(matrices, |engine, matrices| kernels::invert_batch(engine, matrices))
+            },
+        )
+    },
+    cubic(
+        "perfect_matching",
+        |side| side.powi(3) * 4.0 / 3.0,
+        |side| {
+            let edges = words(8 * side, 0)
+                .into_iter()
+                .enumerate()
+                .map(|(index, word)| (index / 8, word as usize % side));
+            run(
+                BitMatrix::from_edges(side, edges.chain((0..side).map(|vertex| (vertex, vertex))))?,
+                |engine, graph| kernels::perfect_matching(engine, graph, 0),
+            )
+        },
+    ),
+    Case {
+        sizes: &[8, 16, 32, 64, 128],
+        ..cubic(
+            "min_weight_matching",
+            |side| 7.0 * side.powi(4),
+            |side| {
+                let weights = Matrix::new(
+                    side,
+                    side,
+                    words(side * side, 0).into_iter().map(|word| Some(word % 8)).collect(),
+                )?;
+                run(weights, |engine, weights| kernels::min_weight_matching(engine, weights, 0))
+            },
+        )
+    },
+];

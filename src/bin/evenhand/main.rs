@@ -1,0 +1,99 @@
+//! The command line: arguments in, library calls, a report out.
+
+#![forbid(unsafe_code)]
+
+mod args;
+mod bench;
+mod input;
+mod job;
+mod output;
+mod progress;
+
+use args::{Cli, Command};
+use clap::{CommandFactory, Parser};
+use evenhand::formats::{InstanceFormat, printable, write_instance};
+use evenhand::{Engine, Error, Instance};
+use output::Output;
+use std::io::Write;
+use std::process::ExitCode;
+
+/// Why a command stopped without an answer.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error("{0}")]
+    Usage(String),
+    #[error(transparent)]
+    Library(#[from] Error),
+}
+
+type Result<T> = std::result::Result<T, Failure>;
+
+/// Writes a line to standard error. There is nobody to tell if that fails.
+fn tell(kind: &str, message: impl ToString) {
+    progress::clear();
+    let _ = writeln!(std::io::stderr(), "{kind}: {}", printable(&message.to_string()));
+}
+
+fn main() -> ExitCode {
+    match run(Cli::parse()) {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(1),
+        Err(failure) => {
+            tell("error", &failure);
+            ExitCode::from(
+                if matches!(failure, Failure::Library(Error::Device(_) | Error::Mismatch(_))) {
+                    3
+                } else {
+                    2
+                },
+            )
+        }
+    }
+}
+
+/// Whether the answer is yes.
+fn run(Cli { command, common }: Cli) -> Result<bool> {
+    match command {
+        Command::Allocate(arguments) => return job::allocate(&arguments, &common),
+        Command::Check(arguments) => return job::check(&arguments, &common),
+        Command::Pay(arguments) => return job::pay(&arguments, &common),
+        Command::Generate { family, agents, goods, seed } => {
+            let output = Output::new(&common, InstanceFormat::Csv, &[])?;
+            let instance = Instance::generate(family, agents, goods, seed)?;
+            output.write(|format, target| write_instance(&instance, format, target))?;
+        }
+        Command::Devices => Output::new(&common, output::Listing::Text, &[])?.print(devices)?,
+        Command::Bench { seconds } => {
+            let output = Output::new(&common, output::Listing::Text, &[])?;
+            let results = bench::run(common.backend, seconds)?;
+            output.print(|format| results.render(format))?;
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "evenhand", &mut script);
+            Output::standard(()).print(|()| String::from_utf8_lossy(&script).into_owned())?;
+        }
+    }
+    Ok(true)
+}
+
+fn devices(format: output::Listing) -> String {
+    let (adapters, threads) = (Engine::adapters(), rayon::current_num_threads());
+    if format == output::Listing::Json {
+        let adapters: Vec<_> = adapters.iter().map(bench::adapter_json).collect();
+        return format!(
+            "{:#}\n",
+            serde_json::json!({ "cpu": { "threads": threads }, "adapters": adapters })
+        );
+    }
+    let mut text = format!("cpu: {threads} threads\n");
+    for adapter in &adapters {
+        let kind = if adapter.software {
+            "software driver, used only with --backend gpu"
+        } else {
+            "hardware"
+        };
+        text += &format!("gpu: {} ({}, {kind})\n", printable(&adapter.name), adapter.api);
+    }
+    if adapters.is_empty() { text + "gpu: no adapter was found\n" } else { text }
+}

@@ -1,0 +1,169 @@
+//! Cuts delimited text into rows. Quoted rows go through `csv_core`. The others stay slices of the
+//! text, so that they can be parsed on all cores without a copy.
+
+use super::{at_line, numbered_lines, numbers};
+use crate::model::{Error, Result};
+use std::borrow::Cow;
+
+/// Separates the cells of a row whose quotes have been resolved.
+const UNIT_SEPARATOR: u8 = 0x1f;
+
+pub(super) struct Grid<'a> {
+    /// The rows that are not empty.
+    pub rows: Vec<Row<'a>>,
+    pub delimiter: u8,
+}
+
+pub(super) struct Row<'a> {
+    pub line: usize,
+    pub text: Cow<'a, str>,
+    pub delimiter: u8,
+}
+
+/// Drops white space, and the invisible marks that come along when text is pasted.
+pub(super) fn trimmed(cell: &str) -> &str {
+    cell.trim_matches(|one: char| {
+        one.is_whitespace() || matches!(one, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}')
+    })
+}
+
+impl Row<'_> {
+    pub fn cells(&self) -> impl DoubleEndedIterator<Item = &str> + Clone {
+        self.text.split(char::from(self.delimiter)).map(trimmed)
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells().nth(column).unwrap_or("")
+    }
+
+    pub fn len(&self) -> usize {
+        1 + memchr::memchr_iter(self.delimiter, self.text.as_bytes()).count()
+    }
+
+    /// The columns from the first cell that is not empty to the last.
+    pub fn span(&self) -> std::ops::Range<usize> {
+        let is_empty = |cell: &&str| cell.is_empty();
+        self.cells().take_while(is_empty).count()
+            ..self.len() - self.cells().rev().take_while(is_empty).count()
+    }
+
+    pub fn place(&self, column: usize) -> String {
+        format!("line {}, column {}", self.line, column + 1)
+    }
+
+    pub fn invalid(&self, column: usize, cause: impl ToString) -> Error {
+        Error::input(self.place(column), cause)
+    }
+}
+
+impl<'a> Grid<'a> {
+    /// The rows of a text, after its first `skipped` lines.
+    pub fn new(text: &'a str, mut skipped: usize) -> Result<Self> {
+        let first = text[..text.find(['\r', '\n']).unwrap_or(text.len())]
+            .trim_matches([' ', '"'])
+            .as_bytes();
+        let declared = first
+            .get(..4)
+            .filter(|start| start.eq_ignore_ascii_case(b"sep="))
+            .and_then(|_| first.get(4).copied())
+            .filter(u8::is_ascii);
+        skipped = skipped.max(usize::from(declared.is_some()));
+        let delimiter = declared.unwrap_or_else(|| detect_delimiter(text, skipped));
+        let mut parser = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
+        let (mut rows, mut rest, mut line) = (Vec::new(), text, 1);
+        while !rest.is_empty() {
+            let mut len = memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
+            let mut row = Row { line, text: Cow::Borrowed(&rest[..len]), delimiter };
+            if line > skipped && memchr::memchr(b'"', row.text.as_bytes()).is_some() {
+                let record;
+                (record, len) = quoted_record(rest.as_bytes(), delimiter)
+                    .ok_or_else(|| at_line(line, "a quote is opened and never closed"))?;
+                row = Row {
+                    line,
+                    text: Cow::Owned(unquoted(&mut parser, &record)),
+                    delimiter: UNIT_SEPARATOR,
+                };
+                line += numbered_lines(&rest[..len]).count() - 1;
+            } else if delimiter == b' ' {
+                row.text = Cow::Owned(row.text.split_whitespace().collect::<Vec<_>>().join(" "));
+            }
+            // Some old tools end a file with a control-Z.
+            if row.line > skipped && row.cells().any(|cell| !cell.is_empty() && cell != "\x1a") {
+                rows.push(row);
+            }
+            rest = rest[len..].strip_prefix("\r\n").or(rest[len..].get(1..)).unwrap_or("");
+            line += 1;
+        }
+        Ok(Self { rows, delimiter })
+    }
+}
+
+/// Tabs or semicolons if most rows have them, since commas may then be decimal marks.
+fn detect_delimiter(text: &str, skipped: usize) -> u8 {
+    let outside_quotes =
+        |line: &str| line.split('"').step_by(2).flat_map(str::chars).take(4096).collect::<String>();
+    let lines = numbered_lines(text).skip(skipped).filter(|(_, line)| !line.trim().is_empty());
+    let sample: Vec<String> = lines.take(20).map(|(_, line)| outside_quotes(line)).collect();
+    let share = |test: &dyn Fn(&str) -> bool| 2 * sample.iter().filter(|line| test(line)).count();
+    // A tab that only pads a comma or ends a line is stray space.
+    let is_padding = |line: &str| {
+        line.split('\t').collect::<Vec<_>>().windows(2).all(|pair| {
+            pair[0].ends_with([',', ';']) || pair[1].is_empty() || pair[1].starts_with([',', ';'])
+        })
+    };
+    if share(&|line| line.contains('\t') && !(line.contains([',', ';']) && is_padding(line)))
+        >= sample.len()
+    {
+        b'\t'
+    } else if share(&|line| line.contains(';')) >= sample.len() {
+        b';'
+    } else if share(&|line| {
+        line.trim().contains(' ')
+            && !line.contains(',')
+            && line.split_whitespace().take(8).all(numbers::is_plain)
+    }) > sample.len()
+    {
+        b' '
+    } else {
+        b','
+    }
+}
+
+/// One record that may span lines, without the spaces before its opening quotes, and its length.
+fn quoted_record(text: &[u8], delimiter: u8) -> Option<(Vec<u8>, usize)> {
+    let (mut record, mut cell_start, mut at) = (Vec::new(), 0, 0);
+    while let Some(&byte) = text.get(at).filter(|byte| !matches!(byte, b'\n' | b'\r')) {
+        let mut end = at + 1;
+        if byte == b'"' && record[cell_start..].iter().all(u8::is_ascii_whitespace) {
+            record.truncate(cell_start);
+            end += memchr::memchr(b'"', &text[end..])? + 1;
+            while text.get(end) == Some(&b'"') {
+                end += memchr::memchr(b'"', &text[end + 1..])? + 2;
+            }
+        }
+        record.extend_from_slice(&text[at..end]);
+        if byte == delimiter {
+            cell_start = record.len();
+        }
+        at = end;
+    }
+    record.push(b'\n');
+    Some((record, at))
+}
+
+fn unquoted(parser: &mut csv_core::Reader, mut record: &[u8]) -> String {
+    let (mut cells, mut len) = (vec![0; record.len() + 1], 0);
+    loop {
+        let (result, read, written) = parser.read_field(record, &mut cells[len..]);
+        cells[len..len + written]
+            .iter_mut()
+            .filter(|byte| **byte == UNIT_SEPARATOR)
+            .for_each(|byte| *byte = b' ');
+        (record, len) = (&record[read..], len + written);
+        if result != (csv_core::ReadFieldResult::Field { record_end: false }) {
+            return String::from_utf8_lossy(&cells[..len]).into_owned();
+        }
+        cells[len] = UNIT_SEPARATOR;
+        len += 1;
+    }
+}

@@ -1,0 +1,252 @@
+//! Numbers as people write them: with currency signs, groups of thousands and either decimal mark.
+
+use super::DecimalMark::{self, Comma, Point};
+use super::grid::Row;
+use crate::model::{Amount, Result};
+
+const CURRENCIES: [&str; 27] = [
+    "US$", "CA$", "AU$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "₪", "₩", "₽", "₺",
+    "USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD", "kr.", "kr", "zł", "Kč",
+];
+
+impl DecimalMark {
+    pub(super) fn symbol(self) -> char {
+        if self == Point { '.' } else { ',' }
+    }
+
+    fn other(self) -> Self {
+        if self == Point { Comma } else { Point }
+    }
+}
+
+/// A cell without its sign and currency: `(is it negative, has it a currency, the rest)`.
+fn stripped(cell: &str) -> (bool, bool, &str) {
+    fn unsigned(text: &str) -> (bool, &str) {
+        let inner = text
+            .strip_prefix(['-', '−'])
+            .or_else(|| text.strip_prefix('(')?.strip_suffix(')'))
+            .filter(|inner| !inner.is_empty());
+        (inner.is_some(), inner.unwrap_or(text).trim())
+    }
+    let (negative, text) = unsigned(cell);
+    if text.starts_with(|one: char| one.is_ascii_digit())
+        && text.ends_with(|one: char| one.is_ascii_digit())
+    {
+        return (negative, false, text);
+    }
+    let bare = CURRENCIES
+        .iter()
+        .find_map(|sign| text.strip_prefix(sign).or_else(|| text.strip_suffix(sign)));
+    let (negative_inside, text) = unsigned(bare.unwrap_or(text).trim());
+    // Accounting formats show a zero as a dash.
+    (
+        negative || negative_inside,
+        bare.is_some(),
+        if bare.is_some() && text == "-" { "0" } else { text.strip_prefix('+').unwrap_or(text) },
+    )
+}
+
+/// Whether the parts of a whole number are groups of thousands, or of lakhs and crores.
+fn is_grouping(groups: &[&str]) -> bool {
+    let [first, middle @ .., last] = groups else { return true };
+    (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && last.len() == 3
+        && [2, 3].iter().any(|&size| middle.iter().all(|group| group.len() == size))
+        && groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// Reads a cell. The error is the cause, without a place.
+pub(super) fn parse(cell: &str, mark: DecimalMark) -> Result<Amount, String> {
+    if mark == Point
+        && let Ok(amount) = Amount::parse(cell)
+    {
+        return Ok(amount);
+    }
+    let (negative, _, text) = stripped(cell);
+    let (text, power) =
+        text.strip_suffix('%').map_or((text, ""), |percent| (percent.trim(), "e-2"));
+    let (whole, decimals) = text
+        .split_once(mark.symbol())
+        .map_or((text, None), |(whole, decimals)| (whole, Some(decimals)));
+    let groups: Vec<&str> = whole
+        .split([mark.other().symbol(), ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'])
+        .collect();
+    let decimals = decimals.map_or(String::new(), |decimals| format!(".{decimals}"));
+    let plain = format!("{}{}{decimals}{power}", if negative { "-" } else { "" }, groups.concat());
+    match Amount::parse(&plain) {
+        Err(cause) if cause.ends_with("is not a number") => {
+            Err(format!("{cell:?} is not a number"))
+        }
+        _ if !is_grouping(&groups) => {
+            Err(format!("{cell:?} is not a number with a decimal {mark}"))
+        }
+        other => other,
+    }
+}
+
+/// Whether a cell is meant as a number, even a negative or an infinite one.
+pub(super) fn is_numeric(cell: &str) -> bool {
+    [Point, Comma]
+        .into_iter()
+        .any(|mark| parse(cell, mark).map_or_else(|cause| !cause.starts_with('"'), |_| true))
+}
+
+pub(super) fn is_plain(text: &str) -> bool {
+    text.parse::<f64>().is_ok()
+}
+
+/// What a cell shows of the file's decimal mark.
+enum Evidence {
+    Shows(DecimalMark),
+    /// One mark before exactly three digits, which may be decimals or thousands.
+    Either(DecimalMark),
+}
+
+fn evidence(cell: &str) -> Option<Evidence> {
+    let last = if cell.rfind('.').max(cell.rfind(','))? == cell.rfind('.').unwrap_or(usize::MAX) {
+        Point
+    } else {
+        Comma
+    };
+    match (parse(cell, last), parse(cell, last.other())) {
+        (Ok(_), Err(_)) => Some(Evidence::Shows(last)),
+        (Err(_), Ok(_)) => Some(Evidence::Shows(last.other())),
+        // Money has no third decimal.
+        (Ok(a), Ok(b))
+            if a != b && stripped(cell).1 && !(last == Point && cell.contains(['$', '£'])) =>
+        {
+            Some(Evidence::Shows(last.other()))
+        }
+        (Ok(a), Ok(b)) if a != b => Some(Evidence::Either(last)),
+        _ => None,
+    }
+}
+
+/// Reads a number that has no table around it to show the decimal mark. A point is one by default.
+pub(super) fn parse_alone(text: &str, mark: Option<DecimalMark>) -> Result<Amount, String> {
+    match (mark, evidence(text)) {
+        (Some(mark), Some(Evidence::Either(_))) | (_, Some(Evidence::Shows(mark))) => {
+            parse(text, mark)
+        }
+        (None, Some(Evidence::Either(Comma))) => Err(ambiguous(text)),
+        _ => parse(text, Point),
+    }
+}
+
+fn ambiguous(cell: &str) -> String {
+    format!(
+        "{cell:?} is ambiguous: its mark may set off decimals or thousands; pass --decimal point or --decimal comma"
+    )
+}
+
+/// The decimal mark of the cells in `columns`, from the first one that shows it.
+pub(super) fn decimal_mark(
+    rows: &[Row],
+    columns: std::ops::Range<usize>,
+    delimiter: u8,
+    notices: &mut Vec<String>,
+) -> Result<DecimalMark> {
+    let has = |row: &Row, mark: u8| {
+        row.delimiter != mark && memchr::memchr(mark, row.text.as_bytes()).is_some()
+    };
+    if delimiter != b';' && !rows.iter().any(|row| has(row, b',')) {
+        return Ok(Point);
+    }
+    let mut doubt = None;
+    for row in rows.iter().filter(|row| has(row, b',') || has(row, b'.')) {
+        for (column, cell) in row.cells().enumerate().take(columns.end).skip(columns.start) {
+            match evidence(cell) {
+                Some(Evidence::Shows(mark)) => return Ok(mark),
+                Some(Evidence::Either(mark)) if mark == Comma || delimiter == b';' => {
+                    doubt = doubt.or(Some((row, column, cell)))
+                }
+                _ => {}
+            }
+        }
+    }
+    match doubt {
+        Some((row, column, cell)) if delimiter != b',' => Err(row.invalid(column, ambiguous(cell))),
+        Some((row, column, cell)) => {
+            notices.push(format!("{}: the comma in {cell:?} was taken to set off thousands; if it does not, pass --decimal comma", row.place(column)));
+            Ok(Point)
+        }
+        None => Ok(Point),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Random;
+
+    #[test]
+    fn spellings() {
+        let points = [
+            "1234.5",
+            "1,234.50",
+            "$1,234.5",
+            "1 234.5 USD",
+            "1'234.5",
+            "+1.2345e3",
+            "123450%",
+            "CHF 1’234.50",
+        ];
+        let commas = ["1234,5", "1.234,50 €", "1\u{a0}234,5", "1,2345E+03", "R$ 1.234,5"];
+        for (cell, mark) in
+            points.map(|cell| (cell, Point)).into_iter().chain(commas.map(|cell| (cell, Comma)))
+        {
+            assert_eq!(parse(cell, mark).unwrap().to_string(), "1234.5", "{cell}");
+        }
+        assert_eq!(
+            [parse("12,34,567", Point), parse("$ -", Point)]
+                .map(|amount| amount.unwrap().to_string()),
+            ["1234567", "0"]
+        );
+        for cell in [
+            "12,5", "1,23,4", "1.2.3", "-", "", "e5", "1e", "0x10", "-1", "(5)", "-$5", "$-5",
+            "−2", "NaN", "inf", "1e999", "1 2", "--1",
+        ] {
+            assert!(parse(cell, Point).is_err(), "{cell}");
+        }
+    }
+
+    #[test]
+    fn whatever_parses_as_a_float_has_the_same_value() {
+        let mut random = Random::new(1, 0);
+        let pieces = [
+            "0",
+            "1",
+            "9",
+            "05",
+            "123",
+            "99999999999",
+            ".",
+            ",",
+            "e",
+            "E-",
+            "-",
+            "+",
+            " ",
+            "$",
+            "€",
+            "(",
+            ")",
+            "%",
+            "'",
+        ];
+        for _ in 0..50_000 {
+            let cell: String = (0..1 + random.below(6))
+                .map(|_| pieces[random.below(pieces.len() as u32) as usize])
+                .collect();
+            drop((evidence(&cell), parse(&cell, Comma)));
+            match (parse(&cell, Point), cell.parse::<f64>()) {
+                (Ok(amount), Ok(float)) => {
+                    approx::assert_relative_eq!(amount.to_f64(), float, max_relative = 1e-14)
+                }
+                (Err(_), Ok(float)) => assert!(!(1e-200..1e200).contains(&float), "{cell}"),
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! Payment rules, one a line.
+
+use super::lookup::Lookup;
+use super::{DecimalMark, Reader, Source, at_line, numbered_lines, numbers};
+use crate::model::{Amount, Instance, Result, limits};
+use crate::payments::{Relation, Rule, Rules, Threshold};
+
+/// A word, a quoted name, or one of `+ - < <= = >= >`.
+#[derive(Clone, Debug, PartialEq)]
+enum Token {
+    Word(String),
+    Quoted(String),
+    Sign(char),
+    Relation(Relation),
+}
+
+const FORMS: &str = "a rule is like `Ann <= 10`, `Ann <= Bob + 5` or `if Ann > 3 then Bob > 7`";
+
+impl Reader {
+    /// Reads payment rules, such as `Ann <= 10`, `Ann <= "Mary Lou" + 5` and
+    /// `if Ann > 3 then Bob > 7`, one a line. A `#` starts a comment.
+    pub fn rules(&mut self, source: &Source, instance: &Instance) -> Result<Rules> {
+        self.reading(source, |reader| {
+            let text = source.text(reader.encoding, &mut reader.notices)?;
+            let parser = Parser { agents: Lookup::agents(instance), mark: reader.decimal_mark };
+            let mut rules = Rules::new();
+            for (count, (line, text)) in
+                numbered_lines(&text).filter(|(_, text)| !text.trim().is_empty()).enumerate()
+            {
+                limits::at_most(count + 1, limits::RULES, "rules")?;
+                let tokens = tokens(text).map_err(|cause| at_line(line, cause))?;
+                if !tokens.is_empty() {
+                    rules.push(line, parser.rule(&tokens).map_err(|cause| at_line(line, cause))?);
+                }
+            }
+            Ok(rules)
+        })
+    }
+
+    /// Reads one amount, such as a budget, as a rule would: `1200`, `$1,200.50` or `12,5`.
+    pub fn amount(&self, text: &str) -> Result<Amount> {
+        numbers::parse_alone(text.trim(), self.decimal_mark)
+            .map_err(|cause| crate::model::Error::input("the amount", cause))
+    }
+}
+
+fn tokens(line: &str) -> Result<Vec<Token>, String> {
+    let line = line.replace('≤', "<=").replace('≥', ">=");
+    let (mut tokens, mut rest) = (Vec::new(), line.trim());
+    while let Some(first) = rest.chars().next().filter(|&first| first != '#') {
+        let run =
+            |part_of: &dyn Fn(char) -> bool| rest.find(|one| !part_of(one)).unwrap_or(rest.len());
+        let (token, len) = match first {
+            '"' | '“' | '„' => {
+                let (start, closers) =
+                    (first.len_utf8(), if first == '"' { &['"'][..] } else { &['”', '“'] });
+                let mut end = start
+                    + rest[start..].find(closers).ok_or("a quote is opened and never closed")?;
+                while rest[end..].starts_with("\"\"") {
+                    end += 2 + rest[end + 2..]
+                        .find('"')
+                        .ok_or("a quote is opened and never closed")?;
+                }
+                (Token::Quoted(rest[start..end].replace("\"\"", "\"")), end + first.len_utf8())
+            }
+            '+' | '-' => (Token::Sign(first), 1),
+            '<' | '>' | '=' | '!' => {
+                let symbol = &rest[..run(&|one| "<>=!".contains(one))];
+                let known =
+                    Relation::SYMBOLS.iter().find(|known| known.0 == symbol.replace("==", "="));
+                (
+                    Token::Relation(
+                        known
+                            .ok_or_else(|| format!("{symbol:?} is not one of <, <=, =, >= and >"))?
+                            .1,
+                    ),
+                    symbol.len(),
+                )
+            }
+            _ => {
+                let mut len = run(&|one| !one.is_whitespace() && !"<>=!+#".contains(one));
+                if first.is_ascii_digit()
+                    && rest[..len].ends_with(['e', 'E'])
+                    && rest[len..].starts_with('+')
+                {
+                    len += 1 + rest[len + 1..].bytes().take_while(u8::is_ascii_digit).count();
+                }
+                (Token::Word(rest[..len].to_owned()), len)
+            }
+        };
+        tokens.push(token);
+        rest = rest[len..].trim_start();
+    }
+    Ok(tokens)
+}
+
+/// Bare words side by side, as one text.
+fn joined(tokens: &[Token]) -> Option<String> {
+    let words = tokens
+        .iter()
+        .map(|token| if let Token::Word(word) = token { Some(word.as_str()) } else { None });
+    Some(words.collect::<Option<Vec<_>>>()?.join(" ")).filter(|text| !text.is_empty())
+}
+
+struct Parser<'a> {
+    agents: Lookup<'a>,
+    mark: Option<DecimalMark>,
+}
+
+impl Parser<'_> {
+    fn rule(&self, tokens: &[Token]) -> Result<Rule, String> {
+        let is = |token: &Token, keyword: &str| matches!(token, Token::Word(word) if word.eq_ignore_ascii_case(keyword));
+        if is(&tokens[0], "if") && !matches!(tokens.get(1), Some(Token::Relation(_))) {
+            let then = tokens
+                .iter()
+                .position(|token| is(token, "then"))
+                .ok_or("an `if` needs a `then`")?;
+            let ((agent, reaches), (other, demands)) =
+                (self.threshold(&tokens[1..then])?, self.threshold(&tokens[then + 1..])?);
+            return Ok(Rule::implies(agent, reaches, other, demands));
+        }
+        let (agent, relation, right) = self.comparison(tokens)?;
+        match right.iter().position(|token| matches!(token, Token::Sign(_))) {
+            Some(0) => Err("a payment cannot be negative, so an amount takes no sign".into()),
+            Some(at) if right[at] == Token::Sign('+') => Ok(Rule::compare(
+                agent,
+                relation,
+                self.agent(&right[..at])?,
+                self.amount(&right[at + 1..])?,
+            )),
+            Some(at) => Ok(Rule::compare(
+                self.agent(&right[..at])?,
+                relation.reversed(),
+                agent,
+                self.amount(&right[at + 1..])?,
+            )),
+            // A bare number is an amount, even where agents have numbers for names.
+            None if joined(right).is_some_and(|text| {
+                numbers::is_numeric(&text) && text.contains(|one: char| one.is_ascii_digit())
+            }) =>
+            {
+                Ok(Rule::bound(agent, relation, self.amount(right)?))
+            }
+            None => self
+                .agent(right)
+                .map(|other| Rule::compare(agent, relation, other, 0))
+                .or_else(|unknown| {
+                    // A dash is part of a name where it can be, and otherwise a minus.
+                    let text = joined(right).ok_or(&unknown)?;
+                    let (name, amount) = text.rsplit_once('-').ok_or(&unknown)?;
+                    let (other, amount) = self
+                        .agents
+                        .find(name)
+                        .ok()
+                        .zip(numbers::parse_alone(amount.trim(), self.mark).ok())
+                        .ok_or(unknown)?;
+                    Ok(Rule::compare(other, relation.reversed(), agent, amount))
+                }),
+        }
+    }
+
+    fn comparison<'t>(
+        &self,
+        tokens: &'t [Token],
+    ) -> Result<(usize, Relation, &'t [Token]), String> {
+        let mut relations = tokens.iter().enumerate().filter_map(|(at, token)| {
+            if let Token::Relation(relation) = token { Some((at, *relation)) } else { None }
+        });
+        let (Some((at, relation)), None) = (relations.next(), relations.next()) else {
+            return Err(format!("expected one comparison; {FORMS}"));
+        };
+        Ok((self.agent(&tokens[..at])?, relation, &tokens[at + 1..]))
+    }
+
+    fn threshold(&self, tokens: &[Token]) -> Result<(usize, Threshold), String> {
+        match self.comparison(tokens)? {
+            (agent, Relation::More, amount) => Ok((agent, Threshold::More(self.amount(amount)?))),
+            (agent, Relation::AtLeast, amount) => Ok((agent, Threshold::AtLeast(self.amount(amount)?))),
+            _ => Err("both parts of an `if` must use > or >=; with others there may be no least payments".into()),
+        }
+    }
+
+    fn agent(&self, tokens: &[Token]) -> Result<usize, String> {
+        match tokens {
+            [Token::Quoted(name)] => self.agents.find(name),
+            _ => self
+                .agents
+                .find(&joined(tokens).ok_or_else(|| format!("expected a name; {FORMS}"))?),
+        }
+    }
+
+    fn amount(&self, tokens: &[Token]) -> Result<Amount, String> {
+        numbers::parse_alone(
+            &joined(tokens).ok_or_else(|| format!("expected an amount of 0 or more; {FORMS}"))?,
+            self.mark,
+        )
+    }
+}

@@ -1,0 +1,146 @@
+//! Where bytes come from, and the one place where they become text.
+
+use crate::model::{Error, Result};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::{Cursor, Read, Seek};
+use std::path::{Path, PathBuf};
+
+/// A file, or bytes in memory. Its format is told from its contents and its extension.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    contents: Contents,
+}
+
+#[derive(Clone, Debug)]
+enum Contents {
+    File(PathBuf),
+    Bytes(Vec<u8>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Text,
+    Workbook,
+    Array,
+}
+
+pub(super) trait Stream: Read + Seek {}
+impl<T: Read + Seek> Stream for T {}
+
+impl Source {
+    /// A file. A pipe is read at once, since it cannot be read twice.
+    pub fn file(path: impl AsRef<Path>) -> Result<Self> {
+        let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
+        let failed = |error| Error::io(&name, error);
+        let contents = match std::fs::metadata(path).map_err(failed)?.is_file() {
+            true => Contents::File(path.to_owned()),
+            false => Contents::Bytes(std::fs::read(path).map_err(failed)?),
+        };
+        Ok(Self { name, contents })
+    }
+
+    /// Bytes, with a name for messages.
+    pub fn bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { name: name.into(), contents: Contents::Bytes(bytes.into()) }
+    }
+
+    pub(super) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(super) fn extension(&self) -> String {
+        Path::new(&self.name).extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    }
+
+    pub(super) fn failed(&self, error: std::io::Error) -> Error {
+        Error::io(&self.name, error)
+    }
+
+    pub(super) fn open(&self) -> Result<Box<dyn Stream + '_>> {
+        Ok(match &self.contents {
+            Contents::File(path) => {
+                Box::new(std::fs::File::open(path).map_err(|error| self.failed(error))?)
+            }
+            Contents::Bytes(bytes) => Box::new(Cursor::new(bytes)),
+        })
+    }
+
+    /// Up to `most` bytes from the start.
+    pub(super) fn head(&self, most: u64) -> Result<Vec<u8>> {
+        let mut head = Vec::new();
+        self.open()?.take(most).read_to_end(&mut head).map_err(|error| self.failed(error))?;
+        Ok(head)
+    }
+
+    pub(super) fn kind(&self) -> Result<Kind> {
+        let cause = match (&self.head(6)?[..], self.extension().as_str()) {
+            (b"\x93NUMPY", _) => return Ok(Kind::Array),
+            ([b'P', b'K', 3, 4, ..], "npz") => {
+                "this is an .npz archive; save the one array with numpy.save"
+            }
+            ([b'P', b'K', 3, 4, ..], _) => return Ok(Kind::Workbook),
+            ([0xd0, 0xcf, 0x11, 0xe0, ..], _) => {
+                "this is an old .xls or a password-protected workbook; save it as a plain .xlsx or as CSV"
+            }
+            ([0x1f, 0x8b, ..], _) => "this file is compressed with gzip; unpack it first",
+            (_, "npy") => "this is not a NumPy array file",
+            (_, "xlsx") => "this is not an .xlsx workbook",
+            _ => return Ok(Kind::Text),
+        };
+        Err(Error::input("", cause))
+    }
+
+    pub(super) fn holds_json(&self, text: &str) -> bool {
+        match self.extension().as_str() {
+            "json" => true,
+            "csv" | "tsv" => false,
+            _ => text.trim_start().starts_with(['{', '[']),
+        }
+    }
+
+    pub(super) fn text(
+        &self,
+        fallback: Option<&'static Encoding>,
+        notices: &mut Vec<String>,
+    ) -> Result<String> {
+        let mut bytes = Vec::new();
+        self.open()?.read_to_end(&mut bytes).map_err(|error| self.failed(error))?;
+        let marked = Encoding::for_bom(&bytes)
+            .or_else(|| unmarked_utf16(&bytes).map(|encoding| (encoding, 0)));
+        bytes.drain(..marked.map_or(0, |(_, mark_len)| mark_len));
+        let decode = |encoding: &'static Encoding, bytes: &[u8]| {
+            let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+            text.map(|text| text.into_owned()).ok_or_else(|| {
+                Error::input("", format!("it is not valid {} text", encoding.name()))
+            })
+        };
+        let text = match marked {
+            Some((encoding, _)) if encoding != UTF_8 => decode(encoding, &bytes)?,
+            _ => String::from_utf8(bytes).or_else(|invalid| {
+                if marked.is_none() && fallback.is_none() {
+                    notices.push("it is not UTF-8, and was read as Windows-1252; if names look wrong, pass --encoding".into());
+                }
+                decode(marked.map_or(fallback.unwrap_or(WINDOWS_1252), |_| UTF_8), invalid.as_bytes())
+            })?,
+        };
+        match memchr::memchr(0, text.as_bytes()) {
+            Some(_) => Err(Error::input(
+                "",
+                "it holds NUL bytes, so it is not text in any format that is read here",
+            )),
+            None => Ok(text),
+        }
+    }
+}
+
+/// Digits and separators leave a zero in every other byte of UTF-16.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = &bytes[..bytes.len().min(4096)];
+    let zeros =
+        |offset: usize| head.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    [(UTF_16BE, 0), (UTF_16LE, 1)]
+        .into_iter()
+        .find(|&(_, side)| zeros(side) > head.len() / 16 + 4 * zeros(1 - side))
+        .map(|found| found.0)
+}

@@ -1,0 +1,242 @@
+//! One self-contained page, without scripts. Every name passes through [`html`].
+
+mod envies;
+mod heat_map;
+
+use super::{Checked, Report, wording};
+use crate::formats::escape::html;
+use crate::model::listing;
+use envies::Envies;
+use std::io::{Error, Result, Write};
+
+const MOST_AGENTS: usize = 5000;
+/// About this many goods are listed in all, and at least 20 for each agent.
+const MOST_GOODS: usize = 20_000;
+
+pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
+    writeln!(
+        out,
+        r#"<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">"#
+    )?;
+    writeln!(
+        out,
+        "<title>Who gets what</title><style>\n{}</style></head><body><h1>Who gets what</h1>",
+        include_str!("style.css")
+    )?;
+    writeln!(out, "<p>{}</p>", html(&report.introduction().join(" ")))?;
+    if let Some((summary, steps)) = report.refusal() {
+        let steps: String = steps.iter().map(|step| format!("<li>{}</li>", html(step))).collect();
+        writeln!(out, r#"<div class="alert"><p>{}</p><ul>{steps}</ul></div>"#, html(summary))?;
+    }
+    match report.result {
+        Err(shortfall) => {
+            writeln!(out, r#"<div class="alert"><p>{}</p></div>"#, html(&shortfall.to_string()))?
+        }
+        Ok(checked) => {
+            let envies = Envies::new(report.instance, checked.allocation, report.paid())
+                .map_err(Error::other)?;
+            // A long list of bundles would bury the summary, so it then comes after.
+            let is_short = report.instance.agents() <= 30;
+            if is_short {
+                bundles(report, checked, out)?;
+            }
+            verdicts(report, checked, out)?;
+            heat_maps(report, checked, &envies, out)?;
+            if !is_short {
+                bundles(report, checked, out)?;
+            }
+            envy_list(report, checked, &envies, out)?;
+        }
+    }
+    writeln!(out, "</body></html>")
+}
+
+fn note(out: &mut impl Write, text: &str) -> Result<()> {
+    writeln!(out, r#"<p class="note">{}</p>"#, html(text))
+}
+
+fn bundles(
+    report: &Report,
+    Checked { allocation, fairness }: Checked,
+    out: &mut impl Write,
+) -> Result<()> {
+    let instance = report.instance;
+    let most_goods = (MOST_GOODS / instance.agents()).max(20);
+    let payment = if report.paid().is_some() { "<th>Payment" } else { "" };
+    writeln!(
+        out,
+        r#"<h2>Bundles</h2><table class="people"><thead><tr><th>Name<th>Worth to them<th>Fair share<th>Of that share{payment}<th>Goods</thead><tbody>"#
+    )?;
+    for agent in 0..instance.agents().min(MOST_AGENTS) {
+        let (own, total) = (fairness.utilities()[agent], fairness.totals[agent]);
+        let percent = if total == 0 {
+            "–".to_owned()
+        } else {
+            format!("{}%", u128::from(own) * 100 * instance.agents() as u128 / u128::from(total))
+        };
+        let payment = report.payment(agent).map_or(String::new(), |amount| format!("<td>{amount}"));
+        let goods = html(&listing(
+            allocation.bundle(agent).map(|good| instance.good_name(good)),
+            most_goods,
+        ));
+        let (name, goods) = (
+            html(&instance.agent_name(agent)),
+            if goods.is_empty() { "<i>nothing</i>" } else { &goods },
+        );
+        writeln!(
+            out,
+            "<tr><th>{name}<td>{}<td>{}<td>{percent}{payment}<td>{goods}",
+            report.amount(own),
+            wording::share(instance, total)
+        )?;
+    }
+    writeln!(out, "</tbody></table>")?;
+    note(
+        out,
+        &format!(
+            "A fair share is 1/{} of what everything that could be given out is worth to that person.",
+            instance.agents()
+        ),
+    )?;
+    if instance.agents() > MOST_AGENTS {
+        note(
+            out,
+            &format!(
+                "Only the first {MOST_AGENTS} are listed on this page. The CSV report has everyone."
+            ),
+        )?;
+    }
+    match allocation.unallocated(instance) {
+        goods if goods.is_empty() => Ok(()),
+        goods => writeln!(
+            out,
+            "<p>Not allocated: {}.</p>",
+            html(&listing(goods.iter().map(|&good| instance.good_name(good)), 200))
+        ),
+    }
+}
+
+fn verdicts(
+    report: &Report,
+    Checked { fairness, .. }: Checked,
+    out: &mut impl Write,
+) -> Result<()> {
+    writeln!(
+        out,
+        "<h2>How fair it is{}</h2><table>",
+        if report.paid().is_some() { ", before payments" } else { "" }
+    )?;
+    for (property, holds) in fairness.properties() {
+        let ((name, meaning), verdict) =
+            (wording::property(property), if holds { "yes" } else { "no" });
+        let why = fairness.witness(property).map_or(meaning.to_owned(), |witness| {
+            wording::witness(report.instance, property, witness)
+        });
+        writeln!(out, r#"<tr><td class="{verdict}">{verdict}<th>{name}<td>{}"#, html(&why))?;
+    }
+    writeln!(out, "</table>")?;
+    report.measures(fairness).iter().try_for_each(|line| writeln!(out, "<p>{}</p>", html(line)))
+}
+
+fn heat_maps(
+    report: &Report,
+    checked: Checked,
+    envies: &Envies,
+    out: &mut impl Write,
+) -> Result<()> {
+    let largest = checked.fairness.largest_envy().map_or(0, |envy| envy.theirs - envy.own);
+    let titles: &[&str] =
+        if report.paid().is_some() { &["Before payments", "After payments"] } else { &["Envy"] };
+    writeln!(out, r#"<h2>Who envies whom</h2><div class="maps">"#)?;
+    for (stage, title) in titles.iter().enumerate() {
+        writeln!(
+            out,
+            "{}",
+            heat_map::draw(
+                report.instance,
+                &envies.map(stage),
+                envies.block,
+                largest as f64,
+                title
+            )
+        )?;
+    }
+    let key = |shades: &[&str]| {
+        shades
+            .iter()
+            .map(|shade| format!(r#"<span class="key" style="background:{shade}"></span>"#))
+            .collect::<String>()
+    };
+    let scale = if largest > 0 {
+        format!(" &nbsp; {} envy, up to {}", key(&heat_map::SHADES[1..]), report.amount(largest))
+    } else {
+        String::new()
+    };
+    writeln!(out, r#"</div><p class="note">{} no envy{scale}</p>"#, key(&heat_map::SHADES[..1]))?;
+    let blocks = if envies.block > 1 {
+        format!(" Each cell is the largest envy between two blocks of {} people.", envies.block)
+    } else {
+        String::new()
+    };
+    note(
+        out,
+        &format!(
+            "A row shows how much more that person would like each column's bundle than their own.{blocks}"
+        ),
+    )
+}
+
+fn envy_list(
+    report: &Report,
+    Checked { allocation, fairness }: Checked,
+    envies: &Envies,
+    out: &mut impl Write,
+) -> Result<()> {
+    let instance = report.instance;
+    if fairness.largest_envy().is_none() {
+        return Ok(());
+    }
+    writeln!(
+        out,
+        "<h2>Each envy, and the good whose removal ends it</h2><table><thead><tr><th>Name<th>Envies</thead><tbody>"
+    )?;
+    for (agent, view) in envies
+        .views
+        .iter()
+        .enumerate()
+        .take(MOST_AGENTS)
+        .filter(|(_, view)| !view.listed.is_empty())
+    {
+        let own = fairness.utilities()[agent];
+        let mut lines = Vec::new();
+        for &(other, cell) in &view.listed {
+            let best = instance.good_name(
+                allocation
+                    .bundle(other)
+                    .min_by_key(|&good| !instance.row(agent)[good])
+                    .unwrap_or(0),
+            );
+            let remedy = if cell.without_best() <= own {
+                format!("ends without {best}")
+            } else {
+                format!("remains even without {best}")
+            };
+            lines.push(html(&format!(
+                "{} by {}: {remedy}",
+                instance.agent_name(other),
+                report.amount(cell.sum - own)
+            )));
+        }
+        lines.extend(
+            (view.unlisted > 0)
+                .then(|| format!("<i>and {} more, none by more than that</i>", view.unlisted)),
+        );
+        writeln!(
+            out,
+            "<tr><th>{}<td>{}",
+            html(&instance.agent_name(agent)),
+            lines.join(if instance.agents() <= 30 { "<br>" } else { "; " })
+        )?;
+    }
+    writeln!(out, "</tbody></table>")
+}

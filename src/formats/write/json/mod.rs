@@ -1,0 +1,280 @@
+//! The JSON report. Its keys are a promise: they may be added to, and never changed.
+
+pub(super) mod value;
+
+use super::{Checked, Report};
+use crate::fairness::{Breach, Envy, Property, Witness};
+use crate::formats::FORMAT_VERSION;
+use crate::model::{Cause, Impasse, Obstacle, Shortfall, ShortfallKind};
+use std::io::{Result, Write};
+use value::{Json, list, literal, null, object, text};
+
+type Members<'a> = Vec<(&'static str, Json<'a>)>;
+
+pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
+    let mut members = vec![("format_version", literal(FORMAT_VERSION))];
+    members.extend(report.method.map(|method| ("method", text(method))));
+    members.extend(
+        report
+            .outcome
+            .and_then(|outcome| outcome.reason.as_ref())
+            .map(|reason| ("reason", text(reason))),
+    );
+    members.push(("backend", text(if report.gpu.is_some() { "gpu" } else { "cpu" })));
+    members.extend(
+        report.outcome.map(|outcome| ("guarantees", list(outcome.guarantees.iter().map(text)))),
+    );
+    match report.result {
+        Ok(checked) => members.extend(report.findings(checked)),
+        Err(shortfall) => {
+            members.extend([("allocation", null()), ("unmet", report.shortfall(shortfall))])
+        }
+    }
+    if let Some(rates) = report.outcome.and_then(|outcome| outcome.rates.as_ref()) {
+        members.push(("certificate", object([("rates", report.by_agent(rates.iter().map(text)))])));
+    }
+    members.extend(report.reassigned.as_ref().map(|agents| ("reassigned", report.agents(agents))));
+    match report.payments {
+        Some(Ok(paid)) => members.extend([
+            ("payments", report.by_agent(paid.amounts().map(literal))),
+            ("total_payment", literal(paid.total())),
+        ]),
+        Some(Err(obstacle)) => {
+            members.extend([("payments", null()), ("obstacle", report.obstacle(obstacle))])
+        }
+        None => {}
+    }
+    members.extend(report.stats().map(|stats| ("stats", stats)));
+    object(members).write(0, out)?;
+    writeln!(out)
+}
+
+impl Report<'_> {
+    fn agent(&self, agent: usize) -> Json<'_> {
+        Json::Text(self.instance.agent_name(agent))
+    }
+
+    fn good(&self, good: usize) -> Json<'_> {
+        Json::Text(self.instance.good_name(good))
+    }
+
+    fn agents<'s>(&'s self, agents: &'s [usize]) -> Json<'s> {
+        list(agents.iter().map(|&agent| self.agent(agent)))
+    }
+
+    fn goods<'s>(&'s self, goods: impl IntoIterator<Item = usize> + 's) -> Json<'s> {
+        list(goods.into_iter().map(|good| self.good(good)))
+    }
+
+    fn by_agent<'s>(&'s self, values: impl Iterator<Item = Json<'s>> + 's) -> Json<'s> {
+        object(values.enumerate().map(|(agent, value)| (self.instance.agent_name(agent), value)))
+    }
+
+    fn findings<'s>(&'s self, Checked { allocation, fairness }: Checked<'s>) -> Members<'s> {
+        let instance = self.instance;
+        let mut members = vec![
+            (
+                "allocation",
+                self.by_agent(
+                    (0..allocation.agents()).map(|agent| self.goods(allocation.bundle(agent))),
+                ),
+            ),
+            ("unallocated", self.goods(allocation.unallocated(instance))),
+        ];
+        if instance.has_copies() {
+            let spare = allocation
+                .loads(instance.goods())
+                .into_iter()
+                .enumerate()
+                .map(|(good, load)| (good, instance.copies(good).saturating_sub(load)));
+            members.push((
+                "spare_copies",
+                object(
+                    spare
+                        .filter(|&(_, spare)| spare > 0)
+                        .map(|(good, spare)| (instance.good_name(good), literal(spare))),
+                ),
+            ));
+        }
+        // Ten digits leave out the noise of the logarithms.
+        let float = |value: f64| literal(format!("{value:.9e}").parse().unwrap_or(value));
+        let mut welfare = vec![
+            ("utilitarian", literal(self.amount(fairness.utilitarian_welfare()))),
+            ("egalitarian", literal(self.amount(fairness.egalitarian_welfare()))),
+            ("nash", float(fairness.nash_welfare())),
+        ];
+        welfare.extend(self.optimum().into_iter().flat_map(|(optimum, share)| {
+            [("optimum", literal(optimum)), ("share_of_optimum", float(share))]
+        }));
+        let witnesses = fairness.properties().filter_map(|(property, _)| {
+            Some((property.name(), self.witness(property, fairness.witness(property)?)))
+        });
+        members.extend([
+            (
+                "utilities",
+                self.by_agent(fairness.utilities().iter().map(|&own| literal(self.amount(own)))),
+            ),
+            ("welfare", object(welfare)),
+            (
+                "largest_envy",
+                fairness.largest_envy().map_or_else(null, |envy| object(self.envy(envy))),
+            ),
+            (
+                "properties",
+                object(
+                    fairness
+                        .properties()
+                        .map(|(property, holds)| (property.name(), literal(holds))),
+                ),
+            ),
+            ("witnesses", object(witnesses)),
+        ]);
+        members
+    }
+
+    fn envy(&self, envy: &Envy) -> Members<'_> {
+        let mut members =
+            vec![("agent", self.agent(envy.agent)), ("other", self.agent(envy.other))];
+        let amounts = [
+            ("own", envy.own),
+            ("theirs", envy.theirs),
+            ("envy", envy.theirs.saturating_sub(envy.own)),
+        ];
+        members.extend(amounts.map(|(key, count)| (key, literal(self.amount(count)))));
+        members.extend(envy.good.map(|good| ("good", self.good(good))));
+        members
+    }
+
+    fn witness<'s>(&'s self, property: Property, witness: &'s Witness) -> Json<'s> {
+        let breach = |constraint: &str, members: Members<'s>| {
+            [("constraint", text(constraint))].into_iter().chain(members).collect()
+        };
+        let mut members: Members = match witness {
+            &Witness::Unallocated(good) => vec![("good", self.good(good))],
+            Witness::Envy(envy) => self.envy(envy),
+            &Witness::BelowShare { agent, own, total, best_missing } => {
+                let amounts =
+                    [("own", own), ("total", total), ("best_missing", best_missing.into())];
+                [("agent", self.agent(agent))]
+                    .into_iter()
+                    .chain(amounts.map(|(key, count)| (key, literal(self.amount(count)))))
+                    .collect()
+            }
+            Witness::Cycle(agents) => vec![("cycle", self.agents(agents))],
+            Witness::Trade(transfers) => {
+                let transfers = transfers.iter().map(|one| {
+                    let from = one.from.map_or_else(null, |from| self.agent(from));
+                    object([
+                        ("good", self.good(one.good)),
+                        ("from", from),
+                        ("to", self.agent(one.to)),
+                        ("part", text(&one.part)),
+                    ])
+                });
+                vec![("trade", list(transfers))]
+            }
+            &Witness::Breach(Breach::Conflict { agent, good }) => {
+                breach("conflict", vec![("agent", self.agent(agent)), ("good", self.good(good))])
+            }
+            &Witness::Breach(Breach::Clash { agent, goods }) => {
+                breach("clash", vec![("agent", self.agent(agent)), ("goods", self.goods(goods))])
+            }
+            &Witness::Breach(Breach::OverQuota(agent)) => {
+                breach("quota", vec![("agent", self.agent(agent))])
+            }
+            &Witness::Breach(Breach::UnderQuota(agent)) => {
+                breach("fill", vec![("agent", self.agent(agent))])
+            }
+            &Witness::Breach(Breach::OverCopies(good)) => {
+                breach("copies", vec![("good", self.good(good))])
+            }
+            &Witness::Breach(Breach::UnderCopies(good)) => {
+                breach("min_copies", vec![("good", self.good(good))])
+            }
+        };
+        members
+            .push(("explanation", text(super::wording::witness(self.instance, property, witness))));
+        object(members)
+    }
+
+    fn obstacle<'s>(&'s self, obstacle: &'s Obstacle) -> Json<'s> {
+        let mut members = match obstacle.impasse {
+            Impasse::Cycle => vec![
+                ("kind", text("cycle")),
+                ("cycle", list(obstacle.steps.iter().map(|step| self.agent(step.agent)))),
+            ],
+            Impasse::Ceiling { agent, line, needed } => {
+                vec![
+                    ("kind", text("ceiling")),
+                    ("agent", self.agent(agent)),
+                    ("line", literal(line)),
+                    ("needed", literal(needed)),
+                ]
+            }
+            Impasse::Budget { needed, budget } => vec![
+                ("kind", text("budget")),
+                ("needed", literal(needed)),
+                ("budget", literal(budget)),
+            ],
+        };
+        let steps = obstacle.steps.iter().map(|step| {
+            let (cause, line) = if let Cause::Rule(line) = step.cause {
+                ("rule", literal(line))
+            } else {
+                ("envy", null())
+            };
+            let other = step.other.map_or_else(null, |other| self.agent(other));
+            object([
+                ("agent", self.agent(step.agent)),
+                ("other", other),
+                ("cause", text(cause)),
+                ("line", line),
+                ("explanation", text(step)),
+            ])
+        });
+        members.extend([("explanation", text(&obstacle.summary)), ("steps", list(steps))]);
+        object(members)
+    }
+
+    fn shortfall<'s>(&'s self, shortfall: &'s Shortfall) -> Json<'s> {
+        let kind = match shortfall.kind {
+            ShortfallKind::Quotas => "quotas",
+            ShortfallKind::MinCopies => "min_copies",
+            ShortfallKind::Clashes => "clashes",
+            ShortfallKind::ClashesUnproved => "clashes_unproved",
+        };
+        object([
+            ("kind", text(kind)),
+            ("agents", self.agents(&shortfall.agents)),
+            ("goods", self.goods(shortfall.goods.iter().copied())),
+            ("needed", literal(shortfall.needed)),
+            ("available", literal(shortfall.available)),
+            ("explanation", text(shortfall)),
+        ])
+    }
+
+    fn stats(&self) -> Option<Json<'_>> {
+        let stages = self
+            .timings?
+            .iter()
+            .map(|&(stage, time)| (stage, literal(format!("{:.3}", time.as_secs_f64() * 1e3))));
+        let gpu = self.gpu.as_ref().map(|gpu| {
+            let counts = [
+                ("dispatches", gpu.dispatches),
+                ("readbacks", gpu.readbacks),
+                ("bytes_up", gpu.bytes_up),
+                ("bytes_down", gpu.bytes_down),
+            ];
+            let adapter = [
+                ("adapter", text(&gpu.adapter.name)),
+                ("api", text(&gpu.adapter.api)),
+                ("software", literal(gpu.adapter.software)),
+            ];
+            (
+                "gpu",
+                object(adapter.into_iter().chain(counts.map(|(key, count)| (key, literal(count))))),
+            )
+        });
+        Some(object([("ms", object(stages))].into_iter().chain(gpu)))
+    }
+}

@@ -1,0 +1,166 @@
+//! Reports in each format, and instances as files.
+
+mod csv;
+mod html;
+mod instance;
+mod json;
+mod text;
+mod wording;
+
+pub use instance::{InstanceFormat, write_instance};
+
+use crate::allocate::{Method, Outcome};
+use crate::engine::{Engine, GpuStats};
+use crate::fairness::Fairness;
+use crate::model::{Allocation, Amount, Error, Instance, Obstacle, Result, Shortfall, named_enum};
+use crate::payments::Payments;
+use std::io::{BufWriter, Write};
+use std::time::Duration;
+
+named_enum! {
+    /// The form of a [`Report`].
+    Format, "format" {
+        /// For a person. It is abridged for a large instance, and its wording may change.
+        Text = "text",
+        /// Everything, for a program. Later releases only add keys.
+        Json = "json",
+        /// One row for each good that is given, for a spreadsheet.
+        Csv = "csv",
+        /// One self-contained page, to send to the people concerned.
+        Html = "html",
+    }
+}
+
+/// The results of a job, ready to be written in any [`Format`].
+#[derive(Clone, Debug)]
+pub struct Report<'a> {
+    instance: &'a Instance,
+    result: Result<Checked<'a>, &'a Shortfall>,
+    method: Option<Method>,
+    outcome: Option<&'a Outcome>,
+    payments: Option<Result<&'a Payments, &'a Obstacle>>,
+    /// The agents whose bundles were reassigned.
+    reassigned: Option<Vec<usize>>,
+    gpu: Option<GpuStats>,
+    timings: Option<&'a [(&'a str, Duration)]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Checked<'a> {
+    allocation: &'a Allocation,
+    fairness: &'a Fairness,
+}
+
+fn mismatch(what: &str) -> Error {
+    Error::input("the report", format!("the {what} belong to another instance"))
+}
+
+impl<'a> Report<'a> {
+    fn blank(instance: &'a Instance, result: Result<Checked<'a>, &'a Shortfall>) -> Self {
+        Self {
+            instance,
+            result,
+            method: None,
+            outcome: None,
+            payments: None,
+            reassigned: None,
+            gpu: None,
+            timings: None,
+        }
+    }
+
+    /// A report on an allocation and what the checker found about it.
+    pub fn new(
+        instance: &'a Instance,
+        allocation: &'a Allocation,
+        fairness: &'a Fairness,
+    ) -> Result<Self> {
+        allocation.validate(instance)?;
+        if fairness.utilities().len() != instance.agents() {
+            return Err(mismatch("verdicts"));
+        }
+        Ok(Self::blank(instance, Ok(Checked { allocation, fairness })))
+    }
+
+    /// A report that a method could not meet the demands.
+    pub fn unmet(instance: &'a Instance, method: Method, shortfall: &'a Shortfall) -> Self {
+        Self { method: Some(method), ..Self::blank(instance, Err(shortfall)) }
+    }
+
+    /// Adds the method that ran, why it did, and what it guarantees.
+    #[must_use]
+    pub fn with_outcome(self, outcome: &'a Outcome) -> Self {
+        Self { method: Some(outcome.method), outcome: Some(outcome), ..self }
+    }
+
+    /// Adds the payments.
+    pub fn with_payments(self, payments: &'a Payments) -> Result<Self> {
+        if payments.counts().len() != self.instance.agents() {
+            return Err(mismatch("payments"));
+        }
+        Ok(Self { payments: Some(Ok(payments)), ..self })
+    }
+
+    /// Adds the reason why there are no payments.
+    #[must_use]
+    pub fn with_obstacle(self, obstacle: &'a Obstacle) -> Self {
+        Self { payments: Some(Err(obstacle)), ..self }
+    }
+
+    /// Adds which agents hold another bundle than in the allocation that was [reassigned](Engine::reassign).
+    #[must_use]
+    pub fn with_original(self, original: &Allocation) -> Self {
+        let moved = |now: &Allocation| {
+            (0..now.agents())
+                .filter(|&agent| !now.bundle(agent).eq(original.bundle(agent)))
+                .collect()
+        };
+        Self { reassigned: self.result.ok().map(|checked| moved(checked.allocation)), ..self }
+    }
+
+    /// Records whether the engine has used a GPU. Without this, the report names the CPU.
+    #[must_use]
+    pub fn with_engine(self, engine: &Engine) -> Self {
+        Self { gpu: engine.gpu_stats(), ..self }
+    }
+
+    /// Adds the time that each stage took, and the GPU's counts.
+    #[must_use]
+    pub fn with_stats(self, timings: &'a [(&'a str, Duration)]) -> Self {
+        Self { timings: Some(timings), ..self }
+    }
+
+    /// Writes the report. The same results always give the same bytes.
+    pub fn write(&self, format: Format, target: impl Write) -> Result<()> {
+        let mut target = BufWriter::with_capacity(1 << 16, target);
+        let written = match format {
+            Format::Text => text::write(self, &mut target),
+            Format::Json => json::write(self, &mut target),
+            Format::Csv => csv::write(self, &mut target),
+            Format::Html => html::write(self, &mut target),
+        };
+        written.and_then(|()| target.flush()).map_err(|error| Error::io("the report", error))
+    }
+
+    fn amount(&self, count: impl Into<u64>) -> Amount {
+        self.instance.unit().amount(count.into())
+    }
+
+    fn paid(&self) -> Option<&'a Payments> {
+        self.payments?.ok()
+    }
+
+    fn payment(&self, agent: usize) -> Option<Amount> {
+        self.paid().map(|payments| payments.unit().amount(payments.counts()[agent]))
+    }
+
+    /// The constrained optimum, and the welfare as a share of it.
+    fn optimum(&self) -> Option<(Amount, f64)> {
+        let (optimum, welfare) =
+            (self.outcome?.optimum?, self.result.ok()?.fairness.utilitarian_welfare());
+        Some((
+            self.amount(optimum),
+            if optimum == 0 { 1.0 } else { welfare as f64 / optimum as f64 },
+        ))
+    }
+}

@@ -1,0 +1,128 @@
+//! The report for a person at a terminal.
+
+use super::{Checked, Report, wording};
+use crate::formats::printable;
+use crate::model::listing;
+use std::io::{Result, Write};
+
+/// With more agents than this, only the first half as many are shown.
+const MOST_AGENTS: usize = 40;
+const MOST_GOODS: usize = 30;
+/// The goods shown for each agent, once agents are left out too.
+const FEW_GOODS: usize = 6;
+
+pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
+    let mut paragraphs = vec![report.introduction()];
+    match report.result {
+        Ok(checked) => paragraphs.extend([
+            bundles(report, checked),
+            report.measures(checked.fairness),
+            verdicts(report, checked),
+        ]),
+        Err(shortfall) => paragraphs.push(vec![shortfall.to_string()]),
+    }
+    if let Some((summary, steps)) = report.refusal() {
+        paragraphs.push(
+            [summary.to_owned()]
+                .into_iter()
+                .chain(steps.iter().map(|step| format!("  {step}")))
+                .collect(),
+        );
+    }
+    paragraphs.extend(stats(report));
+    for (index, lines) in paragraphs.iter().enumerate() {
+        out.write_all(if index > 0 { b"\n" } else { b"" })?;
+        lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
+    }
+    Ok(())
+}
+
+fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<String> {
+    let instance = report.instance;
+    let (shown, most_goods) = if instance.agents() > MOST_AGENTS {
+        (MOST_AGENTS / 2, FEW_GOODS)
+    } else {
+        (instance.agents(), MOST_GOODS)
+    };
+    let headings = ["Agent", "Worth to them"]
+        .into_iter()
+        .chain(report.paid().map(|_| "Payment"))
+        .chain(["Goods"]);
+    let mut rows: Vec<Vec<String>> = vec![headings.map(str::to_owned).collect()];
+    for agent in 0..shown {
+        let goods =
+            listing(allocation.bundle(agent).map(|good| instance.good_name(good)), most_goods);
+        let amounts = [report.amount(fairness.utilities()[agent])]
+            .into_iter()
+            .chain(report.payment(agent))
+            .map(|amount| amount.to_string());
+        let name = printable(&instance.agent_name(agent)).into_owned();
+        rows.push(
+            [name]
+                .into_iter()
+                .chain(amounts)
+                .chain([if goods.is_empty() { "(nothing)".into() } else { goods }])
+                .collect(),
+        );
+    }
+    let last = rows[0].len() - 1;
+    let widths: Vec<usize> = (0..last)
+        .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0))
+        .collect();
+    let aligned = |row: &Vec<String>| {
+        let amounts: String = (1..last)
+            .map(|column| format!("  {:>1$}", row[column], widths[column].min(1000)))
+            .collect();
+        format!("{:<2$}{amounts}  {}", row[0], row[last], widths[0].min(60))
+    };
+    let mut lines: Vec<String> = rows.iter().map(aligned).collect();
+    if shown < instance.agents() {
+        lines.push(format!("... and {} more agents.", instance.agents() - shown));
+    }
+    let unallocated = allocation.unallocated(instance);
+    if !unallocated.is_empty() {
+        lines.push(format!(
+            "Not allocated: {}.",
+            listing(unallocated.iter().map(|&good| instance.good_name(good)), most_goods)
+        ));
+    }
+    if shown < instance.agents()
+        || unallocated.len() > most_goods
+        || (0..shown).any(|agent| allocation.held(agent).len() > most_goods)
+    {
+        lines.push("This list is abridged; --format csv or json gives all of it.".into());
+    }
+    lines
+}
+
+fn verdicts(report: &Report, checked: Checked) -> Vec<String> {
+    let mut lines = vec![
+        if report.paid().is_some() { "Checked, before payments:" } else { "Checked:" }.to_owned(),
+    ];
+    for (property, _) in checked.fairness.properties() {
+        let (name, meaning) = wording::property(property);
+        lines.push(match checked.fairness.witness(property) {
+            None => format!("  yes  {name}: {meaning}"),
+            Some(witness) => {
+                format!("  no   {name}: {}", wording::witness(report.instance, property, witness))
+            }
+        });
+    }
+    lines
+}
+
+fn stats(report: &Report) -> Option<Vec<String>> {
+    let stages = report
+        .timings?
+        .iter()
+        .map(|(stage, time)| format!("{stage} {:.1} ms", time.as_secs_f64() * 1e3));
+    let device = report.gpu.as_ref().map_or("Back end: CPU.".to_owned(), |gpu| {
+        let kind = if gpu.adapter.software { ", a software driver" } else { "" };
+        let counts = format!(
+            "{} dispatches, {} readbacks, {} bytes up, {} bytes down",
+            gpu.dispatches, gpu.readbacks, gpu.bytes_up, gpu.bytes_down
+        );
+        format!("Back end: {}{kind}: {counts}.", gpu.adapter.name)
+    });
+    Some(vec![format!("Time: {}.", listing(stages, usize::MAX)), device])
+}

@@ -1,0 +1,221 @@
+//! The sentences that the text, HTML and JSON reports share. Names in them are not yet escaped.
+
+use super::Report;
+use crate::fairness::{Breach, Fairness, Property, Transfer, Witness};
+use crate::model::{Instance, listing};
+
+/// A property's short name, and what it means.
+pub(super) fn property(property: Property) -> (&'static str, &'static str) {
+    match property {
+        Property::Complete => ("complete", "every good is given to someone"),
+        Property::Feasible => ("feasible", "every constraint is respected"),
+        Property::Ef => ("envy-free", "nobody prefers another's bundle"),
+        Property::Ef1 => ("EF1", "any envy ends if one good is removed"),
+        Property::Efx => ("EFX", "any envy ends whichever good is removed"),
+        Property::EfxPositive => {
+            ("EFX (valued goods)", "any envy ends whichever valued good is removed")
+        }
+        Property::Wef1 => ("weighted EF1", "EF1 in proportion to the quotas"),
+        Property::Prop => ("proportional", "everyone gets their fair share"),
+        Property::Prop1 => ("PROP1", "everyone is within one good of their fair share"),
+        Property::Po => ("Pareto optimal", "no change helps someone and hurts nobody"),
+        Property::Fpo => ("fPO", "no change does so even by splitting goods"),
+        Property::EnvyFreeable => ("envy-freeable", "payments can remove all envy"),
+    }
+}
+
+/// A float with enough decimals to compare it with amounts of this instance.
+pub(super) fn approximate(instance: &Instance, value: f64) -> String {
+    let places = (2 - instance.unit().exponent()).max(2) as usize;
+    format!("{value:.places$}").trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+pub(super) fn share(instance: &Instance, total: u64) -> String {
+    approximate(instance, instance.unit().amount(total).to_f64() / instance.agents() as f64)
+}
+
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness) -> String {
+    let (agent, good, amount) = (
+        |index| instance.agent_name(index),
+        |index| instance.good_name(index),
+        |count| instance.unit().amount(count),
+    );
+    let quota = |index| instance.quota(index).unwrap_or(0);
+    match witness {
+        &Witness::Unallocated(index) => format!("nobody gets {}", good(index)),
+        Witness::Envy(envy) => {
+            let view = format!(
+                "{} values {}'s bundle at {} and their own at {}",
+                agent(envy.agent),
+                agent(envy.other),
+                amount(envy.theirs),
+                amount(envy.own)
+            );
+            let quotas = if property == Property::Wef1 {
+                format!(", with quotas of {} and {}", quota(envy.other), quota(envy.agent))
+            } else {
+                String::new()
+            };
+            format!(
+                "{view}{quotas}{}",
+                envy.good.map_or(String::new(), |index| format!(
+                    ", and removing {} is not enough",
+                    good(index)
+                ))
+            )
+        }
+        &Witness::BelowShare { agent: index, own, total, best_missing } => {
+            let extra = if property == Property::Prop1 {
+                format!(", and one more good adds at most {}", amount(best_missing.into()))
+            } else {
+                String::new()
+            };
+            format!(
+                "{} gets {} of a fair share of {}{extra}",
+                agent(index),
+                amount(own),
+                share(instance, total)
+            )
+        }
+        Witness::Cycle(agents) => {
+            format!(
+                "{} would gain in total if each took the next one's bundle",
+                listing(agents.iter().map(|&index| agent(index)), 12)
+            )
+        }
+        Witness::Trade(transfers) => {
+            let step = |transfer: &Transfer| {
+                let part = if transfer.part.0.is_integer() {
+                    String::new()
+                } else {
+                    format!("{} of ", transfer.part)
+                };
+                let from =
+                    transfer.from.map_or(String::new(), |from| format!(" from {}", agent(from)));
+                format!("{part}{}{from} to {}", good(transfer.good), agent(transfer.to))
+            };
+            format!("it would help to move {}", listing(transfers.iter().map(step), 6))
+        }
+        &Witness::Breach(breach) => match breach {
+            Breach::Conflict { agent: holder, good: index } => {
+                format!("{} holds {} despite a conflict", agent(holder), good(index))
+            }
+            Breach::Clash { agent: holder, goods } => format!(
+                "{} holds {} and {}, which clash",
+                agent(holder),
+                good(goods[0]),
+                good(goods[1])
+            ),
+            Breach::OverQuota(holder) => {
+                format!("{} holds more than the quota of {}", agent(holder), quota(holder))
+            }
+            Breach::UnderQuota(holder) => format!(
+                "{} holds less than the quota of {}, which must be filled",
+                agent(holder),
+                quota(holder)
+            ),
+            Breach::OverCopies(index) => format!(
+                "{} has more holders than its {} copies",
+                good(index),
+                instance.copies(index)
+            ),
+            Breach::UnderCopies(index) => format!(
+                "{} has fewer holders than its minimum of {}",
+                good(index),
+                instance.min_copies(index)
+            ),
+        },
+    }
+}
+
+impl Report<'_> {
+    /// What was divided, and how.
+    pub(super) fn introduction(&self) -> Vec<String> {
+        let size = format!(
+            "{} and {}",
+            counted(self.instance.agents(), "agent"),
+            counted(self.instance.goods(), "good")
+        );
+        let mut lines = vec![self.outcome.map_or(format!("{size}."), |outcome| {
+            format!("{size}, divided by {}.", outcome.method)
+        })];
+        if let Some(outcome) = self.outcome {
+            lines.extend(
+                outcome
+                    .reason
+                    .as_ref()
+                    .map(|reason| format!("That method was chosen because {reason}.")),
+            );
+            lines.push(format!(
+                "It guarantees: {}.",
+                listing(outcome.guarantees.iter().map(|&one| property(one).0), usize::MAX)
+            ));
+        }
+        lines.extend(self.reassigned.as_ref().map(|agents| match agents.len() {
+            0 => "No bundle was reassigned.".to_owned(),
+            _ => format!(
+                "The bundles of {} were reassigned.",
+                listing(agents.iter().map(|&agent| self.instance.agent_name(agent)), 12)
+            ),
+        }));
+        lines
+    }
+
+    /// The payments in all, the welfare measures and the largest envy.
+    pub(super) fn measures(&self, fairness: &Fairness) -> Vec<String> {
+        let mut lines: Vec<_> = self
+            .paid()
+            .map(|paid| {
+                format!(
+                    "The payments add up to {}. With them, nobody envies anybody.",
+                    paid.total()
+                )
+            })
+            .into_iter()
+            .collect();
+        lines.push(format!(
+            "Welfare: {} in total, {} for the worst off, {} as a geometric mean (Nash).",
+            self.amount(fairness.utilitarian_welfare()),
+            self.amount(fairness.egalitarian_welfare()),
+            approximate(self.instance, fairness.nash_welfare()),
+        ));
+        let bound = if self.instance.has_clashes() {
+            "without regard to fairness or clashes"
+        } else {
+            "without regard to fairness"
+        };
+        lines.extend(self.optimum().map(|(optimum, share)| {
+            format!(
+                "That is {:.2}% of the {optimum} that is possible {bound}.",
+                (share * 1e4).floor() / 100.0
+            )
+        }));
+        lines.extend(fairness.largest_envy().map(|envy| {
+            let (agent, other) =
+                (self.instance.agent_name(envy.agent), self.instance.agent_name(envy.other));
+            format!(
+                "Largest envy{}: {agent} envies {other} by {}.",
+                if self.paid().is_some() { " before payments" } else { "" },
+                self.amount(envy.theirs - envy.own)
+            )
+        }));
+        lines
+    }
+
+    /// Why there are no payments: a summary and its steps, of which a long chain keeps both ends.
+    pub(super) fn refusal(&self) -> Option<(&str, Vec<String>)> {
+        const ENDS: usize = 15;
+        let obstacle = self.payments?.err()?;
+        let mut steps: Vec<String> = obstacle.steps.iter().map(ToString::to_string).collect();
+        if steps.len() > 2 * ENDS + 1 {
+            let note =
+                format!("({} more steps, which the JSON report lists)", steps.len() - 2 * ENDS);
+            steps.splice(ENDS..steps.len() - ENDS, [note]);
+        }
+        Some((&obstacle.summary, steps))
+    }
+}
