@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 /// For each method, a family of values and a typical number of agents and of goods.
 pub const METHODS: [(Method, Family, usize, usize); 14] = [
     (Method::Welfare, Family::Uniform, 200, 50_000),
-    (Method::CutAndChoose, Family::Uniform, 2, 1_000_000),
-    (Method::AdjustedWinner, Family::Uniform, 2, 1_000_000),
-    (Method::Connected, Family::Uniform, 3, 1_000_000),
-    (Method::Identical, Family::Identical, 10, 1_000_000),
+    (Method::CutAndChoose, Family::Uniform, 2, 5_000_000),
+    (Method::AdjustedWinner, Family::Uniform, 2, 5_000_000),
+    (Method::Connected, Family::Uniform, 3, 5_000_000),
+    (Method::Identical, Family::Identical, 10, 5_000_000),
     (Method::RoundRobin, Family::Uniform, 1000, 10_000),
     (Method::RoundRobin, Family::Correlated, 1000, 10_000),
     (Method::Restricted, Family::Restricted, 1000, 10_000),

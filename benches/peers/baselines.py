@@ -62,9 +62,11 @@ def identical(values: Array, agents: int) -> Array:
 
 
 def with_fairpyx(algorithm: Callable[..., Any], rows: list[list[int]]) -> Array:
+    # Its matching puts agents and goods in one graph, so their names must differ.
+    named = {f"agent {agent}": dict(enumerate(row)) for agent, row in enumerate(rows)}
     owners = np.full(len(rows[0]), -1)
-    for agent, bundle in fairpyx.divide(algorithm, instance=fairpyx.Instance(rows)).items():
-        owners[bundle] = agent
+    for agent, bundle in fairpyx.divide(algorithm, instance=fairpyx.Instance(named)).items():
+        owners[bundle] = int(agent.split()[1])
     return owners
 
 

@@ -23,7 +23,8 @@ fn key(value: u32, good: u32) -> Key {
 
 /// The goods that are still to be had.
 pub(super) struct Stock {
-    free: Vec<bool>,
+    /// A bit for each good.
+    free: Vec<u64>,
     pub count: usize,
     /// All free goods, and some that have gone since it was last tidied.
     listed: Vec<u32>,
@@ -31,21 +32,24 @@ pub(super) struct Stock {
 
 impl Stock {
     pub fn new(instance: &Instance) -> Self {
-        let free: Vec<bool> = (0..instance.goods()).map(|good| instance.copies(good) > 0).collect();
-        let listed: Vec<u32> = (0..free.len() as u32).filter(|&good| free[good as usize]).collect();
+        let listed: Vec<u32> = (0..instance.goods() as u32)
+            .filter(|&good| instance.copies(good as usize) > 0)
+            .collect();
+        let mut free = vec![0; instance.goods().div_ceil(64)];
+        listed.iter().for_each(|&good| free[good as usize / 64] |= 1 << (good % 64));
         Self { free, count: listed.len(), listed }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn has(&self, good: u32) -> bool {
-        self.free[good as usize]
+        self.free[good as usize / 64] >> (good % 64) & 1 == 1
     }
 
     pub fn remove(&mut self, good: u32) {
-        self.free[good as usize] = false;
+        self.free[good as usize / 64] &= !(1 << (good % 64));
         self.count -= 1;
         if self.count < self.listed.len() / 2 {
-            self.listed.retain(|&good| self.free[good as usize]);
+            self.listed = self.listed.iter().copied().filter(|&good| self.has(good)).collect();
         }
     }
 }
@@ -140,7 +144,7 @@ impl Wishlist {
         }
         self.unseen = wanted.start() - 1;
         // The cap bounds the memory of all lists together by a share of the matrix.
-        self.batch = (8 * self.batch).min(self.batch.max(row.len() / 4));
+        self.batch = (8 * self.batch).min(self.batch.max(row.len() / 8));
         self.spread(&keys);
     }
 
@@ -159,6 +163,7 @@ impl Wishlist {
             *end
         });
         // Filling each bucket from its end turns the ends into starts.
+        self.goods.reserve_exact(keys.len());
         self.goods.resize(keys.len(), 0);
         for &key in keys {
             let start = &mut self.starts[bucket(key)];
@@ -178,26 +183,24 @@ fn scan<S: Simd>(
     keys: &mut Vec<Key>,
 ) {
     const CHUNK: usize = 64;
-    let mut consider = |good: usize| {
-        let key = key(row[good], good as u32);
-        if (low..=high).contains(&key) && stock.free[good] {
-            keys.push(key);
-        }
-    };
     let (chunks, rest) = row.as_chunks::<CHUNK>();
-    for (start, chunk) in (0..).step_by(CHUNK).zip(chunks) {
+    for ((start, chunk), &free) in (0u32..).step_by(CHUNK).zip(chunks).zip(&stock.free) {
         // The bounds on values are tightened where no index in the chunk could win a tie.
-        let least = ((low >> 32) as u32).saturating_add(u32::from(start as u32 > !(low as u32)));
-        let most = (high >> 32) as u32 - u32::from((start + CHUNK) as u32 <= !(high as u32));
+        let least = ((low >> 32) as u32).saturating_add(u32::from(start > !(low as u32)));
+        let most = (high >> 32) as u32 - u32::from(start + CHUNK as u32 <= !(high as u32));
         let mut hits = 0u64;
         for (offset, values) in (0..).step_by(S::u32s::LEN).zip(chunk.chunks_exact(S::u32s::LEN)) {
             let values = S::u32s::from_slice(simd, values);
             hits |= (values.simd_ge(least) & values.simd_le(most)).to_bitmask() << offset;
         }
-        while hits != 0 {
-            consider(start + hits.trailing_zeros() as usize);
+        hits &= free;
+        keys.extend((0..hits.count_ones()).map(|_| {
+            let offset = hits.trailing_zeros() % CHUNK as u32;
             hits &= hits - 1;
-        }
+            key(chunk[offset as usize], start + offset)
+        }));
     }
-    (row.len() - rest.len()..row.len()).for_each(consider);
+    let tail = ((row.len() - rest.len()) as u32..row.len() as u32).filter(|&good| stock.has(good));
+    keys.extend(tail.map(|good| key(row[good as usize], good)));
+    keys.retain(|key| (low..=high).contains(key));
 }

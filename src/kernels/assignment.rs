@@ -1,5 +1,8 @@
 //! Maximum-weight assignment with capacities: a min-cost flow by successive shortest paths.
 //! Each path depends on the one before, so this runs on the host alone.
+//!
+//! Prices only rise. So each agent keeps a shortlist of goods, with a bound on all the others that
+//! stays true, and a search reads the whole row only if it gets as far as that bound.
 
 use super::simd::vectorized;
 use crate::engine::Engine;
@@ -8,6 +11,10 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 
 /// Further than any real distance. Three of these add up without overflow.
 const FAR: i64 = 1 << 61;
+/// Goods on a shortlist, beside those that the agent holds.
+const SHORTLIST: usize = 24;
+/// A shortlist is drawn up again after this many readings of the whole row, which cost about as much.
+const READINGS: u32 = 12;
 
 /// Agents take goods, each at most one copy of a good.
 pub(crate) struct Assignment<'a, W> {
@@ -32,6 +39,15 @@ enum Exit {
     Agent(usize),
 }
 
+#[derive(Clone)]
+struct Shortlist {
+    /// Goods and their gains.
+    goods: Vec<(usize, i64)>,
+    /// No other good's gain exceeds its price by more than this.
+    bound: i64,
+    readings: u32,
+}
+
 struct Flow<'a, W> {
     problem: &'a Assignment<'a, W>,
     /// More than any path can gain in weight.
@@ -48,6 +64,9 @@ struct Flow<'a, W> {
     takers: Vec<u32>,
     /// For each agent that the search has reached, its distance and the good that it gives up.
     reached: Vec<(i64, u32)>,
+    shortlists: Vec<Shortlist>,
+    /// The true prices of the goods that the agent being scanned may not take.
+    hidden: Vec<(usize, i64)>,
 }
 
 /// The extra 1 prefers an assignment of weight 0 to none.
@@ -89,6 +108,11 @@ impl<W: Copy + Ord + Into<i64>> Assignment<'_, W> {
             distances: vec![FAR; goods],
             takers: vec![NONE; goods],
             reached: vec![(FAR, NONE); agents],
+            shortlists: vec![
+                Shortlist { goods: Vec::new(), bound: 2 * overriding, readings: 0 };
+                agents
+            ],
+            hidden: Vec::new(),
         };
         (0..goods).for_each(|good| flow.price_exit(good));
         // Taking turns keeps early agents from hoarding goods that later ones then take away.
@@ -122,28 +146,34 @@ impl<W: Copy + Ord + Into<i64>> Flow<'_, W> {
     /// Gives `source` room for one more good and restores optimality. False if it stays unused.
     fn add_place(&mut self, source: usize) -> bool {
         let penalty = if self.problem.fill_first { self.overriding } else { 0 };
-        let mut queue = BinaryHeap::from([Reverse((0, source))]);
+        let mut queue = BinaryHeap::from([Reverse((0, false, source))]);
         let (mut agents, mut settled) = (vec![source], Vec::new());
         let (mut shortest, mut exit, mut nearest) = (FAR, Exit::Agent(source), FAR);
         self.distances.fill(FAR);
         self.reached[source] = (0, NONE);
         loop {
-            let (distance, agent) = queue.peek().map_or((FAR, 0), |entry| entry.0);
+            let (distance, whole_row, agent) =
+                queue.peek().map_or((FAR, false, 0), |entry| entry.0);
             if shortest <= distance.min(nearest) {
                 break;
             }
             if distance <= nearest {
                 queue.pop();
-                if distance > self.reached[agent].0 {
+                if distance > self.reached[agent].0 && !whole_row {
                     continue;
                 }
-                let base = distance + self.profits[agent];
-                let through;
-                (nearest, through) = self.scan(agent, base);
-                if through < shortest {
-                    let good =
-                        self.distances.iter().zip(&self.exits).position(|(a, b)| a + b == through);
-                    (shortest, exit) = (through, good.map_or(exit, Exit::Good));
+                let base = self.reached[agent].0 + self.profits[agent];
+                let (closest, through) = self.scan(agent, base, whole_row, shortest);
+                nearest = nearest.min(closest);
+                if let Some((length, good)) = through {
+                    (shortest, exit) = (length, Exit::Good(good));
+                }
+                if !whole_row && base - self.shortlists[agent].bound < shortest {
+                    queue.push(Reverse((
+                        distance.max(base - self.shortlists[agent].bound),
+                        true,
+                        agent,
+                    )));
                 }
                 if base + penalty < shortest {
                     (shortest, exit) = (base + penalty, Exit::Agent(agent));
@@ -160,7 +190,7 @@ impl<W: Copy + Ord + Into<i64>> Flow<'_, W> {
                     if distance < self.reached[holder].0.min(shortest) {
                         agents.extend((self.reached[holder].0 == FAR).then_some(holder));
                         self.reached[holder] = (distance, good as u32);
-                        queue.push(Reverse((distance, holder)));
+                        queue.push(Reverse((distance, false, holder)));
                     }
                 }
             }
@@ -176,29 +206,77 @@ impl<W: Copy + Ord + Into<i64>> Flow<'_, W> {
         for agent in agents {
             self.profits[agent] -=
                 (shortest - std::mem::replace(&mut self.reached[agent].0, FAR)).max(0);
+            if self.shortlists[agent].readings >= READINGS {
+                self.renew_shortlist(agent);
+            }
         }
         !matches!(exit, Exit::Agent(agent) if agent == source)
     }
 
-    /// Relaxes an agent's row. Returns the distance of the nearest good, and of the nearest exit.
-    fn scan(&mut self, agent: usize, base: i64) -> (i64, i64) {
-        let closed = self.bundles[agent]
-            .iter()
-            .chain(&self.problem.barred[agent])
-            .map(|&good| good as usize);
-        let hidden: Vec<_> =
-            closed.map(|good| (good, std::mem::replace(&mut self.prices[good], 2 * FAR))).collect();
+    /// Relaxes an agent's shortlist or its whole row. Returns the distance of the nearest good that
+    /// it saw, and a path to a spare copy if it found one below `shortest`.
+    fn scan(
+        &mut self,
+        agent: usize,
+        base: i64,
+        whole_row: bool,
+        mut shortest: i64,
+    ) -> (i64, Option<(i64, usize)>) {
+        let barred = if whole_row { &self.problem.barred[agent][..] } else { &[] };
+        for &good in self.bundles[agent].iter().chain(barred) {
+            self.hidden
+                .push((good as usize, std::mem::replace(&mut self.prices[good as usize], 2 * FAR)));
+        }
+        let (mut nearest, mut exit) = (FAR, None);
+        if whole_row {
+            self.shortlists[agent].readings += 1;
+            let (row, costs) = (self.problem.row(agent), (&self.prices[..], &self.exits[..]));
+            let through;
+            (nearest, through) = vectorized!(relax(
+                row,
+                base,
+                agent as u32,
+                costs,
+                &mut self.distances,
+                &mut self.takers
+            ));
+            if through < shortest {
+                (shortest, exit) = (
+                    through,
+                    self.distances.iter().zip(&self.exits).position(|(a, b)| a + b == through),
+                );
+            }
+        } else {
+            for &(good, gain) in &self.shortlists[agent].goods {
+                let offered = base + self.prices[good] - gain;
+                if offered < self.distances[good].min(shortest) {
+                    (self.distances[good], self.takers[good], nearest) =
+                        (offered, agent as u32, nearest.min(offered));
+                    if offered + self.exits[good] < shortest {
+                        (shortest, exit) = (offered + self.exits[good], Some(good));
+                    }
+                }
+            }
+        }
+        self.hidden.drain(..).rev().for_each(|(good, price)| self.prices[good] = price);
+        (nearest, exit.map(|good| (shortest, good)))
+    }
+
+    fn renew_shortlist(&mut self, agent: usize) {
         let row = self.problem.row(agent);
-        let found = vectorized!(relax(
-            row,
-            base,
-            agent as u32,
-            (&self.prices, &self.exits),
-            &mut self.distances,
-            &mut self.takers
-        ));
-        hidden.into_iter().rev().for_each(|(good, price)| self.prices[good] = price);
-        found
+        let mut costs: Vec<(i64, usize)> =
+            (0..row.len()).map(|good| (self.prices[good] - gain(row[good]), good)).collect();
+        self.problem.barred[agent].iter().for_each(|&good| costs[good as usize].0 = FAR);
+        let len = SHORTLIST + self.bundles[agent].len();
+        let bound = if len < costs.len() { -costs.select_nth_unstable(len).1.0 } else { -FAR };
+        costs.truncate(len);
+        costs.sort_unstable();
+        let goods = costs
+            .into_iter()
+            .filter(|&(cost, _)| cost < FAR)
+            .map(|(_, good)| (good, gain(row[good])))
+            .collect();
+        self.shortlists[agent] = Shortlist { goods, bound, readings: 0 };
     }
 
     fn shift_along(&mut self, exit: Exit) {

@@ -1,9 +1,11 @@
 //! Folds each row of the envy table into the few numbers that decide every fairness property.
 
-use super::envy_table::{Columns, EnvyCell, Row, for_each_row};
+use super::envy_table::{Columns, EnvyCell, LANES, Strip, for_each_strip};
+use super::simd::vectorized;
 use crate::engine::{Cost, Engine, step};
 use crate::model::{Allocation, Instance, NONE, Result};
 use bytemuck::{Pod, Zeroable};
+use fearless_simd::{mask32x16, prelude::*, u32x16};
 
 /// How one agent fares. The layout is that of `shaders/standings.wgsl`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
@@ -38,11 +40,27 @@ pub(crate) fn standings(
         {
             let mut standings = vec![Standing::zeroed(); instance.agents()];
             let plain = !instance.has_copies() && !instance.has_quotas();
-            for_each_row(engine, instance, &columns, &mut standings, |row, standing| {
-                *standing = of_row(row, &columns, weights);
-                if !plain {
-                    (standing.total, standing.best_outside) =
-                        constrained_share(instance, allocation, row.agent);
+            for_each_strip(engine, instance, &columns, &mut standings, |strip, standings| {
+                vectorized!(simd => fold(simd, strip, &columns, standings));
+                for (agent, standing) in strip.agents.clone().zip(standings) {
+                    if !plain {
+                        (standing.total, standing.best_outside) =
+                            constrained_share(instance, allocation, agent);
+                    }
+                    if let Some(weights) = weights {
+                        let weighed =
+                            |sum: u64, agent: usize| u128::from(sum) * u128::from(weights[agent]);
+                        let breaks = |(cell, other): &(EnvyCell, &u32)| {
+                            weighed(standing.own, **other as usize)
+                                < weighed(cell.without_best(), agent)
+                        };
+                        standing.first[4] = strip
+                            .row(agent)
+                            .cells()
+                            .zip(&columns.holders)
+                            .find(breaks)
+                            .map_or(NONE, |(_, &other)| other);
+                    }
                 }
             })?;
             Ok(standings)
@@ -50,50 +68,82 @@ pub(crate) fn standings(
     )
 }
 
-/// What removing a good may take off a bundle under EF, EF1, EFX and EFX over valued goods.
-#[inline(always)]
-pub(crate) fn allowances(cell: &EnvyCell) -> [u32; 4] {
-    [0, cell.largest, cell.smallest, cell.smallest_positive]
+/// Sixteen 64-bit numbers, in halves.
+#[derive(Clone, Copy)]
+struct Wide<S: Simd> {
+    low: u32x16<S>,
+    high: u32x16<S>,
 }
 
-fn of_row(row: &Row, columns: &Columns, weights: Option<&[u32]>) -> Standing {
-    let own = row.worth(columns.of_agent[row.agent]);
-    let rest = row.unallocated();
-    let mut standing = Standing {
-        own,
-        total: rest.sum,
-        envy: 0,
-        first: [NONE; 5],
-        envied: NONE,
-        best_outside: rest.largest,
-        padding: 0,
+impl<S: Simd> Wide<S> {
+    #[inline(always)]
+    fn plus(self, low: u32x16<S>) -> Self {
+        let sum = self.low + low;
+        Self { low: sum, high: sum.simd_lt(low).select(self.high + 1, self.high) }
+    }
+
+    #[inline(always)]
+    fn exceeds(self, other: Self) -> mask32x16<S> {
+        self.high.simd_gt(other.high)
+            | (self.high.simd_eq(other.high) & self.low.simd_gt(other.low))
+    }
+
+    #[inline(always)]
+    fn lane(self, lane: usize) -> u64 {
+        u64::from(self.high[lane]) << 32 | u64::from(self.low[lane])
+    }
+}
+
+/// The standings of a strip's agents, as if there were no copies and no quotas.
+#[inline(always)]
+fn fold<S: Simd>(simd: S, strip: &Strip, columns: &Columns, standings: &mut [Standing]) {
+    let load = |lanes: [u32; LANES]| u32x16::load_array(simd, lanes);
+    let (none, agents) =
+        (load([NONE; LANES]), load(std::array::from_fn(|lane| (strip.agents.start + lane) as u32)));
+    let mut owns = [0; LANES];
+    owns.iter_mut()
+        .zip(strip.agents.clone())
+        .for_each(|(own, agent)| *own = strip.row(agent).worth(columns.of_agent[agent]));
+    let own = Wide {
+        low: load(owns.map(|own| own as u32)),
+        high: load(owns.map(|own| (own >> 32) as u32)),
     };
-    // Each test has a bar that its first failure lifts out of reach, so the branch is rarely taken.
-    let (mut bars, mut highest) = ([own; 4], own);
-    for (cell, &other) in row.cells().zip(&columns.holders) {
-        standing.total += cell.sum;
-        if other as usize != row.agent {
-            standing.best_outside = standing.best_outside.max(cell.largest);
+    let mut total = Wide { low: load(strip.unallocated.low), high: load(strip.unallocated.high) };
+    let (mut best_outside, mut highest, mut envied, mut first) =
+        (load(strip.unallocated.largest), own, none, [none; 4]);
+    for (tally, &other) in strip.columns.iter().zip(&columns.holders) {
+        let (worth, other) =
+            (Wide { low: load(tally.low), high: load(tally.high) }, u32x16::splat(simd, other));
+        total = Wide { high: total.high + worth.high, ..total }.plus(worth.low);
+        best_outside =
+            agents.simd_eq(other).select(best_outside, best_outside.max(load(tally.largest)));
+        for (first, allowance) in first.iter_mut().zip([
+            [0; LANES],
+            tally.largest,
+            tally.smallest,
+            tally.smallest_positive,
+        ]) {
+            *first = worth.exceeds(own.plus(load(allowance))).select(other.min(*first), *first);
         }
-        for (test, allowance) in allowances(&cell).into_iter().enumerate() {
-            if cell.sum - u64::from(allowance) > bars[test] {
-                (standing.first[test], bars[test]) = (other, u64::MAX);
-            }
-        }
-        if cell.sum > highest {
-            (highest, standing.envied) = (cell.sum, other);
-        }
-    }
-    standing.envy = highest - own;
-    if let Some(weights) = weights {
-        let weighed = |sum: u64, agent: usize| u128::from(sum) * u128::from(weights[agent]);
-        let breaks = |(cell, other): &(EnvyCell, &u32)| {
-            weighed(own, **other as usize) < weighed(cell.without_best(), row.agent)
+        let higher = worth.exceeds(highest);
+        highest = Wide {
+            low: higher.select(worth.low, highest.low),
+            high: higher.select(worth.high, highest.high),
         };
-        standing.first[4] =
-            row.cells().zip(&columns.holders).find(breaks).map_or(NONE, |(_, &other)| other);
+        envied = higher.select(other, envied);
     }
-    standing
+    for (lane, standing) in standings.iter_mut().enumerate() {
+        let [ef, ef1, efx, efx_positive] = first.map(|first| first[lane]);
+        *standing = Standing {
+            own: owns[lane],
+            total: total.lane(lane),
+            envy: highest.lane(lane) - owns[lane],
+            first: [ef, ef1, efx, efx_positive, NONE],
+            envied: envied[lane],
+            best_outside: best_outside[lane],
+            padding: 0,
+        };
+    }
 }
 
 /// The worth of the best `agents × quota` copies, and of the best good that the agent lacks.

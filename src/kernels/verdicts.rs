@@ -1,7 +1,6 @@
 //! The plain fairness tests for one small allocation, as bits. Batches run them by the million.
 
 use super::envy_table::EnvyCell;
-use super::standings::allowances;
 
 /// Agents plus goods that one invocation of `shaders/verdicts.wgsl` may loop over.
 const LONGEST_LOOP: usize = 8192;
@@ -39,7 +38,9 @@ impl Shape {
             let (mut total, mut best_outside) = (own + rest.sum, rest.largest);
             for other in (0..self.agents).filter(|&other| other != agent).map(cell) {
                 (total, best_outside) = (total + other.sum, best_outside.max(other.largest));
-                for (bit, allowance) in (1..).zip(allowances(&other)) {
+                for (bit, allowance) in
+                    (1..).zip([0, other.largest, other.smallest, other.smallest_positive])
+                {
                     failed |= u32::from(other.sum > own + u64::from(allowance)) << bit;
                 }
             }

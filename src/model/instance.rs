@@ -16,27 +16,33 @@ use std::sync::{Arc, OnceLock};
 /// assert_eq!(instance.value(1, 0), Some(900));
 /// # Ok::<(), evenhand::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Instance {
     pub(crate) agent_names: Names,
     pub(crate) good_names: Names,
+    /// What the file called its agents and its goods, which tells the columns of other files apart.
+    pub(crate) headings: Option<[String; 2]>,
     /// A device keeps a weak reference to this, and so knows which values it already holds.
     pub(crate) cells: Arc<Cells>,
     unit: Unit,
     pub(super) constraints: Constraints,
 }
 
-#[derive(Clone, Debug, Eq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Cells {
     pub values: Vec<u32>,
     largest: OnceLock<u32>,
 }
 
-impl PartialEq for Cells {
+impl PartialEq for Instance {
     fn eq(&self, other: &Self) -> bool {
-        self.values == other.values
+        (&self.agent_names, &self.good_names, self.unit)
+            == (&other.agent_names, &other.good_names, other.unit)
+            && (self.values(), &self.constraints) == (other.values(), &other.constraints)
     }
 }
+
+impl Eq for Instance {}
 
 impl Instance {
     /// An instance with one row of values for each agent.
@@ -66,6 +72,7 @@ impl Instance {
         Ok(Self {
             agent_names: Names::Indexes(agents),
             good_names: Names::Indexes(goods),
+            headings: None,
             cells: Arc::new(Cells { values, largest: OnceLock::new() }),
             unit: Unit::ONE,
             constraints: Constraints::default(),
@@ -179,6 +186,7 @@ impl Instance {
         Ok(Self {
             agent_names: self.good_names.clone(),
             good_names: self.agent_names.clone(),
+            headings: self.headings.clone().map(|[agents, goods]| [goods, agents]),
             constraints: self.constraints.transposed()?,
             ..Self::from_values(goods, agents, self.values_by_good()?)?.with_unit(self.unit)
         })

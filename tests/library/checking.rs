@@ -58,7 +58,7 @@ fn verdicts_and_witnesses_match_the_definitions() {
 #[test]
 fn both_back_ends_agree_around_every_tile_width() {
     let shapes =
-        [(255, 257), (256, 63), (257, 4097), (600, 5), (3, 8193), (9, 20_000), (2, 70_000)];
+        [(255, 257), (256, 63), (257, 4097), (600, 5), (3, 8193), (9, 70_000), (2, 70_000)];
     for engine in engines() {
         for (seed, (agents, goods)) in (0..).zip(shapes) {
             let mut rng = Rng::new(seed);

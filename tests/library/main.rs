@@ -5,9 +5,11 @@ mod checking;
 mod constraints;
 #[cfg(feature = "gpu")]
 mod device;
+mod fuzzing;
 mod kernels;
 mod matching;
 mod methods;
 mod payments;
+mod reading;
 mod restricted;
 mod support;

@@ -1,7 +1,7 @@
 //! Allocations: a JSON report, its `allocation` alone, or rows of `agent,good`.
 
 use super::json::{Node, field};
-use super::{Grid, Reader, Source, at_line, layout, lookup::Lookup};
+use super::{Grid, Reader, Source, at_line, layout, lookup::Lookup, numbers, pairs::Pairs};
 use crate::formats::{FORMAT_VERSION, escape::unguarded};
 use crate::model::{Allocation, Error, Instance, Result};
 
@@ -13,10 +13,15 @@ impl Reader {
             let text = reader.text(source, None)?;
             let (agents, goods) = (Lookup::agents(instance), Lookup::goods(instance));
             let mut bundles = if source.holds_json(&text) {
-                from_json(&text, &agents, &goods)
+                from_json(&text, &agents, &goods)?
             } else {
-                from_rows(&text, &agents, &goods)
-            }?;
+                let rows = Grid::of_source(source, &text, 0)?.rows;
+                from_rows(
+                    &Pairs::new(&rows, instance, [&agents, &goods], &mut reader.notices),
+                    &agents,
+                    &goods,
+                )?
+            };
             for (agent, bundle) in bundles.iter_mut().enumerate() {
                 bundle.sort_unstable();
                 if let Some(pair) = bundle.windows(2).find(|pair| pair[0] == pair[1]) {
@@ -58,20 +63,29 @@ fn from_json(text: &str, agents: &Lookup, goods: &Lookup) -> Result<Vec<Vec<usiz
     Ok(bundles)
 }
 
-fn from_rows(text: &str, agents: &Lookup, goods: &Lookup) -> Result<Vec<Vec<usize>>> {
-    let rows = Grid::new(text, 0)?.rows;
-    let first = rows.first().ok_or_else(|| Error::input("", "it is empty"))?;
-    let [one, two] = [0, 1].map(|column| first.cell(column));
-    let headed = (one, two) == ("agent", "good")
-        || (layout::is_label(one) && layout::is_label(two) && !agents.knows(one));
-    let agent_column = usize::from(headed && two.eq_ignore_ascii_case("agent"));
+fn from_rows(pairs: &Pairs, agents: &Lookup, goods: &Lookup) -> Result<Vec<Vec<usize>>> {
+    let Pairs { header, rows, agent_column } = *pairs;
+    if header.is_none() && rows.is_empty() {
+        return Err(Error::input("", "it is empty"));
+    }
+    let is_report =
+        header.is_some_and(|header| header.cells().take(3).eq(["agent", "good", "value"]));
+    let has_heading = |column: usize| {
+        header.is_some_and(|header| {
+            !header.cell(column).is_empty() && !layout::is_label(header.cell(column))
+        })
+    };
     let mut bundles = vec![Vec::new(); agents.len()];
-    for row in &rows[usize::from(headed)..] {
+    for row in rows {
         // Further cells could be more goods, which must not be lost.
-        if row.len() < 2 || row.span().end > if headed { first.len() } else { 2 } {
+        let is_stray = |(column, cell): (usize, &str)| {
+            !cell.is_empty()
+                && (!has_heading(column) || (!numbers::is_plain(cell) && goods.knows(cell)))
+        };
+        if row.len() < 2 || row.cells().enumerate().skip(2).any(is_stray) {
             return Err(at_line(
                 row.line,
-                "expected one agent and one good a row; other columns need a header that starts with agent,good",
+                "expected one agent and one good a row; an agent with more goods takes more rows",
             ));
         }
         let find = |lookup: &Lookup, column: usize| match row.cell(column) {
@@ -82,10 +96,15 @@ fn from_rows(text: &str, agents: &Lookup, goods: &Lookup) -> Result<Vec<Vec<usiz
                 .map(Some)
                 .map_err(|cause| row.invalid(column, cause)),
         };
-        if let (Some(agent), Some(good)) =
-            (find(agents, agent_column)?, find(goods, 1 - agent_column)?)
-        {
-            bundles[agent].push(good);
+        match (find(agents, agent_column)?, find(goods, 1 - agent_column)?) {
+            (Some(agent), Some(good)) => bundles[agent].push(good),
+            // That is how a report lists an unallocated good, and it then has no value.
+            (None, Some(_)) if !is_report || !row.cell(2).is_empty() => {
+                return Err(
+                    row.invalid(agent_column, "the good has no agent; name one on every row")
+                );
+            }
+            _ => {}
         }
     }
     Ok(bundles)

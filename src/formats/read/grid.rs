@@ -1,6 +1,7 @@
 //! Cuts delimited text into rows. Quoted rows go through `csv_core`. The others stay slices of the
 //! text, so that they can be parsed on all cores without a copy.
 
+use super::source::{Kind, Source};
 use super::{at_line, numbered_lines, numbers};
 use crate::model::{Error, Result};
 use std::borrow::Cow;
@@ -40,11 +41,14 @@ impl Row<'_> {
         1 + memchr::memchr_iter(self.delimiter, self.text.as_bytes()).count()
     }
 
+    /// The empty cells on the left.
+    pub fn margin(&self) -> usize {
+        self.cells().take_while(|cell| cell.is_empty()).count()
+    }
+
     /// The columns from the first cell that is not empty to the last.
     pub fn span(&self) -> std::ops::Range<usize> {
-        let is_empty = |cell: &&str| cell.is_empty();
-        self.cells().take_while(is_empty).count()
-            ..self.len() - self.cells().rev().take_while(is_empty).count()
+        self.margin()..self.len() - self.cells().rev().take_while(|cell| cell.is_empty()).count()
     }
 
     pub fn place(&self, column: usize) -> String {
@@ -57,9 +61,16 @@ impl Row<'_> {
 }
 
 impl<'a> Grid<'a> {
-    /// The rows of a text, after its first `skipped` lines.
-    pub fn new(text: &'a str, mut skipped: usize) -> Result<Self> {
-        let first = text[..text.find(['\r', '\n']).unwrap_or(text.len())]
+    /// The rows of a source's text, after its first `skipped` lines.
+    pub fn of_source(source: &Source, text: &'a str, skipped: usize) -> Result<Self> {
+        let has_tabs = source.kind()? == Kind::Workbook
+            || (source.extension() == "tsv" && text.contains('\t'));
+        Self::new(text, has_tabs.then_some(b'\t'), skipped)
+    }
+
+    /// Where no `sep=` line says otherwise, a delimiter that is `known` needs no detecting.
+    pub fn new(text: &'a str, known: Option<u8>, mut skipped: usize) -> Result<Self> {
+        let first = text[..memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len())]
             .trim_matches([' ', '"'])
             .as_bytes();
         let declared = first
@@ -68,7 +79,7 @@ impl<'a> Grid<'a> {
             .and_then(|_| first.get(4).copied())
             .filter(u8::is_ascii);
         skipped = skipped.max(usize::from(declared.is_some()));
-        let delimiter = declared.unwrap_or_else(|| detect_delimiter(text, skipped));
+        let delimiter = declared.or(known).unwrap_or_else(|| detect_delimiter(text, skipped));
         let mut parser = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
         let (mut rows, mut rest, mut line) = (Vec::new(), text, 1);
         while !rest.is_empty() {

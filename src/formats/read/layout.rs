@@ -3,9 +3,17 @@
 use super::grid::{Grid, Row};
 use super::{Layout, Reader, at_line, list, numbers, table};
 use crate::model::{Error, Instance, Result};
+use rayon::prelude::*;
 use std::collections::HashSet;
 
-const AGENT_WORDS: [&str; 23] = [
+const AGENT_WORDS: &[&str] = &[
+    "employee",
+    "flatmate",
+    "email",
+    "unnamed",
+    "respondent",
+    "applicant",
+    "sibling",
     "name",
     "agent",
     "person",
@@ -30,9 +38,22 @@ const AGENT_WORDS: [&str; 23] = [
     "nom",
     "nombre",
 ];
-const GOOD_WORDS: [&str; 10] =
-    ["good", "item", "object", "paper", "submission", "course", "project", "room", "task", "forum"];
-const VALUE_WORDS: [&str; 10] = [
+const GOOD_WORDS: &[&str] = &[
+    "asset",
+    "good",
+    "item",
+    "object",
+    "paper",
+    "submission",
+    "course",
+    "project",
+    "room",
+    "task",
+    "forum",
+];
+const VALUE_WORDS: &[&str] = &[
+    "similarity",
+    "amount",
     "value",
     "valuation",
     "score",
@@ -44,7 +65,9 @@ const VALUE_WORDS: [&str; 10] = [
     "preference",
     "points",
 ];
-const TOTAL_WORDS: [&str; 12] = [
+const TOTAL_WORDS: &[&str] = &[
+    "gesamtsumme",
+    "insgesamt",
     "total",
     "sum",
     "subtotal",
@@ -63,7 +86,9 @@ const TOTAL_WORDS: [&str; 12] = [
 fn is_made_of(cell: &str, words: &[&str], fillers: &[&[&str]]) -> bool {
     let cell = cell.to_lowercase();
     let is_in = |word: &str, list: &[&str]| {
-        list.contains(&word) || word.strip_suffix('s').is_some_and(|stem| list.contains(&stem))
+        ["", "s", "id"]
+            .iter()
+            .any(|ending| word.strip_suffix(ending).is_some_and(|stem| list.contains(&stem)))
     };
     let parts = || {
         cell.split(|one: char| !one.is_alphanumeric() && one != '#').filter(|part| !part.is_empty())
@@ -74,20 +99,38 @@ fn is_made_of(cell: &str, words: &[&str], fillers: &[&[&str]]) -> bool {
 
 /// A heading such as "Name" or "Student ID".
 pub(super) fn labels_agents(cell: &str) -> bool {
-    is_made_of(cell, &AGENT_WORDS, &[&GOOD_WORDS, &["number"]])
+    is_made_of(cell, AGENT_WORDS, &[GOOD_WORDS, &["number", "first", "last", "full", "0"]])
+}
+
+/// A heading that could not be what an agent is called.
+pub(super) fn labels_names(cell: &str) -> bool {
+    is_made_of(cell, &["name", "id"], &[AGENT_WORDS, GOOD_WORDS])
 }
 
 /// A heading for either side.
 pub(super) fn is_label(cell: &str) -> bool {
-    labels_agents(cell) || is_made_of(cell, &GOOD_WORDS, &[&["number"]])
+    labels_agents(cell) || is_made_of(cell, GOOD_WORDS, &[&["number"]])
 }
 
 pub(super) fn labels_total(cell: &str) -> bool {
     is_made_of(
         cell,
-        &TOTAL_WORDS,
-        &[&VALUE_WORDS, &["grand", "row", "column", "général", "general", "eur", "usd"]],
+        TOTAL_WORDS,
+        &[
+            VALUE_WORDS,
+            AGENT_WORDS,
+            GOOD_WORDS,
+            &["per", "grand", "row", "column", "général", "general", "eur", "usd"],
+        ],
     )
+}
+
+/// Whether a name may stand for a total or an average, though it is not plainly a total.
+pub(super) fn mentions_summary(name: &str) -> bool {
+    let is_summary = |word: &str| {
+        is_made_of(word, TOTAL_WORDS, &[]) || is_made_of(word, &["average", "mean", "median"], &[])
+    };
+    name.eq_ignore_ascii_case("all") || name.split_whitespace().any(is_summary)
 }
 
 impl Reader {
@@ -106,10 +149,10 @@ pub(super) fn read(reader: &mut Reader, grid: Grid) -> Result<Instance> {
     // Empty columns on the left are a margin, except in a table of bare numbers, where they are zeros.
     let has_text =
         rows.iter().take(2).any(|row| row.cells().take(64).any(|cell| reader.is_text(cell)));
-    let left =
-        if has_text { rows.iter().map(|row| row.span().start).min().unwrap_or(0) } else { 0 };
-    let columns = left..rows.iter().map(|row| row.span().end).max().unwrap_or(0);
+    let left = if has_text { rows.iter().map(Row::margin).min().unwrap_or(0) } else { 0 };
+    let columns = left..rows.par_iter().map(|row| row.span().end).max().unwrap_or(0);
     let layout = match reader.layout {
+        None if heads_list(first, left) && is_label(first.cell(left)) => Layout::List,
         None if first.span().end == left + 3 => detect(reader, rows, left)?,
         layout => layout.unwrap_or(Layout::Table),
     };
@@ -121,9 +164,9 @@ pub(super) fn read(reader: &mut Reader, grid: Grid) -> Result<Instance> {
 
 /// A title is a lone piece of text, or a short row above a header.
 fn below_titles<'a, 'b>(reader: &mut Reader, rows: &'a [Row<'b>]) -> Result<&'a [Row<'b>]> {
-    let is_lone = |row: &Row| row.span().len() == 1 && reader.is_text(row.cell(row.span().start));
+    let is_lone = |row: &Row| row.span().len() == 1 && reader.is_text(row.cell(row.margin()));
     let is_header = |row: &Row| {
-        let corner = row.cell(row.span().start);
+        let corner = row.cell(row.margin());
         row.cells().skip(1).any(|cell| reader.is_text(cell))
             || row.cell(0).is_empty()
             || is_label(corner)
@@ -154,7 +197,7 @@ fn below_titles<'a, 'b>(reader: &mut Reader, rows: &'a [Row<'b>]) -> Result<&'a 
         reader.notices.push(format!(
             "line {}: {:?} was skipped as a title; to read it, pass --skip-rows 0",
             row.line,
-            row.cell(row.span().start)
+            row.cell(row.margin())
         ));
     }
     Ok(&rows[count..])
@@ -162,7 +205,7 @@ fn below_titles<'a, 'b>(reader: &mut Reader, rows: &'a [Row<'b>]) -> Result<&'a 
 
 /// Whether a first row is the header of a list.
 pub(super) fn heads_list(row: &Row, left: usize) -> bool {
-    is_label(row.cell(left + 1)) && is_made_of(row.cell(left + 2), &VALUE_WORDS, &[&GOOD_WORDS])
+    is_label(row.cell(left + 1)) && is_made_of(row.cell(left + 2), VALUE_WORDS, &[GOOD_WORDS])
 }
 
 /// Tells a list from a table of three columns.

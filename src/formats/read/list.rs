@@ -1,7 +1,7 @@
 //! One `agent,good,value` a row. A pair that is missing is worth 0.
 
 use super::grid::Row;
-use super::{Reader, Totals, at_line, layout, numbers, values};
+use super::{Reader, Totals, at_line, layout, values};
 use crate::model::{Instance, Result};
 use std::collections::HashMap;
 
@@ -43,18 +43,32 @@ pub(super) fn read(
             rows[0].line
         ));
     }
+    if headed && reader.header.is_none() && heading.to_lowercase().starts_with("rank") {
+        return Err(rows[0].invalid(left + 2, "ranks are not values, where more is better; convert them, or pass --header yes to read them as they are"));
+    }
+    let headings = headed.then(|| [0, 1].map(|column| rows[0].cell(left + column).to_owned()));
+    let remarks = if headed { rows[0].span().end.saturating_sub(left + 3) } else { 0 };
+    reader
+        .notices
+        .extend((remarks > 0).then(|| format!("the columns after {heading:?} are not used")));
+    if rows[0].cell(left + 1).eq_ignore_ascii_case("agent") {
+        reader.notices.push(
+            "the first column was read as the agents, despite the header; --transpose swaps them"
+                .into(),
+        );
+    }
     let rows = &rows[usize::from(headed)..];
-    let mark = reader.decimal_mark.map_or_else(
-        || numbers::decimal_mark(rows, left + 2..left + 3, delimiter, &mut reader.notices),
-        Ok,
-    )?;
+    let mark = reader.mark_in(rows, left + 2..left + 3, delimiter)?;
     let (mut agents, mut goods, mut entries) =
         (Register::default(), Register::default(), Vec::<Vec<_>>::new());
     for row in rows {
         let mut cells = row.cells().skip(left);
-        let (Some(agent), Some(good), Some(value), None) =
-            (cells.next(), cells.next(), cells.next(), cells.find(|cell| !cell.is_empty()))
-        else {
+        let (Some(agent), Some(good), Some(value), None) = (
+            cells.next(),
+            cells.next(),
+            cells.next(),
+            cells.skip(remarks).find(|cell| !cell.is_empty()),
+        ) else {
             return Err(at_line(
                 row.line,
                 format!(
@@ -92,7 +106,7 @@ pub(super) fn read(
             return Err(at_line(pair[1].1, cause));
         }
     }
-    let instance = values::collect(
+    let mut instance = values::collect(
         (agents.names.len(), goods.names.len()),
         &mut reader.notices,
         |agent, sink| {
@@ -100,5 +114,6 @@ pub(super) fn read(
             Ok(())
         },
     )?;
+    instance.headings = headings;
     instance.with_agent_names(agents.names)?.with_good_names(goods.names)
 }

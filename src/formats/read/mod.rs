@@ -2,6 +2,7 @@
 
 mod allocation;
 mod constraints;
+mod doubts;
 mod grid;
 mod json;
 mod layout;
@@ -9,6 +10,7 @@ mod list;
 mod lookup;
 mod npy;
 mod numbers;
+mod pairs;
 mod preflib;
 mod rules;
 mod scores;
@@ -65,6 +67,8 @@ pub struct Reader {
     names: Option<bool>,
     skip_rows: Option<usize>,
     decimal_mark: Option<DecimalMark>,
+    /// The mark that the values were found to use, which settles amounts in rules too.
+    mark_of_values: Option<DecimalMark>,
     totals: Option<Totals>,
     sheet: Option<String>,
     encoding: Option<&'static encoding_rs::Encoding>,
@@ -160,15 +164,40 @@ impl Reader {
                 return npy::read(source, &mut reader.notices);
             }
             let text = reader.text(source, reader.sheet.clone().as_deref())?;
-            if kind == Kind::Text && source.holds_json(&text) {
+            let instance = if kind == Kind::Text && source.holds_json(&text) {
                 reader.scores.note_unused(&mut reader.notices);
-                json::read(&text, &mut reader.notices)
+                json::read(&text, &mut reader.notices)?
             } else if kind == Kind::Text && preflib::is_preflib(source, &text) {
-                preflib::read(source, &text, &reader.scores, &mut reader.notices)
+                return preflib::read(source, &text, &reader.scores, &mut reader.notices);
             } else {
-                layout::read(reader, Grid::new(&text, reader.skip_rows.unwrap_or(0))?)
-            }
+                layout::read(
+                    reader,
+                    Grid::of_source(source, &text, reader.skip_rows.unwrap_or(0))?,
+                )?
+            };
+            doubts::raise(&instance, reader.totals == Some(Totals::Keep), &mut reader.notices)?;
+            Ok(instance)
         })
+    }
+
+    /// The decimal mark of the values in `columns`.
+    fn mark_in(
+        &mut self,
+        rows: &[grid::Row],
+        columns: std::ops::Range<usize>,
+        delimiter: u8,
+    ) -> Result<DecimalMark> {
+        let mark = self.decimal_mark.map_or_else(
+            || numbers::decimal_mark(rows, columns, delimiter, &mut self.notices),
+            Ok,
+        )?;
+        self.mark_of_values = Some(mark).filter(|&mark| mark == DecimalMark::Comma);
+        Ok(mark)
+    }
+
+    /// A number outside the table of values. The error is the cause, without a place.
+    fn lone_number(&self, text: &str) -> Result<crate::model::Amount, String> {
+        numbers::parse_alone(text.trim(), self.decimal_mark.or(self.mark_of_values))
     }
 
     /// The text of a source. A worksheet comes as tab-separated text.

@@ -6,7 +6,6 @@ use super::values::rounding_notice;
 use crate::model::{Amount, Error, Instance, Result, Unit, limits, zeroed};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use rayon::prelude::*;
-use std::io::SeekFrom;
 
 /// Values that are read at once.
 const CHUNK: usize = 1 << 20;
@@ -74,7 +73,10 @@ pub(super) fn read(source: &Source, notices: &mut Vec<String>) -> Result<Instanc
     let [agents, goods] = [agents, goods].map(|side| usize::try_from(side).unwrap_or(usize::MAX));
     let cells = limits::cells(agents, goods)?;
     let unsupported = || {
-        invalid(format!("the array must hold integers or floats, not {}", header.dtype().descr()))
+        invalid(format!(
+            "the array must hold integers or floats of up to 64 bits, not {}",
+            header.dtype().descr()
+        ))
     };
     let DType::Plain(element) = header.dtype() else { return Err(unsupported()) };
     let (kind, size, by_good) =
@@ -86,8 +88,7 @@ pub(super) fn read(source: &Source, notices: &mut Vec<String>) -> Result<Instanc
     ) {
         return Err(unsupported());
     }
-    let stored =
-        source.open()?.seek(SeekFrom::End(0)).map_err(|error| source.failed(error))? - offset;
+    let stored = source.len()? - offset;
     if stored != cells as u64 * size as u64 {
         return Err(invalid(format!(
             "{agents} by {goods} values take {} bytes, and the file has {stored}",
@@ -143,12 +144,7 @@ fn half(bits: u16) -> f64 {
 
 impl Array<'_> {
     fn read_at(&self, start: usize, bytes: &mut [u8]) -> Result<()> {
-        let mut stream = self.source.open()?;
-        let position = SeekFrom::Start(self.offset + start as u64 * self.size as u64);
-        stream
-            .seek(position)
-            .and_then(|_| stream.read_exact(bytes))
-            .map_err(|error| self.source.failed(error))
+        self.source.read_at(self.offset + start as u64 * self.size as u64, bytes)
     }
 
     /// A run of the file's values. Anything that is not a value of a good is an error.

@@ -3,6 +3,7 @@
 use super::DecimalMark::{self, Comma, Point};
 use super::grid::Row;
 use crate::model::{Amount, Result};
+use rayon::prelude::*;
 
 const CURRENCIES: [&str; 27] = [
     "US$", "CA$", "AU$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "₪", "₩", "₽", "₺",
@@ -19,8 +20,8 @@ impl DecimalMark {
     }
 }
 
-/// A cell without its sign and currency: `(is it negative, has it a currency, the rest)`.
-fn stripped(cell: &str) -> (bool, bool, &str) {
+/// Whether a cell is negative, and the cell without its sign and currency.
+fn stripped(cell: &str) -> (bool, &str) {
     fn unsigned(text: &str) -> (bool, &str) {
         let inner = text
             .strip_prefix(['-', '−'])
@@ -32,7 +33,7 @@ fn stripped(cell: &str) -> (bool, bool, &str) {
     if text.starts_with(|one: char| one.is_ascii_digit())
         && text.ends_with(|one: char| one.is_ascii_digit())
     {
-        return (negative, false, text);
+        return (negative, text);
     }
     let bare = CURRENCIES
         .iter()
@@ -41,7 +42,6 @@ fn stripped(cell: &str) -> (bool, bool, &str) {
     // Accounting formats show a zero as a dash.
     (
         negative || negative_inside,
-        bare.is_some(),
         if bare.is_some() && text == "-" { "0" } else { text.strip_prefix('+').unwrap_or(text) },
     )
 }
@@ -63,7 +63,7 @@ pub(super) fn parse(cell: &str, mark: DecimalMark) -> Result<Amount, String> {
     {
         return Ok(amount);
     }
-    let (negative, _, text) = stripped(cell);
+    let (negative, text) = stripped(cell);
     let (text, power) =
         text.strip_suffix('%').map_or((text, ""), |percent| (percent.trim(), "e-2"));
     let (whole, decimals) = text
@@ -112,11 +112,9 @@ fn evidence(cell: &str) -> Option<Evidence> {
     match (parse(cell, last), parse(cell, last.other())) {
         (Ok(_), Err(_)) => Some(Evidence::Shows(last)),
         (Err(_), Ok(_)) => Some(Evidence::Shows(last.other())),
-        // Money has no third decimal.
-        (Ok(a), Ok(b))
-            if a != b && stripped(cell).1 && !(last == Point && cell.contains(['$', '£'])) =>
-        {
-            Some(Evidence::Shows(last.other()))
+        // Dollars and pounds are not written with a decimal comma.
+        (Ok(a), Ok(b)) if a != b && last == Comma && cell.starts_with(['$', '£']) => {
+            Some(Evidence::Shows(Point))
         }
         (Ok(a), Ok(b)) if a != b => Some(Evidence::Either(last)),
         _ => None,
@@ -150,7 +148,9 @@ pub(super) fn decimal_mark(
     let has = |row: &Row, mark: u8| {
         row.delimiter != mark && memchr::memchr(mark, row.text.as_bytes()).is_some()
     };
-    if delimiter != b';' && !rows.iter().any(|row| has(row, b',')) {
+    // A large file with points alone was written by a program, and is spared the search.
+    let is_large = rows.len() * columns.len() > 10_000;
+    if is_large && delimiter != b';' && !rows.par_iter().any(|row| has(row, b',')) {
         return Ok(Point);
     }
     let mut doubt = None;
@@ -158,14 +158,22 @@ pub(super) fn decimal_mark(
         for (column, cell) in row.cells().enumerate().take(columns.end).skip(columns.start) {
             match evidence(cell) {
                 Some(Evidence::Shows(mark)) => return Ok(mark),
-                Some(Evidence::Either(mark)) if mark == Comma || delimiter == b';' => {
-                    doubt = doubt.or(Some((row, column, cell)))
+                Some(Evidence::Either(mark))
+                    if mark == Comma || delimiter == b';' || cell.contains("00") =>
+                {
+                    doubt = doubt
+                        .filter(|&(.., known): &(_, _, &str)| known.contains(',') || mark == Point)
+                        .or(Some((row, column, cell)))
                 }
                 _ => {}
             }
         }
     }
     match doubt {
+        Some((row, column, cell)) if delimiter != b';' && cell.contains('.') => {
+            notices.push(format!("{}: the point in {cell:?} was taken to set off decimals; if it does not, pass --decimal comma", row.place(column)));
+            Ok(Point)
+        }
         Some((row, column, cell)) if delimiter != b',' => Err(row.invalid(column, ambiguous(cell))),
         Some((row, column, cell)) => {
             notices.push(format!("{}: the comma in {cell:?} was taken to set off thousands; if it does not, pass --decimal comma", row.place(column)));

@@ -1,7 +1,7 @@
 //! Payment rules, one a line.
 
 use super::lookup::Lookup;
-use super::{DecimalMark, Reader, Source, at_line, numbered_lines, numbers};
+use super::{Reader, Source, at_line, numbered_lines, numbers};
 use crate::model::{Amount, Instance, Result, limits};
 use crate::payments::{Relation, Rule, Rules, Threshold};
 
@@ -22,7 +22,7 @@ impl Reader {
     pub fn rules(&mut self, source: &Source, instance: &Instance) -> Result<Rules> {
         self.reading(source, |reader| {
             let text = source.text(reader.encoding, &mut reader.notices)?;
-            let parser = Parser { agents: Lookup::agents(instance), mark: reader.decimal_mark };
+            let parser = Parser { agents: Lookup::agents(instance), reader };
             let mut rules = Rules::new();
             for (count, (line, text)) in
                 numbered_lines(&text).filter(|(_, text)| !text.trim().is_empty()).enumerate()
@@ -39,8 +39,7 @@ impl Reader {
 
     /// Reads one amount, such as a budget, as a rule would: `1200`, `$1,200.50` or `12,5`.
     pub fn amount(&self, text: &str) -> Result<Amount> {
-        numbers::parse_alone(text.trim(), self.decimal_mark)
-            .map_err(|cause| crate::model::Error::input("the amount", cause))
+        self.lone_number(text).map_err(|cause| crate::model::Error::input("the amount", cause))
     }
 }
 
@@ -104,7 +103,7 @@ fn joined(tokens: &[Token]) -> Option<String> {
 
 struct Parser<'a> {
     agents: Lookup<'a>,
-    mark: Option<DecimalMark>,
+    reader: &'a Reader,
 }
 
 impl Parser<'_> {
@@ -152,7 +151,7 @@ impl Parser<'_> {
                         .agents
                         .find(name)
                         .ok()
-                        .zip(numbers::parse_alone(amount.trim(), self.mark).ok())
+                        .zip(self.reader.lone_number(amount).ok())
                         .ok_or(unknown)?;
                     Ok(Rule::compare(other, relation.reversed(), agent, amount))
                 }),
@@ -183,16 +182,19 @@ impl Parser<'_> {
     fn agent(&self, tokens: &[Token]) -> Result<usize, String> {
         match tokens {
             [Token::Quoted(name)] => self.agents.find(name),
-            _ => self
-                .agents
-                .find(&joined(tokens).ok_or_else(|| format!("expected a name; {FORMS}"))?),
+            _ => {
+                let name = joined(tokens).ok_or_else(|| format!("expected a name; {FORMS}"))?;
+                let is_amount = name.starts_with(|one: char| one.is_ascii_digit());
+                self.agents
+                    .find(&name)
+                    .map_err(|cause| if is_amount { format!("{cause}; {FORMS}") } else { cause })
+            }
         }
     }
 
     fn amount(&self, tokens: &[Token]) -> Result<Amount, String> {
-        numbers::parse_alone(
+        self.reader.lone_number(
             &joined(tokens).ok_or_else(|| format!("expected an amount of 0 or more; {FORMS}"))?,
-            self.mark,
         )
     }
 }

@@ -15,7 +15,9 @@ pub(super) enum Scores {
 
 /// A cell that says that its pair must never be assigned.
 pub(super) fn is_conflict(word: &str) -> bool {
-    word.eq_ignore_ascii_case("conflict")
+    ["conflict", "conflicts", "conflict of interest", "coi"]
+        .iter()
+        .any(|known| word.eq_ignore_ascii_case(known))
 }
 
 impl Scores {
@@ -28,6 +30,12 @@ impl Scores {
             let (word, score) = item
                 .rsplit_once('=')
                 .ok_or_else(|| format!("{item:?} is not of the form word=number"))?;
+            if numbers::is_plain(word.trim()) {
+                return Err(format!(
+                    "{:?} is a number, and only words and categories take scores",
+                    word.trim()
+                ));
+            }
             Ok((word.trim().to_lowercase(), Amount::parse(score.trim())?))
         };
         items.map(named).collect::<Result<_, String>>().map(Self::Named)
@@ -64,7 +72,7 @@ impl Scores {
             None => numbers::parse(cell, mark).map(Some).map_err(|cause| {
                 match numbers::is_numeric(cell) || !cell.starts_with(char::is_alphabetic) {
                     true => cause,
-                    false => format!("{cause}; a word gets a value with --scores WORD=NUMBER"),
+                    false => format!("{cause}; give a word a value with --scores WORD=NUMBER, or remove a column of remarks"),
                 }
             }),
         }

@@ -1,8 +1,9 @@
 //! Where bytes come from, and the one place where they become text.
 
-use crate::model::{Error, Result};
+use crate::model::{Error, Result, zeroed};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::io::{Cursor, Read, Seek};
+use rayon::prelude::*;
+use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 /// A file, or bytes in memory. Its format is told from its contents and its extension.
@@ -66,6 +67,18 @@ impl Source {
         })
     }
 
+    pub(super) fn len(&self) -> Result<u64> {
+        self.open()?.seek(SeekFrom::End(0)).map_err(|error| self.failed(error))
+    }
+
+    pub(super) fn read_at(&self, position: u64, bytes: &mut [u8]) -> Result<()> {
+        let mut stream = self.open()?;
+        stream
+            .seek(SeekFrom::Start(position))
+            .and_then(|_| stream.read_exact(bytes))
+            .map_err(|error| self.failed(error))
+    }
+
     /// Up to `most` bytes from the start.
     pub(super) fn head(&self, most: u64) -> Result<Vec<u8>> {
         let mut head = Vec::new();
@@ -78,6 +91,9 @@ impl Source {
             (b"\x93NUMPY", _) => return Ok(Kind::Array),
             ([b'P', b'K', 3, 4, ..], "npz") => {
                 "this is an .npz archive; save the one array with numpy.save"
+            }
+            ([b'P', b'K', 3, 4, ..], "ods" | "numbers" | "zip") => {
+                "this format is not read; save the table as .xlsx or CSV"
             }
             ([b'P', b'K', 3, 4, ..], _) => return Ok(Kind::Workbook),
             ([0xd0, 0xcf, 0x11, 0xe0, ..], _) => {
@@ -104,8 +120,13 @@ impl Source {
         fallback: Option<&'static Encoding>,
         notices: &mut Vec<String>,
     ) -> Result<String> {
-        let mut bytes = Vec::new();
-        self.open()?.read_to_end(&mut bytes).map_err(|error| self.failed(error))?;
+        // Most of the time goes to faulting pages in, which all cores can share.
+        const PART: usize = 4 << 20;
+        let mut bytes = zeroed(usize::try_from(self.len()?).unwrap_or(usize::MAX))?;
+        bytes
+            .par_chunks_mut(PART)
+            .enumerate()
+            .try_for_each(|(index, part)| self.read_at((index * PART) as u64, part))?;
         let marked = Encoding::for_bom(&bytes)
             .or_else(|| unmarked_utf16(&bytes).map(|encoding| (encoding, 0)));
         bytes.drain(..marked.map_or(0, |(_, mark_len)| mark_len));

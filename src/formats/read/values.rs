@@ -5,7 +5,7 @@ use crate::kernels::simd::grain;
 use crate::model::{Amount, Instance, Result, Unit, limits, zeroed};
 use rayon::prelude::*;
 
-const POWERS: [u64; 10] =
+pub(super) const POWERS: [u64; 10] =
     [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
 
 /// Receives the cells of one row.

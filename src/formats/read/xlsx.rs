@@ -5,6 +5,7 @@ use super::{DecimalMark, lookup::loose};
 use crate::formats::escape::quoted;
 use crate::model::{Error, Result, limits, listing};
 use calamine::{DataRef, Reader, SheetVisible, Xlsx};
+use std::collections::HashSet;
 use std::io::{BufReader, Read, Seek};
 
 const MOST_ROWS: u32 = 1 << 20;
@@ -53,6 +54,9 @@ fn text_of<R: Read + Seek>(
     sheet: &str,
     mark: Option<DecimalMark>,
 ) -> Result<String> {
+    let merged = workbook.merge_cells_by_sheet_name(sheet).map_err(unreadable)?;
+    let merged: HashSet<_> =
+        merged.iter().filter(|range| range.start != range.end).map(|range| range.start).collect();
     let mut reader = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
     let mut cells = Vec::new();
     while let Some(cell) = reader.next_cell_with_formula().map_err(unreadable)? {
@@ -75,6 +79,11 @@ fn text_of<R: Read + Seek>(
                     "its formula has no saved result; open and save the workbook in a spreadsheet",
                 ));
             }
+            DataRef::Int(_) | DataRef::Float(_) if merged.contains(&cell.pos) => {
+                return Err(invalid(
+                    "a number spans merged cells, so it is not clear whose it is; unmerge them",
+                ));
+            }
             DataRef::Empty => continue,
             DataRef::Int(number) => number.to_string(),
             DataRef::Float(number) => numeral(*number, mark),
@@ -87,6 +96,7 @@ fn text_of<R: Read + Seek>(
                 let (year, month, day, hour, minute, ..) = date.to_ymd_hms_milli();
                 format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}")
                     .trim_end_matches(" 00:00")
+                    .trim_start_matches("1899-12-31 ")
                     .to_owned()
             }
             DataRef::Error(error) => error.to_string(),

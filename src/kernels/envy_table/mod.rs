@@ -4,7 +4,7 @@ mod cpu;
 #[cfg(feature = "gpu")]
 pub(crate) mod gpu;
 
-pub(crate) use cpu::{Row, for_each_row};
+pub(crate) use cpu::{LANES, Strip, for_each_row, for_each_strip};
 
 use super::Matrix;
 use crate::engine::{Cost, Engine, step};

@@ -135,7 +135,9 @@ fn table(rows: &[Member], top: &[Member], notices: &mut Vec<String>) -> Result<I
         Ok(())
     })?;
     let declared_agents = declared(top, "agents", "")?;
-    let are_names = |names: &[String]| names.iter().any(|name| name.parse::<usize>().is_err());
+    let are_names = |names: &[String]| {
+        names.iter().any(|name| !name.parse().is_ok_and(|index: usize| index < names.len()))
+    };
     match names(rows, "agent")? {
         Some(names) => instance.agent_names = names,
         None if are_names(&declared_agents) => {

@@ -25,11 +25,22 @@ fn is_count(cells: &[&str]) -> bool {
     })
 }
 
+/// Whether the header is one cell short, and it and the names are quoted. R writes tables so.
+pub(super) fn lacks_corner(rows: &[Row], columns: &Range<usize>, delimiter: u8) -> bool {
+    let (is_quoted, corner) = (|row: &Row| row.delimiter != delimiter, rows[0].cell(0));
+    rows.iter().all(is_quoted)
+        && rows[0].len() + 1 == columns.end
+        && !corner.is_empty()
+        && !layout::is_label(corner)
+        && rows[1..].iter().all(|row| row.len() == columns.end)
+}
+
 /// Whether there is a header, and whether there are names.
 pub(super) fn detect(
     reader: &mut Reader,
     rows: &[Row],
     columns: &Range<usize>,
+    delimiter: u8,
 ) -> Result<(bool, bool)> {
     let first = &rows[0];
     let corner = first.cell(columns.start);
@@ -50,11 +61,29 @@ pub(super) fn detect(
             "this row is ambiguous: it may be a header of numbers or an agent's values; pass --header yes or --header no",
         )
     };
+    let below = |skipped: usize| {
+        rows[1..]
+            .iter()
+            .take(1000)
+            .flat_map(move |row| row.cells().take(columns.end).skip(columns.start + skipped))
+    };
     let mut notice = None;
 
     let headed = match reader.header {
         Some(headed) => headed,
-        None if labelled && !side.iter().any(|name| layout::is_label(name)) => true,
+        None if labelled
+            && (layout::labels_names(corner)
+                || !side.iter().take(100).any(|name| layout::is_label(name))) =>
+        {
+            let is_odd = top_text == 0 && top_values > 0 && rising(&top).is_none();
+            notice = is_odd.then(|| {
+                format!(
+                    "line {} was read as a header of numbers; if it is an agent, pass --header no",
+                    first.line
+                )
+            });
+            true
+        }
         None if top_text > 0 => {
             corner.is_empty()
                 || top_text > top_values
@@ -66,68 +95,71 @@ pub(super) fn detect(
             true
         }
         None if corner.is_empty()
-            && top.len().min(side.len()) > 1
+            && top.len() > 1
+            && !side.is_empty()
             && rising(&top).is_some()
-            && rising(&side).is_some() =>
+            && !below(0).any(str::is_empty) =>
         {
             return Err(ambiguous());
         }
         None if corner_text && side_text == 0 && top_values == 0 => !side.is_empty(),
         None => {
-            let numbered: Vec<&str> = first
-                .cells()
-                .take(columns.end)
-                .skip(columns.start + usize::from(corner_text))
-                .collect();
-            let below = rows[1..]
-                .iter()
-                .take(1000)
-                .flat_map(|row| row.cells().skip(columns.start + usize::from(corner_text)));
-            let stands_out = |numbers: &Vec<u64>| {
-                numbers.len() > 1
-                    && rows.len() > 1
-                    && below.clone().all(|cell| {
-                        cell.parse().is_ok_and(|value: f64| value < numbers[0] as f64)
-                            || cell.is_empty()
-                    })
-            };
-            match rising(&numbered).filter(stands_out) {
-                Some(numbers)
-                    if numbers[0] > 100
-                        && numbers[1] == numbers[0] + 1
-                        && numbers[numbers.len() - 1] < 10_000 =>
-                {
+            let skipped = usize::from(corner_text);
+            let numbered: Vec<&str> =
+                first.cells().take(columns.end).skip(columns.start + skipped).collect();
+            if let Some(numbers) =
+                rising(&numbered).filter(|numbers| numbers.len() > 1 && !side.is_empty())
+            {
+                let stands_out = below(skipped).all(|cell| {
+                    cell.is_empty()
+                        || cell.parse().is_ok_and(|value: f64| value < numbers[0] as f64)
+                });
+                let is_run = numbers[numbers.len() - 1] - numbers[0] + 1 == numbers.len() as u64;
+                let like_rooms =
+                    (101..10_000).contains(&numbers[0]) && numbers[1] == numbers[0] + 1;
+                if like_rooms && (stands_out || (is_run && numbers.len() > 2)) {
                     return Err(ambiguous());
                 }
-                found if found.is_some() || (numbered.len() > 3 && is_count(&numbered)) => {
-                    notice = Some(format!(
-                        "line {} was read as values; if it is a header of numbers, pass --header yes",
-                        first.line
-                    ));
-                }
-                _ => {}
+                let is_odd =
+                    stands_out || like_rooms || (is_run && numbers.len() > 2) || numbers.len() > 4;
+                notice = is_odd.then(|| format!("line {} was read as values; if it is a header of numbers, pass --header yes", first.line));
             }
             false
         }
     };
     let named = reader.names.unwrap_or_else(|| match headed {
         true => {
-            corner.is_empty()
+            let by_corner = corner.is_empty()
                 || layout::labels_agents(corner)
                 || corner.contains('\\')
+                || (labelled && top_text == 0);
+            by_corner
                 || (side_text > 0 && side_text >= side_values)
-                || (labelled && top_text == 0)
+                || lacks_corner(rows, columns, delimiter)
         }
         false => {
             side_text + usize::from(corner_text)
                 > side_values + usize::from(!corner_text && !corner.is_empty())
         }
     });
+    if headed && named && top_text > 0 && layout::is_label(corner) && !layout::labels_agents(corner)
+    {
+        notice = Some(format!(
+            "each row under {corner:?} was read as an agent; if the rows are the goods, --transpose swaps them"
+        ));
+    }
     let looks_like_ids = side.len() > 2
         && rising(&side).is_some_and(|numbers| {
             labelled || numbers[numbers.len() - 1] - numbers[0] + 1 == numbers.len() as u64
         });
-    if headed && !named && reader.names.is_none() && looks_like_ids {
+    let like_a_register = side.len() > 1
+        && side.iter().all(|cell| {
+            cell.len() > 4
+                && cell.len() == side[0].len()
+                && !cell.ends_with("00")
+                && cell.parse::<u64>().is_ok()
+        });
+    if headed && !named && reader.names.is_none() && (looks_like_ids || like_a_register) {
         notice = Some(format!(
             "the column {corner:?} was read as a good; if it names the agents, pass --names yes"
         ));

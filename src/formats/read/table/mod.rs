@@ -3,7 +3,7 @@
 mod headings;
 
 use super::grid::{Row, trimmed};
-use super::values::{self, Sink};
+use super::values::{self, POWERS, Sink};
 use super::{DecimalMark, Reader, Totals, at_line, layout, numbers, scores::Scores};
 use crate::model::{Error, Instance, Names, Result};
 use std::ops::Range;
@@ -24,19 +24,10 @@ pub(super) fn read(
     columns: Range<usize>,
     delimiter: u8,
 ) -> Result<Instance> {
-    let (headed, named) = headings::detect(reader, rows, &columns)?;
+    let (headed, named) = headings::detect(reader, rows, &columns, delimiter)?;
     let (header, body) = (headed.then(|| &rows[0]), &rows[usize::from(headed)..]);
     let first_good = columns.start + usize::from(named);
-    // R quotes its header and leaves out the heading of the names.
-    let is_shifted = |header: &Row| {
-        named
-            && header.len() + 1 == columns.end
-            && body.iter().all(|row| row.len() == columns.end)
-            && reader.is_text(header.cell(0))
-            && !layout::is_label(header.cell(0))
-            && header.delimiter != delimiter
-    };
-    let shift = usize::from(header.is_some_and(is_shifted));
+    let shift = usize::from(headed && named && headings::lacks_corner(rows, &columns, delimiter));
     let headings: Option<Vec<&str>> =
         header.map(|row| std::iter::repeat_n("", shift).chain(row.cells()).collect());
     let width = header.map_or(rows[0].len().min(columns.end), |row| row.span().end + shift);
@@ -59,10 +50,7 @@ pub(super) fn read(
     }
     let (total_rows, agents): (Vec<&Row>, Vec<&Row>) =
         body.iter().partition(|row| named && is_total(row.cell(columns.start)));
-    let mark = reader.decimal_mark.map_or_else(
-        || numbers::decimal_mark(body, first_good..width, delimiter, &mut reader.notices),
-        Ok,
-    )?;
+    let mark = reader.mark_in(body, first_good..width, delimiter)?;
     let parser = Parser {
         roles: &roles,
         mark,
@@ -78,8 +66,24 @@ pub(super) fn read(
 
     if named {
         let names = agents.iter().map(|row| row.cell(columns.start).to_owned()).collect();
-        instance.agent_names =
-            Names::listed(names, "agent", |agent| format!("line {}", agents[agent].line))?;
+        instance.agent_names = Names::listed(names, "agent", |agent| {
+            format!("line {}", agents[agent].line)
+        })
+        .map_err(|error| match error {
+            Error::Input { place, cause } if goods.len() == 2 => Error::input(
+                place,
+                format!("{cause}; if each row is an agent, a good and a value, pass --layout list"),
+            ),
+            other => other,
+        })?;
+        let is_footer = |row: &&&Row| !goods.is_empty() && row.span().len() == 1;
+        reader.notices.extend(agents.last().filter(is_footer).map(|row| {
+            format!(
+                "line {}: {:?} was read as an agent who values nothing",
+                row.line,
+                row.cell(columns.start)
+            )
+        }));
     }
     if let Some(headings) = &headings {
         let names = goods.iter().map(|&column| headings[column].to_owned()).collect();
@@ -147,14 +151,34 @@ struct Parser<'a> {
     names: Option<usize>,
 }
 
-/// Reads the digits at `at` onto `digits`. Returns where they end.
+/// Reads up to eight digits at `at`, without a branch on how many. Returns their value and number.
 #[inline(always)]
-fn read_digits(bytes: &[u8], mut at: usize, digits: &mut u64) -> usize {
-    while let Some(digit @ 0..=9) = bytes.get(at).map(|byte| byte.wrapping_sub(b'0')) {
-        *digits = digits.wrapping_mul(10).wrapping_add(digit.into());
-        at += 1;
+fn read_digits(bytes: &[u8], at: usize) -> (u64, usize) {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let word = bytes[at..].first_chunk().copied().unwrap_or_else(|| {
+        let mut padded = [0; 8];
+        padded[..bytes.len() - at].copy_from_slice(&bytes[at..]);
+        padded
+    });
+    let values = u64::from_le_bytes(word) ^ (EACH * u64::from(b'0'));
+    // A byte above 9 has its top bit set, or gets it from the addition.
+    let len = ((values.wrapping_add(EACH * 0x76) | values) & (EACH * 0x80)).trailing_zeros() / 8;
+    let digits = values.unbounded_shl(64 - 8 * len);
+    let pairs = (digits.wrapping_mul((10 << 8) + 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul((100 << 16) + 1) >> 16) & 0x0000_ffff_0000_ffff;
+    (fours.wrapping_mul((10_000 << 32) + 1) >> 32, len as usize)
+}
+
+/// Reads up to sixteen digits at `at` onto the end of `digits`. Returns their number.
+#[inline(always)]
+fn append_digits(bytes: &[u8], at: usize, digits: &mut u64) -> usize {
+    let (value, mut len) = read_digits(bytes, at);
+    *digits = digits.wrapping_mul(POWERS[len]).wrapping_add(value);
+    if len == 8 {
+        let (value, more) = read_digits(bytes, at + 8);
+        (*digits, len) = (digits.wrapping_mul(POWERS[more]).wrapping_add(value), len + more);
     }
-    at
+    len
 }
 
 impl Parser<'_> {
@@ -164,9 +188,9 @@ impl Parser<'_> {
         while start <= bytes.len() {
             // Plain numerals are read in the same pass that finds their end.
             let (mut digits, mut places) = (0, 0);
-            let mut end = read_digits(bytes, start, &mut digits);
+            let mut end = start + append_digits(bytes, start, &mut digits);
             if bytes.get(end) == Some(&mark) && mark != row.delimiter && end > start {
-                places = read_digits(bytes, end + 1, &mut digits) - end - 1;
+                places = append_digits(bytes, end + 1, &mut digits);
                 end += places + 1;
             }
             match self.roles.get(column) {
@@ -235,7 +259,9 @@ impl Parser<'_> {
             self.names.is_none() && self.roles[column] == Role::Good(0),
         ) {
             _ if numbers::is_numeric(cell) => "",
-            (true, _) => "; if this row is a header, pass --header yes",
+            (true, _) => {
+                "; if this row is a header, pass --header yes, and if it is a title, --skip-rows"
+            }
             (_, true) => "; if this column holds names, pass --names yes",
             _ => "",
         };

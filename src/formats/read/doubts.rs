@@ -1,0 +1,70 @@
+//! Notices for an instance that was read without error, but may not be what its author meant.
+
+use super::{layout, lookup::loose};
+use crate::model::{Error, Instance, Names, Result};
+use std::collections::HashMap;
+
+/// Longer lists of names come from programs, and are not looked through.
+const MOST_NAMES: usize = 100_000;
+
+pub(super) fn raise(
+    instance: &Instance,
+    keeps_totals: bool,
+    notices: &mut Vec<String>,
+) -> Result<()> {
+    let (agents, goods) = (instance.agents(), instance.goods());
+    let holds_values = |name: &str| {
+        name.contains(['|', ',', ';'])
+            || name.split_whitespace().skip(1).any(super::numbers::is_plain)
+    };
+    if goods == 0 && (0..agents.min(20)).any(|agent| holds_values(&instance.agent_name(agent))) {
+        return Err(Error::input(
+            "",
+            "it has one column and no values; cells must be separated by commas, semicolons or tabs",
+        ));
+    }
+    let adds_up = |lines: usize, others: usize, value: &dyn Fn(usize, usize) -> u32| {
+        let sum = |line: usize| (0..others).map(|other| u64::from(value(line, other))).sum::<u64>();
+        lines > 1
+            && others > 1
+            && (0..lines).all(|line| sum(line) > 0 && sum(line) == u64::from(value(line, others)))
+    };
+    let sides = [
+        (
+            &instance.agent_names,
+            "agent",
+            adds_up(goods, agents - 1, &|good, agent| instance.row(agent)[good]),
+        ),
+        (
+            &instance.good_names,
+            "good",
+            adds_up(agents, goods.saturating_sub(1), &|agent, good| instance.row(agent)[good]),
+        ),
+    ];
+    for (names, noun, last_adds_up) in sides {
+        if last_adds_up && !keeps_totals {
+            notices.push(format!("the {noun} {:?} is the sum of the others; if it is a total, remove it or name it Total", names.get(names.len() - 1)));
+        }
+        let Names::Listed(names) = names else { continue };
+        let names = &names[..names.len().min(MOST_NAMES)];
+        let summary =
+            |name: &&String| !keeps_totals && !last_adds_up && layout::mentions_summary(name);
+        notices.extend(names.last().filter(summary).map(|name| {
+            format!(
+                "{name:?} was read as one more {noun}; if it only sums up the others, remove it"
+            )
+        }));
+        let mut seen = HashMap::new();
+        let twins = names.iter().find_map(|name| Some((seen.insert(loose(name), name)?, name)));
+        notices.extend(twins.map(|(one, other)| {
+            format!(
+                "{one:?} and {other:?} were read as two {noun}s; if they are one, spell them alike"
+            )
+        }));
+    }
+    let heading = (0..goods.min(3))
+        .map(|good| instance.good_name(good))
+        .find(|name| layout::labels_agents(name));
+    notices.extend(heading.map(|name| format!("{name:?} was read as a good; if it names the agents, pass --names yes or --layout list, or remove it")));
+    Ok(())
+}

@@ -1,0 +1,110 @@
+//! Files, pipes, and names that must stay text.
+
+use crate::{Desk, finish};
+use std::process::Stdio;
+
+const HOSTILE: (&str, &str) = (
+    "names.json",
+    r#"{"=SUM(A1)": {"<script>alert(1)</script>": 9, "@a, \"b\"": 1, "'-c": 4}, "Bob\u001b[2J\u009b": {"<script>alert(1)</script>": 8, "two\nlines": 3, "agent": 2}}"#,
+);
+
+#[test]
+fn names_stay_text_and_reports_read_back() {
+    let desk = Desk::new(&[HOSTILE]);
+    let expected = desk.run("allocate names.json --pay --format json").json()["allocation"].clone();
+    for name in ["r.txt", "r.json", "r.CSV", "r.html"] {
+        desk.run(&format!("allocate names.json --pay -o {name}")).expect(0, &[]);
+        assert!(!desk.read(name).contains(|one: char| one.is_control() && one != '\n'), "{name}");
+    }
+    assert!(
+        !desk.read("r.html").contains("<script") && desk.read("r.html").contains("&lt;script&gt;")
+    );
+    assert!(
+        desk.read("r.CSV")
+            .lines()
+            .flat_map(|line| line.split(','))
+            .all(|cell| !cell.trim_start_matches('"').starts_with(['=', '@', '-', '+']))
+    );
+    for name in ["r.json", "r.CSV"] {
+        assert_eq!(
+            desk.run(&format!("check names.json --allocation {name} --format json")).json()["allocation"],
+            expected
+        );
+    }
+}
+
+#[test]
+fn the_page_explains_each_envy_and_stays_small() {
+    let desk = Desk::new(&[]);
+    let page = desk.run("allocate estate.csv --pay --format html").out;
+    assert!(
+        page.contains("Bob by 2020: ends without car")
+            && page.matches("<svg").count() == 2
+            && !page.contains("http")
+    );
+    desk.run("generate correlated --agents 600 --goods 1500 -o many.npy");
+    assert!(desk.run("allocate many.npy --pay --format html").expect(0, &[]).out.len() < 300_000);
+    assert!(desk.run("allocate many.npy --pay").out.lines().count() < 60);
+}
+
+#[test]
+fn an_output_file_is_replaced_whole_and_is_never_an_input() {
+    let desk = Desk::new(&[("kept.json", "earlier")]);
+    let (estate, files) = (desk.read("estate.csv"), desk.0.path().read_dir().unwrap().count());
+    desk.run("allocate estate.csv -o ./estate.csv").expect(2, &["is an input"]);
+    desk.run("allocate estate.csv --rules estate-rules.txt -o estate-rules.txt")
+        .expect(2, &["is an input"]);
+    let piped = std::fs::File::open(desk.0.path().join("estate.csv")).unwrap();
+    finish(desk.command("allocate - -o estate.csv").stdin(piped)).expect(2, &["is an input"]);
+    desk.run("allocate estate.csv --method connected -o kept.json").expect(2, &[]);
+    assert_eq!((desk.read("estate.csv"), desk.read("kept.json")), (estate, "earlier".into()));
+    desk.run("allocate estate.csv -o kept.json").expect(0, &[]);
+    assert!(
+        desk.read("kept.json").ends_with("}\n")
+            && desk.0.path().read_dir().unwrap().count() == files
+    );
+}
+
+#[test]
+fn standard_input_is_read_and_a_closed_pipe_is_quiet() {
+    let desk = Desk::new(&[]);
+    let piped = std::fs::File::open(desk.0.path().join("estate.csv")).unwrap();
+    assert_eq!(
+        finish(desk.command("allocate -").stdin(piped)).out,
+        desk.run("allocate estate.csv").out
+    );
+    let mut child = desk
+        .command("generate uniform --agents 300 --goods 1000")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    drop(child.stdout.take());
+    let ended = child.wait_with_output().unwrap();
+    assert!(ended.status.success() && ended.stderr.is_empty());
+}
+
+#[test]
+fn the_thread_count_and_the_instruction_set_change_nothing() {
+    let desk = Desk::new(&[]);
+    desk.run("generate correlated --agents 40 --goods 4500 -o wide.npy");
+    desk.run("generate binary --agents 20 --goods 90 -o binary.npy");
+    for job in [
+        "wide.npy --method round-robin",
+        "wide.npy --method welfare --pay",
+        "wide.npy --quota 9",
+        "binary.npy --method restricted-matching",
+    ] {
+        let reports =
+            [("1", "baseline"), ("3", "avx2"), ("7", "widest")].map(|(threads, level)| {
+                finish(
+                    desk.command(&format!("allocate {job} --format json"))
+                        .env("RAYON_NUM_THREADS", threads)
+                        .env("EVENHAND_SIMD", level),
+                )
+                .expect(0, &[])
+                .out
+            });
+        assert!(reports[0] == reports[1] && reports[1] == reports[2], "{job}");
+    }
+}
