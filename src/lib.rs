@@ -31,7 +31,7 @@
 //! The algorithms are those of Garg and Psomas, *Fairly Allocating Goods in Parallel*, to which
 //! the theorem numbers in these pages refer, and of papers that it cites.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
 
 mod allocate;
@@ -58,3 +58,7 @@ pub use payments::{Payments, RejectionGraph, Relation, Rule, Rules, Threshold};
 /// The version of wgpu that [`Engine::from_device`] takes.
 #[cfg(feature = "gpu")]
 pub use wgpu;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -11,14 +11,14 @@ from ortools.graph.python import min_cost_flow
 Array = NDArray[Any]
 
 
-def check(values: Array, owners: Array) -> Array:
+def check(values: Array, owners: Array, band: int) -> Array:
     """EF, EF1 and EFX, and then the utilities. No bundle may be empty."""
     order = np.argsort(owners, kind="stable")
     starts = np.searchsorted(owners[order], np.arange(len(values)))
     verdicts, utilities = np.ones(3, bool), []
-    # Bands of rows keep the gathered copy in cache for all three reductions.
-    for top in range(0, len(values), 16):
-        grouped = values[top : top + 16].take(order, axis=1)
+    # Narrow bands of rows keep the gathered copy in cache for all three reductions.
+    for top in range(0, len(values), band):
+        grouped = values[top : top + band].take(order, axis=1)
         sums = np.add.reduceat(grouped, starts, axis=1, dtype=np.int64)
         own = np.diagonal(sums, top)
         envy = sums - own[:, None]

@@ -94,9 +94,13 @@ def large_matrix() -> Iterator[Row]:
     values = uniform(2000, 50_000)
     dealt = np.arange(50_000) * 7919 % 50_000 % 2000
     our = ours("check", saved(values))
-    their = theirs(lambda: baselines.check(values, dealt))
-    yield same("check, 2000 x 50000", "NumPy", their, our, of_bandwidth(values, our[0]))
-    jobs = {"welfare": lambda: values.argmax(0), "round-robin": lambda: baselines.round_robin(values)}
+    for peer, band in [("NumPy, whole matrix", 2000), ("NumPy, in bands", 16)]:
+        their = theirs(partial(baselines.check, values, dealt, band))
+        yield same("check, 2000 x 50000", peer, their, our, of_bandwidth(values, our[0]))
+    jobs = {
+        "welfare": lambda: values.argmax(0),
+        "round-robin": lambda: baselines.round_robin(values),
+    }
     for method, baseline in jobs.items():
         our = our_owners(method, values)
         remark = of_bandwidth(values, our[0])
@@ -171,7 +175,7 @@ def peak_memory() -> str:
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     command = [sys.executable, "-c", probe, program, "check", values, "--allocation", split]
-    peak = int(subprocess.check_output(command)) * (1 if sys.platform == "darwin" else 1024)
+    peak = int(subprocess.check_output(list(map(str, command)))) * (1 if sys.platform == "darwin" else 1024)
     return f"check of a 400 MB .npy: peak memory {peak / values.stat().st_size:.2f}x the file"
 
 

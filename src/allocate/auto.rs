@@ -1,8 +1,8 @@
 //! Picks the strongest method that suits the instance. The choice never depends on the clock.
 
-use super::{Method, Options, Outcome, market};
+use super::{Method, Options, Outcome, market, matching_rounds};
 use crate::engine::Engine;
-use crate::fairness::efficiency::common_prices;
+use crate::fairness::{Property, efficiency::common_prices, first_breach};
 use crate::model::{Instance, Result};
 
 /// Within all of these the market always runs to its end.
@@ -17,7 +17,13 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     let run = |method| engine.allocate_with(instance, method, options);
     let cells = instance.values().len();
     let (outcome, reason) = if let Some(kind) = instance.capacity_constraint() {
-        (run(Method::FairAssignment)?, format!("the instance has {kind}"))
+        match options.for_payments.then(|| rounds_that_fit(engine, instance)).transpose()?.flatten()
+        {
+            Some(outcome) => {
+                (outcome, format!("payments were asked for, and its result fits the {kind}"))
+            }
+            None => (run(Method::FairAssignment)?, format!("the instance has {kind}")),
+        }
     } else if options.for_payments {
         (
             run(Method::MatchingRounds)?,
@@ -42,4 +48,19 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
         (run(Method::RoundRobin)?, "the instance is too large for market to be quick".into())
     };
     Ok(Outcome { reason: Some(reason), ..outcome })
+}
+
+/// Matching rounds knows no constraints, but its even bundles often respect them. A quota only
+/// lowers what another's bundle is worth, so its guarantees then stand.
+fn rounds_that_fit(engine: &Engine, instance: &Instance) -> Result<Option<Outcome>> {
+    if instance.has_copies() || instance.quotas_differ() {
+        return Ok(None);
+    }
+    let mut outcome = Outcome::new(
+        instance,
+        Method::MatchingRounds,
+        matching_rounds::allocate(engine, instance)?,
+    );
+    outcome.guarantees.extend([Property::Ef1, Property::EnvyFreeable]);
+    Ok(first_breach(instance, &outcome.allocation).is_none().then_some(outcome))
 }

@@ -1,10 +1,9 @@
 //! Feasible assignments under copies, quotas, conflicts, clashes and demands.
 
-use super::exhaustive;
+use super::clashes::without_clashes;
 use crate::engine::Engine;
-use crate::fairness::first_breach;
 use crate::kernels::assignment::Assignment;
-use crate::model::{Allocation, Error, Instance, Result, Shortfall, ShortfallKind};
+use crate::model::{Error, Instance, Result, Shortfall, ShortfallKind};
 
 /// Each agent's goods, in any order.
 pub(super) type Bundles = Vec<Vec<u32>>;
@@ -13,7 +12,7 @@ pub(super) fn size(bundles: &Bundles) -> usize {
     bundles.iter().map(Vec::len).sum()
 }
 
-fn unmet(
+pub(super) fn unmet(
     instance: &Instance,
     kind: ShortfallKind,
     group: (Vec<usize>, Vec<usize>),
@@ -40,7 +39,11 @@ pub(super) fn count_demands(instance: &Instance) -> Result<()> {
     Ok(())
 }
 
-fn problem<'a>(instance: &Instance, weights: &'a [u32], fill_first: bool) -> Assignment<'a, u32> {
+pub(super) fn problem<'a>(
+    instance: &Instance,
+    weights: &'a [u32],
+    fill_first: bool,
+) -> Assignment<'a, u32> {
     let (agents, goods) = (0..instance.agents(), 0..instance.goods());
     Assignment {
         weights,
@@ -151,132 +154,4 @@ fn competitors(
         }
     }
     (0..own.len()).filter(|&one| inside[one]).collect()
-}
-
-/// Turns the fullest assignment that ignores clashes into one that has none. That is NP-hard, so
-/// it bars the lesser good of each clash and solves again, tops agents up, and searches small
-/// instances in full.
-pub(super) fn without_clashes(
-    engine: &Engine,
-    instance: &Instance,
-    weights: &[u32],
-    mut bundles: Bundles,
-) -> Result<Bundles> {
-    if !instance.has_clashes() {
-        return Ok(bundles);
-    }
-    let (most, mut problem) = (size(&bundles), problem(instance, weights, true));
-    loop {
-        let mut clean = true;
-        for (agent, bundle) in bundles.iter_mut().enumerate() {
-            bundle.sort_unstable_by_key(|&good| {
-                (
-                    instance.min_copies(good as usize) == 0,
-                    !weights[agent * instance.goods() + good as usize],
-                    good,
-                )
-            });
-            let mut kept = Vec::new();
-            for &good in &*bundle {
-                let list = if instance.permits(agent, good as usize, &kept) {
-                    &mut kept
-                } else {
-                    &mut problem.barred[agent]
-                };
-                list.push(good);
-            }
-            clean &= kept.len() == bundle.len();
-        }
-        if clean {
-            break;
-        }
-        bundles = problem.solve(engine)?;
-    }
-    top_up(instance, &mut bundles);
-    let is_feasible = |bundles: &Bundles| {
-        first_breach(instance, &Allocation::from_lists(bundles.clone())).is_none()
-    };
-    if size(&bundles) == most && is_feasible(&bundles) {
-        return Ok(bundles);
-    }
-    let search = exhaustive::search(instance, false);
-    match search.best {
-        Some(best) if size(&best) > size(&bundles) || !is_feasible(&bundles) => Ok(best),
-        _ if is_feasible(&bundles) => Ok(bundles),
-        _ => {
-            let loads = Allocation::from_lists(bundles.clone()).loads(instance.goods());
-            let agents: Vec<_> = (0..bundles.len())
-                .filter(|&agent| bundles[agent].len() < instance.demand(agent))
-                .collect();
-            let goods: Vec<_> =
-                (0..loads.len()).filter(|&good| loads[good] < instance.min_copies(good)).collect();
-            let found = agents
-                .iter()
-                .map(|&agent| bundles[agent].len())
-                .chain(goods.iter().map(|&good| loads[good] as usize))
-                .sum();
-            let kind = if search.finished {
-                ShortfallKind::Clashes
-            } else {
-                ShortfallKind::ClashesUnproved
-            };
-            Err(unmet(instance, kind, (agents, goods), found))
-        }
-    }
-}
-
-/// Lets each agent with room look for a larger clash-free bundle among its own and spare goods.
-fn top_up(instance: &Instance, bundles: &mut Bundles) {
-    /// Goods that one agent's search may try.
-    const TRIES: usize = 20_000;
-    fn extend(
-        instance: &Instance,
-        agent: usize,
-        (bundle, target): (&mut Vec<u32>, usize),
-        goods: &[u32],
-        tries: &mut usize,
-    ) -> bool {
-        // The goods that were taken, by position, so that the search can back up without recursion.
-        let (mut path, mut next) = (Vec::new(), 0);
-        while bundle.len() < target && *tries > 0 {
-            *tries -= 1;
-            if goods.len() - next < target - bundle.len() {
-                let Some(last) = path.pop() else { return false };
-                bundle.pop();
-                next = last;
-            } else if instance.permits(agent, goods[next] as usize, bundle) {
-                bundle.push(goods[next]);
-                path.push(next);
-            }
-            next += 1;
-        }
-        bundle.len() == target
-    }
-    let mut loads = Allocation::from_lists(bundles.clone()).loads(instance.goods());
-    for (agent, bundle) in bundles
-        .iter_mut()
-        .enumerate()
-        .filter(|(agent, bundle)| bundle.len() < instance.room(*agent))
-    {
-        bundle.iter().for_each(|&good| loads[good as usize] -= 1);
-        let fixed: Vec<u32> = bundle
-            .iter()
-            .copied()
-            .filter(|&good| loads[good as usize] < instance.min_copies(good as usize))
-            .collect();
-        let open = |&good: &u32| {
-            loads[good as usize] < instance.copies(good as usize) && !fixed.contains(&good)
-        };
-        let mut goods: Vec<u32> = (0..instance.goods() as u32).filter(open).collect();
-        goods.sort_by_key(|&good| !instance.row(agent)[good as usize]);
-        let mut tries = TRIES;
-        while bundle.len() < instance.room(agent) {
-            let mut larger = fixed.clone();
-            if !extend(instance, agent, (&mut larger, bundle.len() + 1), &goods, &mut tries) {
-                break;
-            }
-            *bundle = larger;
-        }
-        bundle.iter().for_each(|&good| loads[good as usize] += 1);
-    }
 }

@@ -3,6 +3,7 @@
 mod adjusted_winner;
 mod auto;
 mod batch;
+mod clashes;
 mod connected;
 mod constrained;
 mod cut_and_choose;

@@ -53,6 +53,12 @@ impl Engine {
         if instance.capacity_constraint().is_none() {
             let thorough = cheap || asked(Property::Po) || asked(Property::Fpo);
             decide_efficiency(self, instance, allocation, thorough, verdicts)?;
+            if asked(Property::Po) && !verdicts.contains_key(&Property::Po) {
+                verdicts.extend(
+                    efficiency::search_all(instance, allocation)
+                        .map(|trade| (Property::Po, trade.map(Witness::Trade))),
+                );
+            }
         }
         if cheap || asked(Property::EnvyFreeable) {
             let cycle = match fairness.largest_envy {
@@ -65,7 +71,7 @@ impl Engine {
             None => Ok(fairness),
             Some(property) => Err(Error::Unsuitable(match instance.capacity_constraint() {
                 Some(kind) => format!("{property} is not decided for an instance with {kind}"),
-                None => "po cannot be decided here: the allocation is not fpo, and beyond that the question is coNP-hard; require fpo instead".into(),
+                None => "po cannot be decided here: the allocation is not fpo, and there are too many others to try; require fpo instead".into(),
             })),
         }
     }

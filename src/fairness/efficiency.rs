@@ -161,3 +161,44 @@ fn trade(instance: &Instance, cycle: &[usize], goods: &[u32]) -> Vec<Transfer> {
     }
     transfers
 }
+
+/// Compares a complete allocation with all others, if they are few. Gives the transfers to the
+/// first that is better for someone and worse for nobody, if there is one.
+pub(crate) fn search_all(
+    instance: &Instance,
+    allocation: &Allocation,
+) -> Option<Option<Vec<Transfer>>> {
+    const MOST_STEPS: usize = 100_000_000;
+    let agents = instance.agents();
+    // Goods that their holders do not value can stay where they are, since no waste is left.
+    let held =
+        (0..agents).flat_map(|agent| allocation.bundle(agent).map(move |good| (good, agent)));
+    let held: Vec<(usize, usize)> =
+        held.filter(|&(good, agent)| instance.row(agent)[good] > 0).collect();
+    let count = agents
+        .checked_pow(held.len() as u32)
+        .filter(|&count| count <= MOST_STEPS / (agents + held.len()))?;
+    let moves = |code: usize| {
+        let takers = std::iter::successors(Some(code), move |rest| Some(rest / agents))
+            .map(move |rest| rest % agents);
+        held.iter().zip(takers).filter(|&(&(_, from), to)| from != to)
+    };
+    let mut gains = vec![0i64; agents];
+    let improves = |&code: &usize| {
+        gains.fill(0);
+        for (&(good, from), to) in moves(code) {
+            gains[from] -= i64::from(instance.row(from)[good]);
+            gains[to] += i64::from(instance.row(to)[good]);
+        }
+        gains.iter().all(|&gain| gain >= 0)
+            && gains.iter().any(|&gain| gain > 0)
+            && moves(code).all(|(&(good, _), to)| !instance.is_conflict(to, good))
+    };
+    let transfer = |(&(good, from), to): (&(usize, usize), usize)| Transfer {
+        good,
+        from: Some(from),
+        to,
+        part: Fraction(Fraction::ratio(1, 1)),
+    };
+    Some((0..count).find(improves).map(|code| moves(code).map(transfer).collect()))
+}

@@ -9,6 +9,7 @@ mod fraction;
 mod generate;
 mod instance;
 pub mod limits;
+mod memory;
 mod names;
 mod obstacle;
 mod random;
@@ -23,19 +24,12 @@ pub use instance::Instance;
 pub use obstacle::{Cause, Impasse, Obstacle, Shortfall, ShortfallKind, Step};
 
 pub(crate) use allocation::carve;
+pub(crate) use memory::zeroed;
 pub(crate) use names::{Names, listing};
 pub(crate) use random::Random;
 
 /// Stands for "no agent", "no good" or "no row" in `u32` index arrays, on both back ends.
 pub(crate) const NONE: u32 = u32::MAX;
-
-/// A zeroed vector, or an error where the system has no room for it.
-pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
-    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| {
-        let megabytes = len.saturating_mul(size_of::<T>()) >> 20;
-        Error::TooLarge(format!("there is not enough memory for {megabytes} MB of data"))
-    })
-}
 
 /// Declares a public enum whose variants have the names that reports and the command line use.
 macro_rules! named_enum {

@@ -125,7 +125,7 @@ impl Shortfall {
                 "The quotas cannot be filled: {names} must receive {needed} goods in all, and can receive at most {available}."
             ),
             ShortfallKind::MinCopies => format!(
-                "The minimum loads cannot be met: {names} must be given out {needed} times in all, and can be at most {available} times."
+                "The minimum loads cannot be met: {names} must have {needed} holders in all, and can have at most {available}."
             ),
             ShortfallKind::Clashes => {
                 format!(

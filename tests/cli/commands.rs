@@ -243,3 +243,23 @@ fn tiny_files_that_claim_huge_sizes_are_refused_within_a_memory_limit() {
             .expect(2, &[name, cause]);
     }
 }
+
+#[test]
+#[ignore = "large"]
+fn twenty_thousand_squared_works() {
+    let desk = Desk::new(&[]);
+    desk.run("generate uniform --agents 20000 --goods 20000 -o square.npy").expect(0, &[]);
+    assert_eq!(
+        desk.run("allocate square.npy --require ef1,complete --format json").expect(0, &[]).json()
+            ["allocation"]
+            .as_object()
+            .unwrap()
+            .len(),
+        20_000
+    );
+    assert!(
+        desk.run("allocate square.npy --method welfare --pay --format json").expect(0, &[]).json()
+            ["payments"]
+            .is_object()
+    );
+}

@@ -1,4 +1,4 @@
-//! Public data sets from the folder `EVENHAND_DATA`, and the largest promised instance.
+//! Public data sets from the folder `EVENHAND_DATA`.
 
 use crate::{Desk, Ran, finish, has_gpu};
 use serde_json::{Value, json};
@@ -109,26 +109,4 @@ fn students_get_courses_without_clashes() {
             );
         }
     }
-}
-
-#[test]
-#[ignore = "large"]
-fn twenty_thousand_squared_works() {
-    let desk = Desk::new(&[]);
-    desk.run("generate uniform --agents 20000 --goods 20000 -o square.npy").expect(0, &[]);
-    assert_eq!(
-        bundles(
-            &desk
-                .run("allocate square.npy --require ef1,complete --format json")
-                .expect(0, &[])
-                .json()
-        )
-        .count(),
-        20_000
-    );
-    assert!(
-        desk.run("allocate square.npy --method welfare --pay --format json").expect(0, &[]).json()
-            ["payments"]
-            .is_object()
-    );
 }

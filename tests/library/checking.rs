@@ -87,10 +87,12 @@ fn efficiency_verdicts_come_with_a_trade_that_helps() {
         let mut rng = Rng::new(seed);
         let instance = rng.small_instance(3, 5);
         let allocation = rng.allocation(&instance);
-        let fairness = Engine::cpu().check(&instance, &allocation).unwrap();
-        if let Some(po) = fairness.holds(Po) {
-            assert_eq!(po, oracle::holds(&instance, &allocation.to_bundles(), Po), "seed {seed}");
-        }
+        let fairness = Engine::cpu().check_with(&instance, &allocation, &[Po]).unwrap();
+        assert_eq!(
+            fairness.holds(Po),
+            Some(oracle::holds(&instance, &allocation.to_bundles(), Po)),
+            "seed {seed}"
+        );
         seen[usize::from(fairness.holds(Fpo).unwrap())] += 1;
         let Some(Witness::Trade(transfers)) = fairness.witness(Fpo) else { continue };
         let zero = BigRational::default();

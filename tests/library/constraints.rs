@@ -168,3 +168,48 @@ fn a_shortfall_names_the_agents_who_compete() {
         "The quotas cannot be filled: Ann, Cy must receive 2 goods in all, and can receive at most 1."
     );
 }
+
+#[test]
+fn tight_seats_are_filled_despite_clashes() {
+    for seed in 0..30 {
+        // Agent a can take goods a, a + 1 and a + 2, which use up every seat. Other pairs may clash.
+        let mut rng = Rng::new(seed);
+        let clashes = rng
+            .pairs(13, 13, 4)
+            .into_iter()
+            .filter(|&(one, other)| (3..11).contains(&one.abs_diff(other)));
+        let instance = rng
+            .instance(13, 13)
+            .with_clashes(clashes)
+            .unwrap()
+            .with_quotas([3; 13])
+            .unwrap()
+            .with_copies([3; 13])
+            .unwrap();
+        let instance = instance.with_fill(true);
+        assert!(
+            oracle::feasible(
+                &instance,
+                &Engine::cpu().allocate(&instance, Method::Auto).unwrap().to_bundles(),
+                true
+            ),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn auto_keeps_payments_possible_under_a_loose_quota() {
+    let instance = Instance::from_rows([[0, 2, 6], [9, 0, 5], [14, 16, 14]])
+        .unwrap()
+        .with_quotas([2; 3])
+        .unwrap();
+    let outcome = Engine::cpu()
+        .allocate_with(&instance, Method::Auto, &Options::new().with_payments(true))
+        .unwrap();
+    assert!([Ef1, EnvyFreeable].into_iter().all(|property| oracle::holds(
+        &instance,
+        &outcome.allocation.to_bundles(),
+        property
+    )));
+}

@@ -412,3 +412,13 @@ fn a_method_that_does_not_fit_names_one_that_does() {
         }
     }
 }
+
+#[test]
+fn the_market_settles_when_agents_differ_only_by_an_offset() {
+    let mut rng = Rng::new(1);
+    let common: Vec<u32> = (0..900).map(|_| rng.word() % 1000).collect();
+    let rows = (0..60)
+        .map(|_| rng.word() % 1000)
+        .map(|offset| common.iter().map(|value| value + offset).collect::<Vec<_>>());
+    assert_guarantees(&Engine::cpu(), &Instance::from_rows(rows).unwrap(), Method::Market);
+}

@@ -7,11 +7,17 @@ mod exchanges;
 mod repair;
 
 use super::constrained::{self, Bundles, size};
-use super::{Method, Outcome, exhaustive, round_robin};
+use super::{Method, Outcome, clashes, exhaustive, round_robin};
 use crate::engine::Engine;
 use crate::fairness::Property;
 use crate::kernels::EnvyCell;
 use crate::model::{Allocation, Instance, Result};
+
+/// Up to this many cells, a complete search for the best fair assignment is quick.
+const ALWAYS_SEARCHED: usize = 24;
+
+/// The other starts are the last chance of fairness, so their repairs may take this many times as long.
+const LAST_EFFORT: u64 = 30;
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> {
     let mut start = constrained::optimum(engine, instance)?;
@@ -20,26 +26,23 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> 
     if size(&start) < room.min((0..instance.goods()).map(|good| instance.supply(good)).sum()) {
         start = constrained::fullest(engine, instance)?;
     }
-    let start = constrained::without_clashes(engine, instance, instance.values(), start)?;
-    let (mut bundles, mut fair) = repair::repair(engine, instance, start)?;
-    if !fair {
-        for other in [
-            from_picking(engine, instance, size(&bundles))?,
-            exhaustive::search(instance, true).best,
-        ]
-        .into_iter()
-        .flatten()
+    let start = clashes::without_clashes(engine, instance, instance.values(), start)?;
+    let welfare = |bundles: &Bundles| Allocation::from_lists(bundles.clone()).welfare(instance);
+    let is_optimal = welfare(&start) == optimum;
+    let (mut bundles, mut fair) = repair::repair(engine, instance, start, is_optimal, 1)?;
+    let is_worth_searching =
+        !fair || (welfare(&bundles) < optimum && instance.values().len() <= ALWAYS_SEARCHED);
+    let picked = if fair { None } else { from_picking(engine, instance, size(&bundles))? };
+    let searched = is_worth_searching.then(|| exhaustive::search(instance, true).best).flatten();
+    for other in picked.into_iter().chain(searched) {
+        let (other, other_is_fair) = repair::repair(engine, instance, other, false, LAST_EFFORT)?;
+        if (size(&other), other_is_fair, welfare(&other))
+            > (size(&bundles), fair, welfare(&bundles))
         {
-            let (other, other_is_fair) = repair::repair(engine, instance, other)?;
-            let welfare =
-                |bundles: &Bundles| Allocation::from_lists(bundles.clone()).welfare(instance);
-            if (size(&other), other_is_fair, welfare(&other))
-                > (size(&bundles), fair, welfare(&bundles))
-            {
-                (bundles, fair) = (other, other_is_fair);
-            }
+            (bundles, fair) = (other, other_is_fair);
         }
     }
+
     let mut outcome =
         Outcome::new(instance, Method::FairAssignment, Allocation::from_lists(bundles));
     outcome.guarantees.extend(fair.then_some(if instance.quotas_differ() {

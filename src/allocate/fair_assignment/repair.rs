@@ -15,9 +15,10 @@ use rayon::prelude::*;
 const MOST_DROPS: usize = 8;
 /// Exchanges that are weighed in full for one envy: first few, and many where those all fail.
 const SHORTLISTS: [usize; 2] = [24, 2000];
-/// The search stops after this much work, some tens of seconds. It counts steps and not time, so
-/// that the result is the same everywhere.
-const MOST_WORK: usize = 20_000_000_000;
+/// Each of the two phases stops after this much work for each cell, and some more. It counts steps
+/// and not time, so that the result is the same everywhere.
+const WORK_PER_CELL: u64 = 300;
+const LEAST_WORK: u64 = 1_000_000_000;
 
 struct Repair<'a> {
     engine: &'a Engine,
@@ -27,30 +28,39 @@ struct Repair<'a> {
     bars: Vec<u64>,
     /// The agents whose bundles have changed.
     moved: Vec<bool>,
-    work: usize,
+    work: u64,
+    most_work: u64,
 }
 
-/// The repaired bundles, and whether they are now fair.
+/// The repaired bundles, and whether they are now fair. From a start that `is_optimal`, only the
+/// agents whom the repairs touch have welfare to regain. `effort` multiplies the work allowed for repairs.
 pub(super) fn repair(
     engine: &Engine,
     instance: &Instance,
     bundles: Bundles,
+    is_optimal: bool,
+    effort: u64,
 ) -> Result<(Bundles, bool)> {
     let agents = bundles.len();
     let weights = instance.quotas().filter(|_| instance.quotas_differ());
-    let holdings = Holdings::new(instance, bundles)?;
+    let (holdings, most_work) = (
+        Holdings::new(instance, bundles)?,
+        LEAST_WORK + WORK_PER_CELL * instance.values().len() as u64,
+    );
     let mut state = Repair {
         engine,
         holdings,
         weights,
         bars: Vec::new(),
-        moved: vec![instance.has_clashes(); agents],
+        moved: vec![!is_optimal; agents],
         work: 0,
+        most_work: most_work * effort,
     };
     state.renew_bars();
     for shortlist in SHORTLISTS {
         while state.remove_envy(shortlist)? {}
     }
+    (state.work, state.most_work) = (0, most_work);
     while state.regain_welfare()? {}
     state.renew_bars();
     let fair = state.bars.iter().zip(&state.holdings.utilities).all(|(bar, own)| own >= bar);
@@ -130,7 +140,7 @@ impl Repair<'_> {
                 .sum::<i128>();
             work += 4 * after.len() * (holdings.bundles[agent].len() + 2);
         }
-        self.work += work;
+        self.work += work as u64;
         total
     }
 
@@ -163,7 +173,7 @@ impl Repair<'_> {
     fn remove_envy(&mut self, shortlist: usize) -> Result<bool> {
         let mut changed = false;
         for agent in 0..self.moved.len() {
-            while self.bars[agent] > self.holdings.utilities[agent] && self.work < MOST_WORK {
+            while self.bars[agent] > self.holdings.utilities[agent] && self.work < self.most_work {
                 self.engine.progress("repairing envy", agent, self.moved.len())?;
                 let (other, highest) = self
                     .bars_of(agent)
@@ -195,7 +205,7 @@ impl Repair<'_> {
         deficit: i64,
         shortlist: usize,
     ) -> Vec<Exchange> {
-        self.work += self.holdings.refresh_fallbacks();
+        self.work += self.holdings.refresh_fallbacks() as u64;
         let (holdings, row) = (&self.holdings, self.holdings.instance.row(agent));
         let value = |good: u32| row.get(good as usize).map_or(0, |&value| i64::from(value));
         let mut best = Shortlist::new(shortlist);
@@ -238,7 +248,7 @@ impl Repair<'_> {
         }
         let seen = best.seen;
         let remedies = best.finish();
-        self.work += 8 * seen + 2 * own_drops.len() * row.len();
+        self.work += (8 * seen + 2 * own_drops.len() * row.len()) as u64;
         remedies
     }
 
@@ -247,19 +257,22 @@ impl Repair<'_> {
         self.renew_bars();
         let mut changed = false;
         for agent in 0..self.moved.len() {
-            if !std::mem::take(&mut self.moved[agent]) || self.work >= MOST_WORK {
+            if !std::mem::take(&mut self.moved[agent]) || self.work >= self.most_work {
                 continue;
             }
             self.engine.progress("regaining welfare", agent, self.moved.len())?;
-            self.work += self.holdings.refresh_fallbacks() + 8 * self.holdings.instance.goods();
+            self.work +=
+                (self.holdings.refresh_fallbacks() + 8 * self.holdings.instance.goods()) as u64;
             let (row, mut best) =
                 (self.holdings.instance.row(agent), Shortlist::new(SHORTLISTS[0]));
+            let mut seen = 0;
             for drops in self.drops(agent, |good| row[good]) {
                 self.holdings.each_exchange(
                     agent,
                     drops,
                     |_| true,
                     |exchange| {
+                        seen += 1;
                         if exchange.gain() > 0
                             && exchange
                                 .changes()
@@ -270,6 +283,7 @@ impl Repair<'_> {
                     },
                 );
             }
+            self.work += (2 * seen) as u64;
             if let Some(exchange) =
                 best.finish().into_iter().find(|exchange| self.weigh(exchange) <= 0)
             {

@@ -1,7 +1,7 @@
 //! Turns exact decimals into counts of one unit: the coarsest that holds them all, or else the
 //! finest in which the largest still fits 32 bits.
 
-use crate::kernels::simd::grain;
+use crate::kernels::simd::{grain, vectorized};
 use crate::model::{Amount, Instance, Result, Unit, limits, zeroed};
 use rayon::prelude::*;
 
@@ -72,7 +72,7 @@ pub(super) fn collect(
                 let mut sink = Sink { counts, unit, survey: Survey::default() };
                 read_row(agent, &mut sink)?;
                 Ok(Survey {
-                    largest_count: sink.counts.iter().fold(0, |a, &b| b.max(a)),
+                    largest_count: vectorized!(sink.counts.iter().fold(0, |a, &b| b.max(a))),
                     ..sink.survey
                 })
             })

@@ -137,10 +137,7 @@ pub(super) fn detect(
                 || (side_text > 0 && side_text >= side_values)
                 || lacks_corner(rows, columns, delimiter)
         }
-        false => {
-            side_text + usize::from(corner_text)
-                > side_values + usize::from(!corner_text && !corner.is_empty())
-        }
+        false => corner_text && side_text + 1 >= side_values || side_text > side_values + 1,
     });
     if headed && named && top_text > 0 && layout::is_label(corner) && !layout::labels_agents(corner)
     {

@@ -1,10 +1,12 @@
 //! A row for each agent and a column for each good.
 
+mod digits;
 mod headings;
 
 use super::grid::{Row, trimmed};
-use super::values::{self, POWERS, Sink};
+use super::values::{self, Sink};
 use super::{DecimalMark, Reader, Totals, at_line, layout, numbers, scores::Scores};
+use crate::kernels::simd::vectorized;
 use crate::model::{Error, Instance, Names, Result};
 use std::ops::Range;
 
@@ -151,64 +153,24 @@ struct Parser<'a> {
     names: Option<usize>,
 }
 
-/// Reads up to eight digits at `at`, without a branch on how many. Returns their value and number.
-#[inline(always)]
-fn read_digits(bytes: &[u8], at: usize) -> (u64, usize) {
-    const EACH: u64 = 0x0101_0101_0101_0101;
-    let word = bytes[at..].first_chunk().copied().unwrap_or_else(|| {
-        let mut padded = [0; 8];
-        padded[..bytes.len() - at].copy_from_slice(&bytes[at..]);
-        padded
-    });
-    let values = u64::from_le_bytes(word) ^ (EACH * u64::from(b'0'));
-    // A byte above 9 has its top bit set, or gets it from the addition.
-    let len = ((values.wrapping_add(EACH * 0x76) | values) & (EACH * 0x80)).trailing_zeros() / 8;
-    let digits = values.unbounded_shl(64 - 8 * len);
-    let pairs = (digits.wrapping_mul((10 << 8) + 1) >> 8) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs.wrapping_mul((100 << 16) + 1) >> 16) & 0x0000_ffff_0000_ffff;
-    (fours.wrapping_mul((10_000 << 32) + 1) >> 32, len as usize)
-}
-
-/// Reads up to sixteen digits at `at` onto the end of `digits`. Returns their number.
-#[inline(always)]
-fn append_digits(bytes: &[u8], at: usize, digits: &mut u64) -> usize {
-    let (value, mut len) = read_digits(bytes, at);
-    *digits = digits.wrapping_mul(POWERS[len]).wrapping_add(value);
-    if len == 8 {
-        let (value, more) = read_digits(bytes, at + 8);
-        (*digits, len) = (digits.wrapping_mul(POWERS[more]).wrapping_add(value), len + more);
-    }
-    len
-}
-
 impl Parser<'_> {
     fn read_row(&self, row: &Row, sink: &mut Sink) -> Result<()> {
-        let (bytes, mark) = (row.text.as_bytes(), self.mark.symbol() as u8);
-        let (mut start, mut column) = (0, 0);
-        while start <= bytes.len() {
-            // Plain numerals are read in the same pass that finds their end.
-            let (mut digits, mut places) = (0, 0);
-            let mut end = start + append_digits(bytes, start, &mut digits);
-            if bytes.get(end) == Some(&mark) && mark != row.delimiter && end > start {
-                places = append_digits(bytes, end + 1, &mut digits);
-                end += places + 1;
-            }
-            match self.roles.get(column) {
-                Some(&Role::Good(good))
-                    if end - start <= 19
-                        && bytes.get(end).is_none_or(|&byte| byte == row.delimiter) =>
-                {
-                    sink.put_digits(good as usize, digits, places as u32);
+        vectorized!(simd => self.read_cells(row, &digits::cell_ends(simd, row.text.as_bytes(), row.delimiter), sink))
+    }
+
+    #[inline(always)]
+    fn read_cells(&self, row: &Row, ends: &[usize], sink: &mut Sink) -> Result<()> {
+        let (bytes, mark, mut start) = (row.text.as_bytes(), self.mark.symbol() as u8, 0);
+        for (column, &end) in ends.iter().enumerate() {
+            match (self.roles.get(column), digits::plain_numeral(bytes, start, end, mark)) {
+                (Some(&Role::Good(good)), Some((digits, places))) => {
+                    sink.put_digits(good as usize, digits, places)
                 }
-                _ => {
-                    end = memchr::memchr(row.delimiter, &bytes[start..])
-                        .map_or(bytes.len(), |len| start + len);
-                    self.read_cell(row, column, trimmed(&row.text[start..end]), sink)?;
-                }
+                _ => self.read_cell(row, column, trimmed(&row.text[start..end]), sink)?,
             }
-            (start, column) = (end + 1, column + 1);
+            start = end + 1;
         }
-        if column < self.roles.len() { Err(self.ragged(row, column)) } else { Ok(()) }
+        if ends.len() < self.roles.len() { Err(self.ragged(row, ends.len())) } else { Ok(()) }
     }
 
     fn ragged(&self, row: &Row, cells: usize) -> Error {

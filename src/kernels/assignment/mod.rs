@@ -1,8 +1,7 @@
 //! Maximum-weight assignment with capacities: a min-cost flow by successive shortest paths.
 //! Each path depends on the one before, so this runs on the host alone.
-//!
-//! Prices only rise. So each agent keeps a shortlist of goods, with a bound on all the others that
-//! stays true, and a search reads the whole row only if it gets as far as that bound.
+
+mod auction;
 
 use super::simd::vectorized;
 use crate::engine::Engine;
@@ -11,10 +10,6 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 
 /// Further than any real distance. Three of these add up without overflow.
 const FAR: i64 = 1 << 61;
-/// Goods on a shortlist, beside those that the agent holds.
-const SHORTLIST: usize = 24;
-/// A shortlist is drawn up again after this many readings of the whole row, which cost about as much.
-const READINGS: u32 = 12;
 
 /// Agents take goods, each at most one copy of a good.
 pub(crate) struct Assignment<'a, W> {
@@ -39,19 +34,13 @@ enum Exit {
     Agent(usize),
 }
 
-#[derive(Clone)]
-struct Shortlist {
-    /// Goods and their gains.
-    goods: Vec<(usize, i64)>,
-    /// No other good's gain exceeds its price by more than this.
-    bound: i64,
-    readings: u32,
-}
-
 struct Flow<'a, W> {
     problem: &'a Assignment<'a, W>,
     /// More than any path can gain in weight.
     overriding: i64,
+    /// What a spare copy of each good costs beside its minimum.
+    reserves: &'a [i64],
+    scans: usize,
     bundles: Vec<Vec<u32>>,
     holders: Vec<Vec<u32>>,
     /// The dual solution, which keeps every reduced cost at zero or more.
@@ -64,9 +53,6 @@ struct Flow<'a, W> {
     takers: Vec<u32>,
     /// For each agent that the search has reached, its distance and the good that it gives up.
     reached: Vec<(i64, u32)>,
-    shortlists: Vec<Shortlist>,
-    /// The true prices of the goods that the agent being scanned may not take.
-    hidden: Vec<(usize, i64)>,
 }
 
 /// The extra 1 prefers an assignment of weight 0 to none.
@@ -81,7 +67,42 @@ impl<W: Copy + Ord + Into<i64>> Assignment<'_, W> {
     }
 
     /// Each agent's goods in an optimal assignment.
+    ///
+    /// When agents want the same goods, every search has to raise most prices a little, and visits
+    /// most rows. Reserve prices from a rough auction spare that. They change nothing if each good
+    /// that has one ends up full, and otherwise they are lowered.
     pub fn solve(&self, engine: &Engine) -> Result<Vec<Vec<u32>>> {
+        /// Rows that the searches may scan for each place, on average, before a head start pays.
+        const PATIENCE: usize = 24;
+        const PRICE_STEPS: i64 = 128;
+        let free = vec![0; self.supplies.len()];
+        let patience = if self.minimums.iter().any(|&least| least > 0) {
+            usize::MAX
+        } else {
+            PATIENCE * (self.rooms.iter().sum::<usize>() + 100)
+        };
+        if let Some(bundles) = self.solve_above(engine, &free, patience)? {
+            return Ok(bundles);
+        }
+        let step = 1 + self.weights.iter().copied().max().map_or(0, gain) / PRICE_STEPS;
+        let prices = auction::prices(engine, self, step)?;
+        for margin in [2, 6, 24] {
+            let reserves: Vec<i64> =
+                prices.iter().map(|price| (price - margin * step).max(0)).collect();
+            if let Some(bundles) = self.solve_above(engine, &reserves, usize::MAX)? {
+                return Ok(bundles);
+            }
+        }
+        Ok(self.solve_above(engine, &free, usize::MAX)?.unwrap_or_default())
+    }
+
+    /// The optimum, unless it takes more than `most_scans` or a good with a reserve stays short.
+    fn solve_above(
+        &self,
+        engine: &Engine,
+        reserves: &[i64],
+        most_scans: usize,
+    ) -> Result<Option<Vec<Vec<u32>>>> {
         let (agents, goods) = (self.rooms.len(), self.supplies.len());
         let best = |agent| {
             self.row(agent).iter().copied().max().map_or(0, |weight| i128::from(gain(weight)))
@@ -96,23 +117,21 @@ impl<W: Copy + Ord + Into<i64>> Assignment<'_, W> {
         let mut flow = Flow {
             problem: self,
             overriding,
+            reserves,
+            scans: 0,
             bundles: vec![Vec::new(); agents],
             holders: vec![Vec::new(); goods],
             profits: vec![2 * overriding; agents],
             prices: self
                 .minimums
                 .iter()
-                .map(|&least| if least > 0 { -overriding } else { 0 })
+                .zip(reserves)
+                .map(|(&least, &reserve)| if least > 0 { -overriding } else { reserve })
                 .collect(),
             exits: vec![0; goods],
             distances: vec![FAR; goods],
             takers: vec![NONE; goods],
             reached: vec![(FAR, NONE); agents],
-            shortlists: vec![
-                Shortlist { goods: Vec::new(), bound: 2 * overriding, readings: 0 };
-                agents
-            ],
-            hidden: Vec::new(),
         };
         (0..goods).for_each(|good| flow.price_exit(good));
         // Taking turns keeps early agents from hoarding goods that later ones then take away.
@@ -128,10 +147,15 @@ impl<W: Copy + Ord + Into<i64>> Assignment<'_, W> {
                 engine.progress("the optimal assignment", done, total)?;
                 done += 1;
                 served.extend(flow.add_place(agent).then_some(agent));
+                if flow.scans > most_scans {
+                    return Ok(None);
+                }
             }
             waiting = served;
         }
-        Ok(flow.bundles)
+        let is_optimal = (0..goods)
+            .all(|good| reserves[good] == 0 || flow.holders[good].len() == self.supplies[good]);
+        Ok(is_optimal.then_some(flow.bundles))
     }
 }
 
@@ -139,41 +163,38 @@ impl<W: Copy + Ord + Into<i64>> Flow<'_, W> {
     fn price_exit(&mut self, good: usize) {
         let load = self.holders[good].len();
         let bonus = if load < self.problem.minimums[good] { self.overriding } else { 0 };
-        self.exits[good] =
-            if load < self.problem.supplies[good] { -bonus - self.prices[good] } else { FAR };
+        self.exits[good] = if load < self.problem.supplies[good] {
+            self.reserves[good] - bonus - self.prices[good]
+        } else {
+            FAR
+        };
     }
 
     /// Gives `source` room for one more good and restores optimality. False if it stays unused.
     fn add_place(&mut self, source: usize) -> bool {
         let penalty = if self.problem.fill_first { self.overriding } else { 0 };
-        let mut queue = BinaryHeap::from([Reverse((0, false, source))]);
+        let mut queue = BinaryHeap::from([Reverse((0, source))]);
         let (mut agents, mut settled) = (vec![source], Vec::new());
         let (mut shortest, mut exit, mut nearest) = (FAR, Exit::Agent(source), FAR);
         self.distances.fill(FAR);
         self.reached[source] = (0, NONE);
         loop {
-            let (distance, whole_row, agent) =
-                queue.peek().map_or((FAR, false, 0), |entry| entry.0);
+            let (distance, agent) = queue.peek().map_or((FAR, 0), |entry| entry.0);
             if shortest <= distance.min(nearest) {
                 break;
             }
             if distance <= nearest {
                 queue.pop();
-                if distance > self.reached[agent].0 && !whole_row {
+                if distance > self.reached[agent].0 {
                     continue;
                 }
-                let base = self.reached[agent].0 + self.profits[agent];
-                let (closest, through) = self.scan(agent, base, whole_row, shortest);
-                nearest = nearest.min(closest);
-                if let Some((length, good)) = through {
-                    (shortest, exit) = (length, Exit::Good(good));
-                }
-                if !whole_row && base - self.shortlists[agent].bound < shortest {
-                    queue.push(Reverse((
-                        distance.max(base - self.shortlists[agent].bound),
-                        true,
-                        agent,
-                    )));
+                let base = distance + self.profits[agent];
+                let through;
+                (nearest, through) = self.scan(agent, base);
+                if through < shortest {
+                    let good =
+                        self.distances.iter().zip(&self.exits).position(|(a, b)| a + b == through);
+                    (shortest, exit) = (through, good.map_or(exit, Exit::Good));
                 }
                 if base + penalty < shortest {
                     (shortest, exit) = (base + penalty, Exit::Agent(agent));
@@ -190,7 +211,7 @@ impl<W: Copy + Ord + Into<i64>> Flow<'_, W> {
                     if distance < self.reached[holder].0.min(shortest) {
                         agents.extend((self.reached[holder].0 == FAR).then_some(holder));
                         self.reached[holder] = (distance, good as u32);
-                        queue.push(Reverse((distance, false, holder)));
+                        queue.push(Reverse((distance, holder)));
                     }
                 }
             }
@@ -206,77 +227,30 @@ impl<W: Copy + Ord + Into<i64>> Flow<'_, W> {
         for agent in agents {
             self.profits[agent] -=
                 (shortest - std::mem::replace(&mut self.reached[agent].0, FAR)).max(0);
-            if self.shortlists[agent].readings >= READINGS {
-                self.renew_shortlist(agent);
-            }
         }
         !matches!(exit, Exit::Agent(agent) if agent == source)
     }
 
-    /// Relaxes an agent's shortlist or its whole row. Returns the distance of the nearest good that
-    /// it saw, and a path to a spare copy if it found one below `shortest`.
-    fn scan(
-        &mut self,
-        agent: usize,
-        base: i64,
-        whole_row: bool,
-        mut shortest: i64,
-    ) -> (i64, Option<(i64, usize)>) {
-        let barred = if whole_row { &self.problem.barred[agent][..] } else { &[] };
-        for &good in self.bundles[agent].iter().chain(barred) {
-            self.hidden
-                .push((good as usize, std::mem::replace(&mut self.prices[good as usize], 2 * FAR)));
-        }
-        let (mut nearest, mut exit) = (FAR, None);
-        if whole_row {
-            self.shortlists[agent].readings += 1;
-            let (row, costs) = (self.problem.row(agent), (&self.prices[..], &self.exits[..]));
-            let through;
-            (nearest, through) = vectorized!(relax(
-                row,
-                base,
-                agent as u32,
-                costs,
-                &mut self.distances,
-                &mut self.takers
-            ));
-            if through < shortest {
-                (shortest, exit) = (
-                    through,
-                    self.distances.iter().zip(&self.exits).position(|(a, b)| a + b == through),
-                );
-            }
-        } else {
-            for &(good, gain) in &self.shortlists[agent].goods {
-                let offered = base + self.prices[good] - gain;
-                if offered < self.distances[good].min(shortest) {
-                    (self.distances[good], self.takers[good], nearest) =
-                        (offered, agent as u32, nearest.min(offered));
-                    if offered + self.exits[good] < shortest {
-                        (shortest, exit) = (offered + self.exits[good], Some(good));
-                    }
-                }
-            }
-        }
-        self.hidden.drain(..).rev().for_each(|(good, price)| self.prices[good] = price);
-        (nearest, exit.map(|good| (shortest, good)))
-    }
-
-    fn renew_shortlist(&mut self, agent: usize) {
+    /// Relaxes an agent's row. Returns the distance of the nearest good, and of the nearest exit.
+    fn scan(&mut self, agent: usize, base: i64) -> (i64, i64) {
+        let closed = self.bundles[agent]
+            .iter()
+            .chain(&self.problem.barred[agent])
+            .map(|&good| good as usize);
+        let hidden: Vec<_> =
+            closed.map(|good| (good, std::mem::replace(&mut self.prices[good], 2 * FAR))).collect();
         let row = self.problem.row(agent);
-        let mut costs: Vec<(i64, usize)> =
-            (0..row.len()).map(|good| (self.prices[good] - gain(row[good]), good)).collect();
-        self.problem.barred[agent].iter().for_each(|&good| costs[good as usize].0 = FAR);
-        let len = SHORTLIST + self.bundles[agent].len();
-        let bound = if len < costs.len() { -costs.select_nth_unstable(len).1.0 } else { -FAR };
-        costs.truncate(len);
-        costs.sort_unstable();
-        let goods = costs
-            .into_iter()
-            .filter(|&(cost, _)| cost < FAR)
-            .map(|(_, good)| (good, gain(row[good])))
-            .collect();
-        self.shortlists[agent] = Shortlist { goods, bound, readings: 0 };
+        self.scans += 1;
+        let found = vectorized!(relax(
+            row,
+            base,
+            agent as u32,
+            (&self.prices, &self.exits),
+            &mut self.distances,
+            &mut self.takers
+        ));
+        hidden.into_iter().rev().for_each(|(good, price)| self.prices[good] = price);
+        found
     }
 
     fn shift_along(&mut self, exit: Exit) {
@@ -348,4 +322,36 @@ fn settle(
         next = next.min(nearest);
     }
     next
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Family, Instance};
+
+    #[test]
+    fn a_head_start_does_not_change_the_optimum() {
+        for seed in 0..12 {
+            let instance = Instance::generate(Family::Correlated, 240, 200, seed).unwrap();
+            let problem = Assignment {
+                weights: instance.values(),
+                rooms: (0..240).map(|agent| 1 + agent % 4).collect(),
+                supplies: (0..200).map(|good| good % (5 + seed as usize / 2)).collect(),
+                minimums: vec![0; 200],
+                barred: (0..240).map(|agent| vec![agent % 200]).collect(),
+                fill_first: seed % 2 == 0,
+            };
+            let engine = Engine::cpu();
+            assert!(
+                problem.solve_above(&engine, &[0; 200], 24 * 700).unwrap().is_none(),
+                "seed {seed} needs no head start"
+            );
+            let merit = |bundles| {
+                let allocation = crate::model::Allocation::from_lists(bundles);
+                (allocation.members.len(), allocation.welfare(&instance))
+            };
+            let plain = problem.solve_above(&engine, &[0; 200], usize::MAX).unwrap().unwrap();
+            assert_eq!(merit(problem.solve(&engine).unwrap()), merit(plain));
+        }
+    }
 }

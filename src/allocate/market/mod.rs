@@ -9,6 +9,8 @@
 //! Floats guide the search, and the result is then checked exactly. In the rare case that rounding
 //! has misled it, the search runs again on exact fractions. It is sequential, on the CPU.
 
+mod warm_start;
+
 use super::{Method, Outcome, leftovers};
 use crate::engine::Engine;
 use crate::fairness::Property;
@@ -73,19 +75,42 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> 
         10_000 * (instance.values().len() as u64 + 1000) * (instance.agents() as u64).isqrt();
     match within(engine, instance, patience)? {
         Some(outcome) => Ok(outcome),
-        None => attempt::<BigRational>(engine, instance, u64::MAX)?
-            .ok_or(Error::Mismatch("the market's result, which failed its check")),
+        None => {
+            attempt(engine, instance, u64::MAX, |reduced| Ok(even_rates::<BigRational>(reduced)))?
+                .ok_or(Error::Mismatch("the market's result, which failed its check"))
+        }
     }
 }
 
 /// The market's outcome, if floats find it within about `work` steps.
 pub(super) fn within(engine: &Engine, instance: &Instance, work: u64) -> Result<Option<Outcome>> {
-    attempt::<f64>(engine, instance, work)
+    // Better first rates cost about this much, and pay when agents differ in only a few respects.
+    let first_try = 300 * instance.values().len() as u64 + 1_000_000;
+    match attempt(engine, instance, work.min(first_try), |reduced| Ok(even_rates::<f64>(reduced)))?
+    {
+        None if work > first_try => attempt(engine, instance, work - first_try, |reduced| {
+            warm_start::rates(engine, reduced)
+        }),
+        outcome => Ok(outcome),
+    }
 }
 
-fn attempt<N: Number>(engine: &Engine, instance: &Instance, work: u64) -> Result<Option<Outcome>> {
+/// The rates at which every agent's values add up to 1.
+fn even_rates<N: Number>(instance: &Instance) -> Vec<N> {
+    let total = |agent| instance.row(agent).iter().map(|&value| u64::from(value)).sum::<u64>();
+    (0..instance.agents()).map(|agent| N::ratio(1, total(agent).max(1))).collect()
+}
+
+fn attempt<N: Number>(
+    engine: &Engine,
+    instance: &Instance,
+    work: u64,
+    first_rates: impl FnOnce(&Instance) -> Result<Vec<N>>,
+) -> Result<Option<Outcome>> {
     let reduced = in_lowest_terms(instance)?;
-    let Some(owners) = Market::<N>::open(&reduced).run(engine, work)? else { return Ok(None) };
+    let Some(owners) = Market::open(&reduced, first_rates(&reduced)?).run(engine, work)? else {
+        return Ok(None);
+    };
     let allocation = leftovers::complete(instance, owners);
     let fair = engine.verdicts(instance, &allocation)?.holds(Property::Ef1) == Some(true);
     let rates = efficiency::rates(engine, instance, &allocation)?.ok().filter(|_| fair);
@@ -143,13 +168,12 @@ struct Outsider<N> {
 }
 
 impl<'a, N: Number> Market<'a, N> {
-    /// Starts with every agent's values adding up to 1, and ties going to whoever spends less.
-    fn open(instance: &'a Instance) -> Self {
+    /// Gives each good to the highest bidder, and on a tie to whoever spends less.
+    fn open(instance: &'a Instance, rates: Vec<N>) -> Self {
         let (agents, width) = (instance.agents(), instance.agents().min(instance.goods()));
-        let total = |agent| instance.row(agent).iter().map(|&value| u64::from(value)).sum::<u64>();
         let mut market = Self {
             instance,
-            rates: (0..agents).map(|agent| N::ratio(1, total(agent).max(1))).collect(),
+            rates,
             bundles: vec![Vec::new(); agents],
             utilities: vec![0; agents],
             best: vec![0; agents],
@@ -339,7 +363,11 @@ mod tests {
                 .collect();
             let instance = Instance::from_values(agents, goods, values).unwrap();
             assert!(
-                attempt::<BigRational>(&Engine::cpu(), &instance, 1 << 24).unwrap().is_some(),
+                attempt(&Engine::cpu(), &instance, 1 << 24, |reduced| Ok(
+                    even_rates::<BigRational>(reduced)
+                ))
+                .unwrap()
+                .is_some(),
                 "seed {seed}"
             );
         }

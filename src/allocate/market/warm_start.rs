@@ -1,0 +1,79 @@
+//! Rates near those at which all agents would spend alike if goods could be split.
+//!
+//! Each good is shared in proportion to a power of the bids, rates are nudged toward equal
+//! spending, and the power doubles. Only squares and square roots are used, which round the same
+//! on every machine.
+
+use crate::engine::Engine;
+use crate::kernels::simd::vectorized;
+use crate::model::{Instance, Result};
+use rayon::prelude::*;
+
+const DOUBLINGS: u32 = 14;
+const ROUNDS: usize = 12;
+/// Goods in one task. It is fixed, so that sums do not depend on the number of threads.
+const CHUNK: usize = 64;
+
+pub(super) fn rates(engine: &Engine, instance: &Instance) -> Result<Vec<f64>> {
+    let (agents, columns) = (instance.agents(), instance.values_by_good()?);
+    let total = |agent| {
+        instance.row(agent).iter().map(|&value| u64::from(value)).sum::<u64>().max(1) as f64
+    };
+    let mut rates: Vec<f64> = (0..agents).map(|agent| 1.0 / total(agent)).collect();
+    for doublings in 1..=DOUBLINGS {
+        engine.progress("estimating rates", doublings as usize, DOUBLINGS as usize)?;
+        // Along a chain of similar agents a nudge spreads slowly, so part of the last one is repeated.
+        let mut momentum = vec![1.0f64; agents];
+        for _ in 0..ROUNDS {
+            let parts: Vec<Vec<f64>> = columns
+                .par_chunks(CHUNK * agents)
+                .map(|columns| vectorized!(spendings(columns, &rates, doublings)))
+                .collect();
+            let spent: Vec<f64> =
+                (0..agents).map(|agent| parts.iter().map(|part| part[agent]).sum()).collect();
+            let mean = spent.iter().sum::<f64>() / agents as f64;
+            for ((rate, spent), last) in rates.iter_mut().zip(spent).zip(&mut momentum) {
+                let nudge = (0..doublings)
+                    .fold((mean / spent.max(1e-200)).clamp(0.25, 4.0), |factor, _| factor.sqrt());
+                *last = nudge * last.sqrt() * last.sqrt().sqrt();
+                *rate *= *last;
+            }
+        }
+    }
+    Ok(rates)
+}
+
+/// What each agent spends on these goods.
+#[inline(always)]
+fn spendings(columns: &[u32], rates: &[f64], doublings: u32) -> Vec<f64> {
+    // Eight running results, so that a fold of floats can use vectors and keep a fixed order.
+    #[inline(always)]
+    fn fold(values: &[f64], join: impl Fn(f64, f64) -> f64) -> f64 {
+        let lanes = values.as_chunks::<8>().0.iter().fold([0.0; 8], |lanes: [f64; 8], next| {
+            std::array::from_fn(|lane| join(lanes[lane], next[lane]))
+        });
+        lanes.into_iter().fold(0.0, &join)
+    }
+    let larger = |a: f64, b: f64| if b > a { b } else { a };
+    let (mut spent, mut shares) =
+        (vec![0.0; rates.len()], vec![0.0; rates.len().next_multiple_of(8)]);
+    for column in columns.chunks(rates.len()) {
+        shares
+            .iter_mut()
+            .zip(column)
+            .zip(rates)
+            .for_each(|((share, &value), rate)| *share = f64::from(value) * rate);
+        let price = fold(&shares, larger);
+        if price > 0.0 {
+            let (scale, bids) = (1.0 / price, &mut shares[..rates.len()]);
+            bids.iter_mut().for_each(|share| *share *= scale);
+            // The floor keeps clear of subnormal numbers, which are slow.
+            (0..doublings).for_each(|_| {
+                bids.iter_mut().for_each(|share| *share = larger(1e-100, *share * *share))
+            });
+            let each = price / fold(&shares, |a, b| a + b);
+            spent.iter_mut().zip(&shares).for_each(|(spent, share)| *spent += each * share);
+        }
+    }
+    spent
+}
