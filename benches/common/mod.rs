@@ -43,14 +43,16 @@ pub fn lengths(side: usize) -> Matrix<i64> {
     Matrix::new(side, side, values(side * side, 1).into_iter().map(i64::from).collect()).unwrap()
 }
 
-/// The shortest of up to seven runs within about two seconds, and the last result.
+/// The shortest of seven runs, and the last result. Very short jobs get more, and long ones fewer.
 pub fn best<T>(mut job: impl FnMut() -> T) -> (f64, T) {
     let (began, mut shortest) = (Instant::now(), f64::MAX);
     for run in 1.. {
         let started = Instant::now();
         let result = job();
         shortest = shortest.min(started.elapsed().as_secs_f64());
-        if run == 7 || began.elapsed() > Duration::from_secs(2) {
+        if (run >= 7 && began.elapsed() > Duration::from_millis(200))
+            || began.elapsed() > Duration::from_secs(2)
+        {
             return (shortest, result);
         }
     }

@@ -54,7 +54,7 @@ def our_owners(job: str, values: Array, *rest: int) -> tuple[float, Array]:
 
 
 def theirs(job: Callable[[], Any]) -> tuple[float, Any]:
-    """The shortest of up to seven runs within about two seconds, as on our side."""
+    """The shortest of seven runs, or of fewer for a long job, as on our side."""
     times: list[float] = []
     while not times or (len(times) < 7 and sum(times) < 2):
         started = time.perf_counter()

@@ -21,11 +21,15 @@ pub fn run() {
         &edges.cells().iter().map(|&length| length as i32).collect::<Vec<_>>(),
     );
 
-    let engine = Engine::from_device(device, queue);
+    let engine = Engine::from_device(device, queue).timing();
     let product = kernels::min_plus(&engine, &edges, &edges).unwrap();
     assert!(product.cells().iter().copied().eq(expected.into_iter().map(i64::from)));
-    // This time includes the transfers, and the plain shader's does not.
-    let tiled = best(|| kernels::min_plus(&engine, &edges, &edges)).0;
+    let kernel_time = |_| {
+        let before = engine.gpu_stats().unwrap().kernel_time;
+        kernels::min_plus(&engine, &edges, &edges).unwrap();
+        (engine.gpu_stats().unwrap().kernel_time - before).as_secs_f64()
+    };
+    let tiled = (0..5).map(kernel_time).fold(f64::MAX, f64::min);
     let adapter = engine.gpu_stats().unwrap().adapter;
     let rate = |seconds: f64| (SIDE as f64).powi(3) / seconds / 1e9;
     println!(

@@ -6,7 +6,7 @@
 
 use super::{Method, require_agents, unsuitable};
 use crate::engine::{Cost, Engine, step};
-use crate::kernels::scan;
+use crate::kernels::simd::grain;
 use crate::model::{Allocation, Error, Instance, NONE, Result};
 use rayon::prelude::*;
 
@@ -17,8 +17,13 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocatio
     let goods = instance.goods();
     let cost =
         Cost::compute(200.0 * goods as f64, 2000.0 * goods as f64, 0, 12.0).reading(instance);
-    let found =
-        step!(engine, "connected bundles", cost, |job| on_gpu(job, instance), on_cpu(instance))?;
+    let found = step!(
+        engine,
+        "connected bundles",
+        cost,
+        |job| on_gpu(job, instance),
+        Ok(on_cpu(instance))
+    )?;
     let (trial, right) = found.ok_or(Error::Mismatch("whether connected bundles exist"))?;
     let (left, [a, b, c]) = (trial / 6, ORDERS[trial % 6]);
     let mut owners = vec![b as u32; goods];
@@ -41,8 +46,18 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocatio
     Ok(Allocation::from_owners(3, &owners))
 }
 
-/// Each agent's prefix sums.
-struct Line([Vec<u64>; 3]);
+/// Goods between two stored prefix sums. Few sums are ever asked for, so most are not kept.
+const SPACING: usize = 32;
+
+/// The goods in a line, with each agent's prefix sums at every [`SPACING`] goods.
+struct Line<'a> {
+    instance: &'a Instance,
+    sums: [Vec<u64>; 3],
+}
+
+fn sum(values: &[u32]) -> u64 {
+    values.iter().map(|&value| u64::from(value)).sum()
+}
 
 /// The first of `low..high` that passes a test which, once passed, stays passed; or else `high`.
 fn first_where(mut low: usize, mut high: usize, passes: impl Fn(usize) -> bool) -> usize {
@@ -53,20 +68,39 @@ fn first_where(mut low: usize, mut high: usize, passes: impl Fn(usize) -> bool) 
     low
 }
 
-impl Line {
+impl<'a> Line<'a> {
+    fn new(instance: &'a Instance) -> Self {
+        let sums = [0, 1, 2].map(|agent| {
+            let mut sums: Vec<u64> = instance
+                .row(agent)
+                .par_chunks(SPACING)
+                .with_min_len(grain(SPACING))
+                .map(sum)
+                .chain([0])
+                .collect();
+            sums.iter_mut().fold(0, |before, part| before + std::mem::replace(part, before));
+            sums
+        });
+        Self { instance, sums }
+    }
+
     fn worth(&self, agent: usize, start: usize, end: usize) -> u64 {
-        let before = |cut: usize| cut.checked_sub(1).map_or(0, |last| self.0[agent][last]);
+        let before = |cut: usize| {
+            self.sums[agent][cut / SPACING]
+                + sum(&self.instance.row(agent)[cut - cut % SPACING..cut])
+        };
         before(end) - before(start)
     }
 
     /// Whether an agent who has `own` is content about a run, once one of its ends is removed.
     fn content(&self, agent: usize, own: u64, start: usize, end: usize) -> bool {
+        let row = self.instance.row(agent);
         end - start < 2
-            || own >= self.worth(agent, start + 1, end).min(self.worth(agent, start, end - 1))
+            || own + u64::from(row[start].max(row[end - 1])) >= self.worth(agent, start, end)
     }
 
     fn right_cut(&self, trial: usize) -> Option<usize> {
-        let (left, [a, b, c], end) = (trial / 6, ORDERS[trial % 6], self.0[0].len());
+        let (left, [a, b, c], end) = (trial / 6, ORDERS[trial % 6], self.instance.goods());
         let first = self.worth(a, 0, left);
         let cut = first_where(left, end + 1, |cut| {
             let second = self.worth(b, left, cut);
@@ -83,7 +117,7 @@ impl Line {
 
     /// The first left cut at which an agent on the left can be content about both other runs.
     fn earliest_left(&self, agent: usize) -> usize {
-        let end = self.0[0].len();
+        let end = self.instance.goods();
         first_where(0, end, |left| {
             let own = self.worth(agent, 0, left);
             self.content(
@@ -97,12 +131,8 @@ impl Line {
 }
 
 /// The first trial that works, and its right cut.
-fn on_cpu(instance: &Instance) -> Result<Option<(usize, usize)>> {
-    let line = Line([
-        scan::on_cpu(instance.row(0))?,
-        scan::on_cpu(instance.row(1))?,
-        scan::on_cpu(instance.row(2))?,
-    ]);
+fn on_cpu(instance: &Instance) -> Option<(usize, usize)> {
+    let line = Line::new(instance);
     let earliest = [0, 1, 2].map(|agent| line.earliest_left(agent));
     let trials = 6 * earliest.iter().min().unwrap_or(&0)..6 * (instance.goods() + 1);
     let attempt = |trial: usize| {
@@ -110,12 +140,12 @@ fn on_cpu(instance: &Instance) -> Result<Option<(usize, usize)>> {
             .then(|| line.right_cut(trial))?
             .map(|right| (trial, right))
     };
-    Ok(trials.into_par_iter().with_min_len(1024).by_exponential_blocks().find_map_first(attempt))
+    trials.into_par_iter().with_min_len(1024).by_exponential_blocks().find_map_first(attempt)
 }
 
 #[cfg(feature = "gpu")]
 fn on_gpu(job: &mut crate::device::Job, instance: &Instance) -> Result<Option<(usize, usize)>> {
-    use crate::kernels::shaders::CONNECTED;
+    use crate::kernels::{scan, shaders::CONNECTED};
     /// Trials in one dispatch, to keep clear of watchdogs.
     const TRIALS: usize = 1 << 25;
     let goods = instance.goods();

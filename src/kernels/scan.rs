@@ -18,7 +18,7 @@ pub fn prefix_sums(engine: &Engine, values: &[u32]) -> Result<Vec<u64>> {
     )
 }
 
-pub(crate) fn on_cpu(values: &[u32]) -> Result<Vec<u64>> {
+fn on_cpu(values: &[u32]) -> Result<Vec<u64>> {
     const CHUNK: usize = 1 << 16;
     let mut starts: Vec<u64> = values.par_chunks(CHUNK).map(super::reduce::sum).collect();
     starts.iter_mut().fold(0, |before, start| before + std::mem::replace(start, before));
