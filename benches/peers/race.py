@@ -175,7 +175,8 @@ def peak_memory() -> str:
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     command = [sys.executable, "-c", probe, program, "check", values, "--allocation", split]
-    peak = int(subprocess.check_output(list(map(str, command)))) * (1 if sys.platform == "darwin" else 1024)
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = unit * int(subprocess.check_output(list(map(str, command))))
     return f"check of a 400 MB .npy: peak memory {peak / values.stat().st_size:.2f}x the file"
 
 
