@@ -93,7 +93,8 @@ impl Engine {
     }
 
     /// Like [`Engine::gpu`], on the caller's own device. wgpu's default limits are enough, and
-    /// `SHADER_INT64` and `TIMESTAMP_QUERY` are used if the device has them.
+    /// `SHADER_INT64` and `TIMESTAMP_QUERY` are used if the device has them. The types are those of
+    /// the re-exported [`wgpu`].
     pub fn from_device(device: wgpu::Device, queue: wgpu::Queue) -> Self {
         Self::with_backend(Some(Gpu::new(device, queue)))
     }

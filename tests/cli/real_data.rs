@@ -1,6 +1,7 @@
 //! Public data sets from the folder `EVENHAND_DATA`.
 
 use crate::{Desk, Ran, finish, has_gpu};
+use evenhand::formats::{Reader, Source};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -46,7 +47,15 @@ fn every_preflib_file_is_divided_fairly() {
         );
         allocate(file, "--method round-robin --require ef1,feasible");
     }
-    assert_eq!(allocate(PREFLIB[3], "").out, allocate(PREFLIB[4], "").out);
+    // The two files list the same voters in different orders.
+    let [incomplete, completed] = [PREFLIB[3], PREFLIB[4]].map(|file| {
+        let instance = Reader::new().instance(&Source::file(path(file)).unwrap()).unwrap();
+        let mut rows: Vec<_> =
+            instance.values().chunks(instance.goods()).map(<[u32]>::to_vec).collect();
+        rows.sort();
+        rows
+    });
+    assert_eq!(incomplete, completed);
 }
 
 #[test]

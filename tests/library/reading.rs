@@ -63,6 +63,24 @@ fn every_spelling_of_a_table_reads_alike() {
 }
 
 #[test]
+fn other_code_pages_and_damaged_text() {
+    let cyrillic = read_with(
+        Reader::new().with_encoding("windows-1251").unwrap(),
+        "a.csv",
+        b"name,x\n\xdf\xed,1\n".to_vec(),
+    );
+    assert_eq!(cyrillic.0.unwrap().agent_name(0), "Ян");
+    let damaged = [CLEAN.as_bytes(), b"Ren\xe9,1,2,3\n"].concat();
+    assert!(
+        read_with(Reader::new(), "a.csv", damaged)
+            .0
+            .unwrap_err()
+            .to_string()
+            .starts_with("a.csv, line 4: a byte")
+    );
+}
+
+#[test]
 fn headers_and_names_are_each_optional() {
     let plain = Instance::from_rows([[5, 0, 1], [2, 4, 3]]).unwrap();
     for text in ["5,,1\n2,4,3", "5.0 0.0 1.0\n2.0 4.0 3.0\n", "[[5, 0, 1], [2, 4, 3]]"] {

@@ -140,6 +140,7 @@ impl Source {
             Some((encoding, _)) if encoding != UTF_8 => decode(encoding, &bytes)?,
             _ => String::from_utf8(bytes).or_else(|invalid| {
                 if marked.is_none() && fallback.is_none() {
+                    reject_damaged_utf8(invalid.as_bytes(), invalid.utf8_error().valid_up_to())?;
                     notices.push("it is not UTF-8, and was read as Windows-1252; if names look wrong, pass --encoding".into());
                 }
                 decode(marked.map_or(fallback.unwrap_or(WINDOWS_1252), |_| UTF_8), invalid.as_bytes())
@@ -164,4 +165,20 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
         .into_iter()
         .find(|&(_, side)| zeros(side) > head.len() / 16 + 4 * zeros(1 - side))
         .map(|found| found.0)
+}
+
+/// Text with more UTF-8 accents than bad bytes is damaged, and a code page would garble all of them.
+fn reject_damaged_utf8(bytes: &[u8], first_bad: usize) -> Result<()> {
+    let accents: usize = bytes
+        .utf8_chunks()
+        .map(|chunk| chunk.valid().chars().filter(|one| !one.is_ascii()).count())
+        .sum();
+    if accents < bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count() {
+        return Ok(());
+    }
+    let line = 1 + memchr::memchr_iter(b'\n', &bytes[..first_bad]).count();
+    Err(super::at_line(
+        line,
+        "a byte here is not UTF-8, though the rest seems to be; mend it, or name the encoding with --encoding",
+    ))
 }

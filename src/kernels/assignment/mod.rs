@@ -5,7 +5,7 @@ mod auction;
 
 use super::simd::vectorized;
 use crate::engine::Engine;
-use crate::model::{Error, NONE, Result};
+use crate::model::{BitMatrix, Error, NONE, Result};
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 /// Further than any real distance. Three of these add up without overflow.
@@ -75,6 +75,9 @@ impl<W: Copy + Ord + Into<i64>> Assignment<'_, W> {
         /// Rows that the searches may scan for each place, on average, before a head start pays.
         const PATIENCE: usize = 24;
         const PRICE_STEPS: i64 = 128;
+        if let Some(bundles) = self.unrationed()? {
+            return Ok(bundles);
+        }
         let free = vec![0; self.supplies.len()];
         let patience = if self.minimums.iter().any(|&least| least > 0) {
             usize::MAX
@@ -94,6 +97,30 @@ impl<W: Copy + Ord + Into<i64>> Assignment<'_, W> {
             }
         }
         Ok(self.solve_above(engine, &free, usize::MAX)?.unwrap_or_default())
+    }
+
+    /// Every copy to the highest bidders, which is optimal if it leaves nobody over their room.
+    fn unrationed(&self) -> Result<Option<Vec<Vec<u32>>>> {
+        let mut barred = BitMatrix::new(self.rooms.len(), self.supplies.len())?;
+        (0..).zip(&self.barred).for_each(|(agent, goods)| {
+            goods.iter().for_each(|&good| barred.set(agent, good as usize))
+        });
+        let (mut bundles, mut bids) = (vec![Vec::new(); self.rooms.len()], Vec::new());
+        for (good, &supply) in self.supplies.iter().enumerate() {
+            // On a tie, the agent with fewer goods so far wins.
+            let bid = |agent: usize| (Reverse(self.row(agent)[good]), bundles[agent].len(), agent);
+            bids.extend((0..self.rooms.len()).filter(|&agent| !barred.get(agent, good)).map(bid));
+            if supply < bids.len() {
+                bids.select_nth_unstable(supply);
+            }
+            for (_, held, agent) in bids.drain(..).take(supply) {
+                if held == self.rooms[agent] {
+                    return Ok(None);
+                }
+                bundles[agent].push(good as u32);
+            }
+        }
+        Ok(Some(bundles))
     }
 
     /// The optimum, unless it takes more than `most_scans` or a good with a reserve stays short.
