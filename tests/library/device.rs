@@ -121,22 +121,36 @@ fn wide_and_tall_instances_match_the_cpu() {
 
 #[test]
 #[ignore = "large"]
+fn prefix_sums_carry_across_full_size_blocks() {
+    let Some(engine) = private() else { return };
+    assert!(
+        kernels::prefix_sums(&engine, &vec![u32::MAX; 9_000_000])
+            .unwrap()
+            .into_iter()
+            .eq((1..=9_000_000).map(|count| count * u64::from(u32::MAX)))
+    );
+}
+
+#[test]
+#[ignore = "large"]
 fn sorting_methods_match_the_cpu_in_polylogarithmic_dispatches() {
     let Some(engine) = private() else { return };
-    for (method, family, agents) in [
-        (Method::CutAndChoose, Family::Uniform, 2),
-        (Method::AdjustedWinner, Family::Uniform, 2),
-        (Method::Connected, Family::Uniform, 3),
-        (Method::Identical, Family::Identical, 4),
+    // Each method takes at most log² m over this many dispatches.
+    for (method, family, agents, divisor) in [
+        (Method::CutAndChoose, Family::Uniform, 2, 2),
+        (Method::AdjustedWinner, Family::Uniform, 2, 8),
+        (Method::Connected, Family::Uniform, 3, 16),
+        (Method::Identical, Family::Identical, 4, 8),
     ] {
-        let [small, large, _] = [1 << 16, 1 << 22, 5_000_000].map(|goods| {
+        for goods in [1usize << 16, 1 << 19, 1 << 22, 5_000_000] {
             let instance = Instance::generate(family, agents, goods, 1).unwrap();
-            traffic(&engine, || engine.allocate(&instance, method))[0]
-        });
-        assert!(
-            small > 0 && large * 16 * 16 <= small * 22 * 22,
-            "{method}: {small} dispatches, then {large}"
-        );
+            let dispatches = traffic(&engine, || engine.allocate(&instance, method))[0];
+            let bound = u64::from(goods.next_power_of_two().ilog2().pow(2)) / divisor;
+            assert!(
+                (1..=bound).contains(&dispatches),
+                "{method}: {dispatches} dispatches for {goods} goods"
+            );
+        }
     }
 }
 

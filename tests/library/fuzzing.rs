@@ -123,6 +123,11 @@ fn fuzz(cases: std::ops::Range<u64>) {
 }
 
 #[test]
+fn a_digit_is_not_taken_for_a_separator() {
+    assert!(exercise("f.csv", &Source::bytes("f.csv", "sep=1\n615\nAnn;x;1\n")).is_err());
+}
+
+#[test]
 fn a_short_run() {
     fuzz(0..20_000);
 }

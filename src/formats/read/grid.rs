@@ -77,7 +77,7 @@ impl<'a> Grid<'a> {
             .get(..4)
             .filter(|start| start.eq_ignore_ascii_case(b"sep="))
             .and_then(|_| first.get(4).copied())
-            .filter(u8::is_ascii);
+            .filter(|byte| byte.is_ascii() && !byte.is_ascii_alphanumeric());
         skipped = skipped.max(usize::from(declared.is_some()));
         let delimiter = declared.or(known).unwrap_or_else(|| detect_delimiter(text, skipped));
         let mut parser = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
