@@ -1,5 +1,5 @@
-// The min-plus product of two blocks. A workgroup makes a 64 x 64 tile of it from slabs of both
-// operands in workgroup memory, and each invocation keeps 4 x 4 results in registers.
+// The min-plus product of two blocks. A workgroup makes a 128 x 64 tile of it from slabs of both
+// operands in workgroup memory, and each invocation keeps 8 x 4 results in registers.
 
 struct Params { rows: u32, inner: u32, columns: u32, accumulate: u32, round: u32, compare: u32, on_diagonal: u32 }
 
@@ -12,14 +12,15 @@ struct Params { rows: u32, inner: u32, columns: u32, accumulate: u32, round: u32
 // Word 0 is set by a negative cycle, and word r by a change in round r.
 @group(0) @binding(5) var<storage, read_write> flags: array<atomic<u32>>;
 
-const TILE = 64u;
+const TILE_ROWS = 128u;
+const TILE_COLUMNS = 64u;
 const SLAB = 8u;
 const FOURS = 16u;
 
 // Both are indexed [step][four rows or columns]. The odd pitch spreads writes over the banks.
-const PITCH = FOURS + 1u;
+const PITCH = TILE_ROWS / 4u + 1u;
 var<workgroup> left_slab: array<Four, SLAB * PITCH>;
-var<workgroup> right_slab: array<Four, SLAB * PITCH>;
+var<workgroup> right_slab: array<Four, SLAB * FOURS>;
 var<workgroup> settled: u32;
 
 fn from_left(row: u32, step: u32) -> Length {
@@ -60,6 +61,20 @@ fn store_row(row: u32, column: u32, found: Four) -> u32 {
         | store(row, column + 2u * FOURS, part(found, 2u)) | store(row, column + 3u * FOURS, part(found, 3u));
 }
 
+// Four rows of four results.
+struct Rows { a: Four, b: Four, c: Four, d: Four }
+
+fn relax_rows(best: Rows, there: Four, onward: Four) -> Rows {
+    return Rows(
+        relax(best.a, part(there, 0u), onward), relax(best.b, part(there, 1u), onward),
+        relax(best.c, part(there, 2u), onward), relax(best.d, part(there, 3u), onward));
+}
+
+fn store_rows(row: u32, column: u32, found: Rows) -> u32 {
+    return store_row(row, column, found.a) | store_row(row + 1u, column, found.b)
+        | store_row(row + 2u, column, found.c) | store_row(row + 3u, column, found.d);
+}
+
 @compute @workgroup_size(GROUP)
 fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     // All rounds are queued at once. Those after a fixed point or a negative cycle end here.
@@ -69,42 +84,34 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     if workgroupUniformLoad(&settled) != 0u {
         return;
     }
-    let across = div_ceil(params.columns, TILE);
-    let top = group_index(grid) / across * TILE;
-    let column = group_index(grid) % across * TILE + lane % FOURS;
+    let across = div_ceil(params.columns, TILE_COLUMNS);
+    let top = group_index(grid) / across * TILE_ROWS;
+    let column = group_index(grid) % across * TILE_COLUMNS + lane % FOURS;
     let band = lane / FOURS;
 
-    var best0 = four(NO_PATH, NO_PATH, NO_PATH, NO_PATH);
-    var best1 = best0;
-    var best2 = best0;
-    var best3 = best0;
+    let nothing = four(NO_PATH, NO_PATH, NO_PATH, NO_PATH);
+    var upper = Rows(nothing, nothing, nothing, nothing);
+    var lower = upper;
     for (var start = 0u; start < params.inner; start += SLAB) {
-        // Half of the workgroup loads each slab.
+        let row = top + lane / SLAB * 4u;
+        let across_step = start + lane % SLAB;
+        left_slab[lane % SLAB * PITCH + lane / SLAB] = four(
+            from_left(row, across_step), from_left(row + 1u, across_step),
+            from_left(row + 2u, across_step), from_left(row + 3u, across_step));
         if band < SLAB {
-            let row = top + lane / SLAB * 4u;
-            let step = start + lane % SLAB;
-            left_slab[lane % SLAB * PITCH + lane / SLAB] =
-                four(from_left(row, step), from_left(row + 1u, step), from_left(row + 2u, step), from_left(row + 3u, step));
-        } else {
-            let step = start + band - SLAB;
-            right_slab[(band - SLAB) * PITCH + lane % FOURS] = four(
-                from_right(step, column), from_right(step, column + FOURS),
-                from_right(step, column + 2u * FOURS), from_right(step, column + 3u * FOURS));
+            right_slab[lane] = four(
+                from_right(start + band, column), from_right(start + band, column + FOURS),
+                from_right(start + band, column + 2u * FOURS), from_right(start + band, column + 3u * FOURS));
         }
         workgroupBarrier();
         for (var step = 0u; step < SLAB; step++) {
-            let a = left_slab[step * PITCH + band];
-            let b = right_slab[step * PITCH + lane % FOURS];
-            best0 = relax(best0, part(a, 0u), b);
-            best1 = relax(best1, part(a, 1u), b);
-            best2 = relax(best2, part(a, 2u), b);
-            best3 = relax(best3, part(a, 3u), b);
+            let onward = right_slab[step * FOURS + lane % FOURS];
+            upper = relax_rows(upper, left_slab[step * PITCH + 2u * band], onward);
+            lower = relax_rows(lower, left_slab[step * PITCH + 2u * band + 1u], onward);
         }
         workgroupBarrier();
     }
-    let row = top + band * 4u;
-    let events = store_row(row, column, best0) | store_row(row + 1u, column, best1)
-        | store_row(row + 2u, column, best2) | store_row(row + 3u, column, best3);
+    let events = store_rows(top + band * 8u, column, upper) | store_rows(top + band * 8u + 4u, column, lower);
     if (events & 1u) != 0u {
         atomicStore(&flags[0], 1u);
     }

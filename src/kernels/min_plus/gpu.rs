@@ -5,7 +5,7 @@ use crate::kernels::shaders::{MIN_PLUS_32, MIN_PLUS_64};
 use crate::model::{Result, zeroed};
 use std::ops::Range;
 
-/// The side of a workgroup's tile.
+/// The width of a workgroup's tile, which is twice as tall.
 const TILE: usize = 64;
 /// Bounds the loop of one invocation, and the time of one dispatch.
 const LONGEST_SIDE: usize = 4096;
@@ -99,7 +99,7 @@ impl Blocks {
                     compare.into(),
                     (rows == columns).into(),
                 ];
-                let groups = rows.len().div_ceil(TILE) * columns.len().div_ceil(TILE);
+                let groups = rows.len().div_ceil(2 * TILE) * columns.len().div_ceil(TILE);
                 job.dispatch(shader, groups, &parameters, &[a, b, target, previous, flags])?;
                 if rows.len() * inner.len() * columns.len() > 1 << 30 {
                     // A long dispatch goes alone, to keep clear of watchdogs and let callers cancel.
