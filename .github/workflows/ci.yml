@@ -16,5 +16,8 @@ jobs:
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
+        with:
+          # Cargo cannot install from a shallow clone.
+          fetch-depth: 0
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run

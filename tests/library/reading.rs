@@ -92,7 +92,8 @@ fn headers_and_names_are_each_optional() {
     );
     let named = plain.with_agent_names(["Ann", "Nan"]).unwrap();
     assert_eq!(read("a.csv", "Ann,5,0,1\nNan,2,4,3\n").values(), named.values());
-    for corner in ["", "Name", "Room", "Student ID"] {
+    assert_eq!(read("a.csv", "Agent 0,5,0,1\nAgent 1,2,4,3\n").values(), named.values());
+    for corner in ["", "Unnamed: 0", "Name", "Room", "Student ID"] {
         let instance = read("a.csv", format!("{corner},101,102,7\nAnn,5,0,1\nBob,2,4,3"));
         assert_eq!((instance.values(), &*instance.good_name(2)), (named.values(), "7"));
     }

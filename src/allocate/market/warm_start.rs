@@ -16,10 +16,7 @@ const CHUNK: usize = 64;
 
 pub(super) fn rates(engine: &Engine, instance: &Instance) -> Result<Vec<f64>> {
     let (agents, columns) = (instance.agents(), instance.values_by_good()?);
-    let total = |agent| {
-        instance.row(agent).iter().map(|&value| u64::from(value)).sum::<u64>().max(1) as f64
-    };
-    let mut rates: Vec<f64> = (0..agents).map(|agent| 1.0 / total(agent)).collect();
+    let mut rates = super::even_rates::<f64>(instance);
     for doublings in 1..=DOUBLINGS {
         engine.progress("estimating rates", doublings as usize, DOUBLINGS as usize)?;
         // Along a chain of similar agents a nudge spreads slowly, so part of the last one is repeated.

@@ -42,10 +42,10 @@ pub(super) fn raise(
         ),
     ];
     for (names, noun, last_adds_up) in sides {
-        if last_adds_up && !keeps_totals {
-            notices.push(format!("the {noun} {:?} is the sum of the others; if it is a total, remove it or name it Total", names.get(names.len() - 1)));
-        }
         let Names::Listed(names) = names else { continue };
+        if last_adds_up && !keeps_totals {
+            notices.push(format!("the {noun} {:?} is the sum of the others; if it is a total, remove it or name it Total", names[names.len() - 1]));
+        }
         let names = &names[..names.len().min(MOST_NAMES)];
         let summary =
             |name: &&String| !keeps_totals && !last_adds_up && layout::mentions_summary(name);

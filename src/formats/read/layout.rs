@@ -10,7 +10,6 @@ const AGENT_WORDS: &[&str] = &[
     "employee",
     "flatmate",
     "email",
-    "unnamed",
     "respondent",
     "applicant",
     "sibling",
@@ -99,7 +98,9 @@ fn is_made_of(cell: &str, words: &[&str], fillers: &[&[&str]]) -> bool {
 
 /// A heading such as "Name" or "Student ID".
 pub(super) fn labels_agents(cell: &str) -> bool {
-    is_made_of(cell, AGENT_WORDS, &[GOOD_WORDS, &["number", "first", "last", "full", "0"]])
+    // The first is what pandas calls an index that it has read back.
+    cell == "Unnamed: 0"
+        || is_made_of(cell, AGENT_WORDS, &[GOOD_WORDS, &["number", "first", "last", "full"]])
 }
 
 /// A heading that could not be what an agent is called.
