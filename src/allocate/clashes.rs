@@ -1,11 +1,10 @@
 //! Removes clashes from an assignment while keeping it as full as it can. That is NP-hard, so it
 //! tries several things in turn, and searches small instances completely.
 
-use super::constrained::{Bundles, problem, size, unmet};
+use super::constrained::{Bundles, is_feasible, loads, problem, size, unmet};
 use super::exhaustive;
 use crate::engine::Engine;
-use crate::fairness::first_breach;
-use crate::model::{Allocation, Instance, NONE, Random, Result, ShortfallKind};
+use crate::model::{Instance, NONE, Random, Result, ShortfallKind};
 
 /// `bundles` is the fullest assignment that ignores clashes. The lesser good of each clash is
 /// barred, and the rest solved again. If that loses places, a random walk tries to keep them.
@@ -39,10 +38,7 @@ pub(super) fn without_clashes(
         bundles = problem.solve(engine)?;
     }
     top_up(instance, &mut bundles);
-    let is_feasible = |bundles: &Bundles| {
-        first_breach(instance, &Allocation::from_lists(bundles.clone())).is_none()
-    };
-    let merit = |bundles: &Bundles| (is_feasible(bundles), size(bundles));
+    let merit = |bundles: &Bundles| (is_feasible(instance, bundles), size(bundles));
     let ideal = (true, size(&fullest));
     if merit(&bundles) < ideal {
         let mut walked = untangled(engine, instance, fullest)?;
@@ -55,9 +51,9 @@ pub(super) fn without_clashes(
     let search = exhaustive::search(instance, false);
     match search.best {
         Some(best) if merit(&best) > merit(&bundles) => Ok(best),
-        _ if is_feasible(&bundles) => Ok(bundles),
+        _ if is_feasible(instance, &bundles) => Ok(bundles),
         _ => {
-            let loads = Allocation::from_lists(bundles.clone()).loads(instance.goods());
+            let loads = loads(instance, &bundles);
             let agents: Vec<_> = (0..bundles.len())
                 .filter(|&agent| bundles[agent].len() < instance.demand(agent))
                 .collect();
@@ -105,7 +101,7 @@ fn top_up(instance: &Instance, bundles: &mut Bundles) {
         }
         bundle.len() == target
     }
-    let mut loads = Allocation::from_lists(bundles.clone()).loads(instance.goods());
+    let mut loads = loads(instance, bundles);
     for (agent, bundle) in bundles
         .iter_mut()
         .enumerate()
@@ -151,7 +147,7 @@ fn untangled(engine: &Engine, instance: &Instance, mut bundles: Bundles) -> Resu
     let may_take = |agent: usize, bundle: &[u32], good: u32| {
         !bundle.contains(&good) && !instance.is_conflict(agent, good as usize)
     };
-    let mut loads = Allocation::from_lists(bundles.clone()).loads(instance.goods());
+    let mut loads = loads(instance, &bundles);
     let (mut random, mut best) = (Random::new(0, 0), (usize::MAX, bundles.clone()));
     let choices = size(&bundles) + instance.goods();
     for _ in 0..(MOST_SWAPS / choices).min(100 * choices) {

@@ -2,14 +2,24 @@
 
 use super::clashes::without_clashes;
 use crate::engine::Engine;
+use crate::fairness::first_breach;
 use crate::kernels::assignment::Assignment;
-use crate::model::{Error, Instance, Result, Shortfall, ShortfallKind};
+use crate::model::{Allocation, Error, Instance, Result, Shortfall, ShortfallKind};
 
 /// Each agent's goods, in any order.
 pub(super) type Bundles = Vec<Vec<u32>>;
 
 pub(super) fn size(bundles: &Bundles) -> usize {
     bundles.iter().map(Vec::len).sum()
+}
+
+/// How many agents hold each good.
+pub(super) fn loads(instance: &Instance, bundles: &Bundles) -> Vec<u32> {
+    Allocation::from_lists(bundles.clone()).loads(instance.goods())
+}
+
+pub(super) fn is_feasible(instance: &Instance, bundles: &Bundles) -> bool {
+    first_breach(instance, &Allocation::from_lists(bundles.clone())).is_none()
 }
 
 pub(super) fn unmet(

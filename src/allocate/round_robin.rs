@@ -7,7 +7,6 @@ use super::constrained;
 use super::leftovers::{self, Queue, Reply};
 use super::wishlist::{Stock, Wishlist};
 use crate::engine::Engine;
-use crate::fairness::first_breach;
 use crate::kernels::simd::grain;
 use crate::kernels::sort::cpu::falling_order;
 use crate::model::{Allocation, Error, Instance, NONE, Result};
@@ -97,7 +96,7 @@ pub(super) fn with_capacities(
 ) -> Result<Vec<Vec<u32>>> {
     constrained::count_demands(instance)?;
     let mut bundles = pick(engine, instance, order, weighted)?;
-    let loads = Allocation::from_lists(bundles.clone()).loads(instance.goods());
+    let loads = constrained::loads(instance, &bundles);
     let mut queue = Queue::new(bundles.iter().map(Vec::len));
     for (good, &load) in loads.iter().enumerate() {
         queue.offer(instance.supply(good) - load as usize, |agent| {
@@ -113,9 +112,10 @@ pub(super) fn with_capacities(
             }
         });
     }
-    match first_breach(instance, &Allocation::from_lists(bundles.clone())) {
-        None => Ok(bundles),
-        Some(_) => constrained::nearest(engine, instance, &bundles),
+    if constrained::is_feasible(instance, &bundles) {
+        Ok(bundles)
+    } else {
+        constrained::nearest(engine, instance, &bundles)
     }
 }
 

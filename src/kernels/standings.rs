@@ -31,7 +31,7 @@ pub(crate) fn standings(
     allocation: &Allocation,
 ) -> Result<Vec<Standing>> {
     let columns = Columns::new(instance, allocation);
-    let weights = instance.quotas().filter(|_| instance.quotas_differ());
+    let weights = instance.weights();
     step!(
         engine,
         "the fairness check",

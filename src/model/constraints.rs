@@ -223,6 +223,11 @@ impl Instance {
         self.quotas().is_some_and(|all| all.iter().any(|&quota| quota != all[0]))
     }
 
+    /// The agents' weights in weighted EF1: their quotas, where those differ.
+    pub(crate) fn weights(&self) -> Option<&[u32]> {
+        self.quotas().filter(|_| self.quotas_differ())
+    }
+
     /// Names the first kind of constraint, other than conflicts, that this instance has.
     pub(crate) fn capacity_constraint(&self) -> Option<&'static str> {
         let kinds = [

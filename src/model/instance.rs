@@ -157,8 +157,7 @@ impl Instance {
             return largest;
         }
         // Computed outside the cell's lock: a rayon worker may re-enter here while it waits.
-        let chunks = self.values().par_chunks(1 << 18);
-        let largest = chunks.map(|chunk| chunk.iter().fold(0, |a, &b| b.max(a))).max().unwrap_or(0);
+        let largest = largest(self.values());
         *self.cells.largest.get_or_init(|| largest)
     }
 
@@ -204,4 +203,9 @@ fn named(
         return Err(Error::input(format!("the {noun} names"), cause));
     }
     Names::listed(names, noun, |index| format!("{noun} {index}"))
+}
+
+/// The largest of some values, or 0 if there are none.
+pub(crate) fn largest(values: &[u32]) -> u32 {
+    values.par_chunks(1 << 16).map(|part| part.iter().fold(0, |a, &b| b.max(a))).max().unwrap_or(0)
 }

@@ -24,6 +24,7 @@ pub use instance::Instance;
 pub use obstacle::{Cause, Impasse, Obstacle, Shortfall, ShortfallKind, Step};
 
 pub(crate) use allocation::carve;
+pub(crate) use instance::largest;
 pub(crate) use memory::zeroed;
 pub(crate) use names::{Names, listing};
 pub(crate) use random::Random;

@@ -90,7 +90,7 @@ fn bar(
 
 /// Whether feasible bundles are EF1, or weighted EF1 where quotas differ.
 pub(super) fn is_fair(instance: &Instance, bundles: &Bundles) -> bool {
-    let weights = instance.quotas().filter(|_| instance.quotas_differ());
+    let weights = instance.weights();
     (0..bundles.len()).all(|agent| {
         let own = EnvyCell::seen_by(instance, agent, &bundles[agent]).sum;
         (0..bundles.len())

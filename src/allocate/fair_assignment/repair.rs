@@ -42,7 +42,7 @@ pub(super) fn repair(
     effort: u64,
 ) -> Result<(Bundles, bool)> {
     let agents = bundles.len();
-    let weights = instance.quotas().filter(|_| instance.quotas_differ());
+    let weights = instance.weights();
     let (holdings, most_work) = (
         Holdings::new(instance, bundles)?,
         LEAST_WORK + WORK_PER_CELL * instance.values().len() as u64,

@@ -1,6 +1,6 @@
 //! A stable partition on the leading bits, and then radix sorts that stay in cache.
 
-use crate::model::carve;
+use crate::model::{carve, largest};
 use rayon::prelude::*;
 
 /// Bits in one radix digit: 2,048 write streams still fit the cache.
@@ -12,10 +12,6 @@ const LARGE: usize = 1 << 16;
 
 /// A value's distance below the largest, in the high half, and its index in the low half.
 type Keyed = u64;
-
-fn largest(values: &[u32]) -> u32 {
-    values.par_chunks(LARGE).map(|part| part.iter().fold(0, |a, &b| b.max(a))).max().unwrap_or(0)
-}
 
 /// The indexes from the largest value to the smallest, with ties in index order.
 pub(crate) fn falling_order(values: &[u32]) -> Vec<u32> {
