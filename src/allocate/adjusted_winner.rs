@@ -25,7 +25,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocatio
         engine,
         "adjusted winner",
         cost,
-        |job| on_gpu(job, instance),
+        |stream| on_gpu(stream, instance),
         Ok(on_cpu(instance.row(0), instance.row(1)))
     )?;
     Ok(leftovers::complete(instance, owners))
@@ -198,33 +198,33 @@ fn split_bucket(histogram: &Histogram) -> (u32, Sides) {
 }
 
 #[cfg(feature = "gpu")]
-fn on_gpu(job: &mut crate::device::Job, instance: &Instance) -> Result<Vec<u32>> {
+fn on_gpu(stream: &mut crate::device::Stream, instance: &Instance) -> Result<Vec<u32>> {
     use crate::kernels::{scan::Scan, shaders::ADJUSTED_WINNER, sort::gpu::BY_RATIO};
-    let tiles = job.resident(&instance.cells, instance.values(), instance.goods())?;
+    let tiles = stream.resident(&instance.cells, instance.values(), instance.goods())?;
     let blocks = tiles
         .iter()
-        .map(|tile| BY_RATIO.load(job, &tile.values, tile.columns.clone()))
+        .map(|tile| BY_RATIO.load(stream, &tile.values, tile.columns.clone()))
         .collect::<Result<Vec<_>>>()?;
-    BY_RATIO.sort(job, &blocks)?;
-    let (first, second) = (Scan::new(job, true, true)?, Scan::new(job, false, true)?);
+    BY_RATIO.sort(stream, &blocks)?;
+    let (first, second) = (Scan::new(stream, true, true)?, Scan::new(stream, false, true)?);
     let first_from = blocks
         .iter()
         .rev()
-        .map(|block| first.extend(job, &block.items, block.positions.len(), 0, 3))
+        .map(|block| first.extend(stream, &block.items, block.positions.len(), 0, 3))
         .collect::<Result<Vec<_>>>()?;
     let second_until = blocks
         .iter()
-        .map(|block| second.extend(job, &block.items, block.positions.len(), 1, 3))
+        .map(|block| second.extend(stream, &block.items, block.positions.len(), 1, 3))
         .collect::<Result<Vec<_>>>()?;
     let mut results = Vec::new();
     for goods in tiles.iter().map(|tile| &tile.columns) {
-        let owners = job.scratch(goods.len())?;
+        let owners = stream.scratch(goods.len())?;
         for ((block, first_from), second_until) in
             blocks.iter().zip(first_from.iter().rev()).zip(&second_until)
         {
             let buffers =
                 [&block.items, first_from, second_until, &first.total, &second.total, &owners];
-            job.each(
+            stream.each(
                 &ADJUSTED_WINNER,
                 block.positions.len(),
                 &[block.positions.len(), goods.start, goods.len()],
@@ -233,5 +233,5 @@ fn on_gpu(job: &mut crate::device::Job, instance: &Instance) -> Result<Vec<u32>>
         }
         results.push(owners);
     }
-    job.read_all(&results)
+    stream.read_all(&results)
 }

@@ -130,7 +130,7 @@ impl Engine {
             self,
             "a batch",
             cost,
-            |job| on_gpu(job, batch, in_turns),
+            |stream| on_gpu(stream, batch, in_turns),
             on_cpu(self, batch, in_turns)
         )?;
         Ok(BatchOutcome {
@@ -212,31 +212,31 @@ fn round_robin(values: &[u32], owners: &mut [u32], sizes: &mut [u32]) {
 
 #[cfg(feature = "gpu")]
 fn on_gpu(
-    job: &mut crate::device::Job,
+    stream: &mut crate::device::Stream,
     batch: &Batch,
     in_turns: bool,
 ) -> Result<(Vec<u32>, Vec<u32>)> {
     let shape = batch.shape;
     let (mut all_owners, mut all_failures) = (Vec::new(), Vec::new());
     for values in
-        batch.values.chunks((job.capacity().min(1 << 25) / shape.cells()).max(1) * shape.cells())
+        batch.values.chunks((stream.capacity().min(1 << 25) / shape.cells()).max(1) * shape.cells())
     {
         let count = values.len() / shape.cells();
-        let (values, ends) = (job.upload(values)?, job.zeros(count * shape.agents)?);
+        let (values, ends) = (stream.upload(values)?, stream.zeros(count * shape.agents)?);
         let (owners, members) =
-            (job.scratch(count * shape.goods)?, job.scratch(count * shape.goods)?);
+            (stream.scratch(count * shape.goods)?, stream.scratch(count * shape.goods)?);
         let parameters = [count, shape.agents, shape.goods, in_turns.into()];
-        job.each(
+        stream.each(
             &crate::kernels::shaders::BATCH_ALLOCATE,
             count,
             &parameters,
             &[&values, &owners, &ends, &members],
         )?;
-        all_failures.push(shape.failures_on_gpu(job, [&values, &ends, &members], false)?);
+        all_failures.push(shape.failures_on_gpu(stream, [&values, &ends, &members], false)?);
         all_owners.push(owners);
-        job.submit()?;
+        stream.submit()?;
     }
-    let mut owners = job.read_all(all_owners.iter().chain(&all_failures))?;
+    let mut owners = stream.read_all(all_owners.iter().chain(&all_failures))?;
     let failures = owners.split_off(batch.len() * shape.goods);
     Ok((owners, failures))
 }

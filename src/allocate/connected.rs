@@ -21,7 +21,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocatio
         engine,
         "connected bundles",
         cost,
-        |job| on_gpu(job, instance),
+        |stream| on_gpu(stream, instance),
         Ok(on_cpu(instance))
     )?;
     let (trial, right) = found.ok_or(Error::Mismatch("whether connected bundles exist"))?;
@@ -144,27 +144,35 @@ fn on_cpu(instance: &Instance) -> Option<(usize, usize)> {
 }
 
 #[cfg(feature = "gpu")]
-fn on_gpu(job: &mut crate::device::Job, instance: &Instance) -> Result<Option<(usize, usize)>> {
+fn on_gpu(
+    stream: &mut crate::device::Stream,
+    instance: &Instance,
+) -> Result<Option<(usize, usize)>> {
     use crate::kernels::{scan, shaders::CONNECTED};
     /// Trials in one dispatch, to keep clear of watchdogs.
     const TRIALS: usize = 1 << 25;
     let goods = instance.goods();
-    let tiles = job.resident(&instance.cells, instance.values(), goods)?;
-    let sums = [job.scratch(2 * goods)?, job.scratch(2 * goods)?, job.scratch(2 * goods)?];
+    let tiles = stream.resident(&instance.cells, instance.values(), goods)?;
+    let sums = [stream.scratch(2 * goods)?, stream.scratch(2 * goods)?, stream.scratch(2 * goods)?];
     for (agent, sums) in sums.iter().enumerate() {
-        let scan = scan::Scan::new(job, false, false)?;
+        let scan = scan::Scan::new(stream, false, false)?;
         for tile in tiles.iter() {
-            let part =
-                scan.extend(job, &tile.values, tile.columns.len(), agent * tile.columns.len(), 1)?;
-            job.copy(&part, 0, sums, 2 * tile.columns.start, part.words);
+            let part = scan.extend(
+                stream,
+                &tile.values,
+                tile.columns.len(),
+                agent * tile.columns.len(),
+                1,
+            )?;
+            stream.copy(&part, 0, sums, 2 * tile.columns.start, part.words);
         }
     }
-    let found = job.upload(&[NONE; 2])?;
+    let found = stream.upload(&[NONE; 2])?;
     let buffers = [&sums[0], &sums[1], &sums[2], &found];
     for trials in crate::device::ranges(6 * (goods + 1), TRIALS) {
-        job.each(&CONNECTED, trials.len(), &[goods, trials.start, 0], &buffers)?;
+        stream.each(&CONNECTED, trials.len(), &[goods, trials.start, 0], &buffers)?;
     }
-    job.each(&CONNECTED, 1, &[goods, 0, 1], &buffers)?;
-    let found: Vec<u32> = job.read(&found)?;
+    stream.each(&CONNECTED, 1, &[goods, 0, 1], &buffers)?;
+    let found: Vec<u32> = stream.read(&found)?;
     Ok((found[0] != NONE).then(|| (found[0] as usize, found[1] as usize)))
 }

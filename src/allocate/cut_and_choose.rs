@@ -72,7 +72,7 @@ impl ValueQueries for AdditiveQueries<'_> {
             self.engine,
             "a value query",
             cost,
-            |job| sum_on_gpu(job, self.instance, agent, set),
+            |stream| sum_on_gpu(stream, self.instance, agent, set),
             Ok(set.iter().map(|run| reduce::sum(&row[run.clone()])).sum()),
         )
     }
@@ -80,12 +80,12 @@ impl ValueQueries for AdditiveQueries<'_> {
 
 #[cfg(feature = "gpu")]
 fn sum_on_gpu(
-    job: &mut crate::device::Job,
+    stream: &mut crate::device::Stream,
     instance: &Instance,
     agent: usize,
     set: &[Range<usize>],
 ) -> Result<u64> {
-    let tiles = job.resident(&instance.cells, instance.values(), instance.goods())?;
+    let tiles = stream.resident(&instance.cells, instance.values(), instance.goods())?;
     let mut results = Vec::new();
     for tile in tiles.iter().filter(|tile| tile.rows.contains(&agent)) {
         let Range { start, end } = tile.columns;
@@ -93,14 +93,19 @@ fn sum_on_gpu(
             (agent - tile.rows.start) * (end - start) + good.clamp(start, end) - start
         };
         let runs: Vec<_> = set.iter().filter(|run| cell(run.start) < cell(run.end)).collect();
-        for runs in runs.chunks(job.capacity() / 32) {
+        for runs in runs.chunks(stream.capacity() / 32) {
             // The gaps between runs are segments too. An empty one at the end keeps them paired.
             let bounds =
                 runs.iter().flat_map(|run| [run.start, run.end]).chain([runs[runs.len() - 1].end]);
-            results.push(reduce::gpu::summarise(job, &tile.values, bounds.map(cell), 0)?);
+            results.push(reduce::gpu::summarise(stream, &tile.values, bounds.map(cell), 0)?);
         }
     }
-    Ok(job.read_all::<reduce::Record>(&results)?.iter().step_by(2).map(|record| record.sum).sum())
+    Ok(stream
+        .read_all::<reduce::Record>(&results)?
+        .iter()
+        .step_by(2)
+        .map(|record| record.sum)
+        .sum())
 }
 
 /// An EF1 allocation for agents 0 and 1, in O(log m) queries.

@@ -22,13 +22,13 @@ impl Engine {
             self,
             "the deal",
             Cost::sorting(values.len()),
-            |job| {
+            |stream| {
                 let mut blocks = Vec::new();
-                for goods in crate::device::ranges(values.len(), job.tile_width()) {
-                    let keys = job.upload(&values[goods.clone()])?;
-                    blocks.push(sort::gpu::BY_VALUE.load(job, &keys, goods)?);
+                for goods in crate::device::ranges(values.len(), stream.tile_width()) {
+                    let keys = stream.upload(&values[goods.clone()])?;
+                    blocks.push(sort::gpu::BY_VALUE.load(stream, &keys, goods)?);
                 }
-                on_gpu(job, &blocks, agents)
+                on_gpu(stream, &blocks, agents)
             },
             Ok(on_cpu(values, agents)),
         )?;
@@ -55,13 +55,13 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocatio
         engine,
         "the deal",
         Cost { instance: Some(instance), ..Cost::sorting(values.len()) },
-        |job| {
-            let tiles = job.resident(&instance.cells, instance.values(), values.len())?;
+        |stream| {
+            let tiles = stream.resident(&instance.cells, instance.values(), values.len())?;
             let top = tiles.iter().take_while(|tile| tile.rows.start == 0);
             let blocks = top
-                .map(|tile| sort::gpu::BY_VALUE.load(job, &tile.values, tile.columns.clone()))
+                .map(|tile| sort::gpu::BY_VALUE.load(stream, &tile.values, tile.columns.clone()))
                 .collect::<Result<Vec<_>>>()?;
-            on_gpu(job, &blocks, agents)
+            on_gpu(stream, &blocks, agents)
         },
         Ok(on_cpu(values, agents)),
     )?;
@@ -81,18 +81,18 @@ fn on_cpu(values: &[u32], agents: usize) -> Vec<u32> {
 
 #[cfg(feature = "gpu")]
 fn on_gpu(
-    job: &mut crate::device::Job,
+    stream: &mut crate::device::Stream,
     blocks: &[sort::gpu::Block],
     agents: usize,
 ) -> Result<Vec<u32>> {
-    sort::gpu::BY_VALUE.sort(job, blocks)?;
+    sort::gpu::BY_VALUE.sort(stream, blocks)?;
     let mut results = Vec::new();
     for goods in blocks.iter().map(|block| &block.positions) {
-        let owners = job.scratch(goods.len())?;
+        let owners = stream.scratch(goods.len())?;
         for block in blocks {
             let parameters =
                 [block.positions.len(), block.positions.start, goods.start, goods.len(), agents];
-            job.each(
+            stream.each(
                 &crate::kernels::shaders::IDENTICAL,
                 block.positions.len(),
                 &parameters,
@@ -101,5 +101,5 @@ fn on_gpu(
         }
         results.push(owners);
     }
-    job.read_all(&results)
+    stream.read_all(&results)
 }

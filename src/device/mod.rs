@@ -3,14 +3,14 @@
 
 mod adapter;
 mod buffer;
-mod job;
 mod resident;
+mod stream;
 mod timer;
 
 pub use adapter::{describe, list_adapters, open_adapter};
 pub use buffer::Buffer;
-pub use job::Job;
 pub use resident::{Tile, ranges};
+pub use stream::Stream;
 
 use crate::model::{DeviceFault, Result};
 use std::collections::HashMap;
@@ -94,14 +94,14 @@ impl Gpu {
         &self,
         timed: bool,
         pulse: &dyn Fn() -> Result<()>,
-        work: impl FnOnce(&mut Job) -> Result<T>,
+        work: impl FnOnce(&mut Stream) -> Result<T>,
     ) -> Result<T> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         let mut state = lock(&self.state);
         let outcome = contained(|| {
             let outer = [Validation, Internal].map(|filter| self.device.push_error_scope(filter));
             let memory = self.device.push_error_scope(OutOfMemory);
-            let result = contained(|| work(&mut Job::new(self, &mut state, timed, pulse)));
+            let result = contained(|| work(&mut Stream::new(self, &mut state, timed, pulse)));
             // Running out of memory causes validation errors too, so it is looked at first.
             let scopes = [memory].into_iter().chain(outer.into_iter().rev());
             let errors: Vec<_> =

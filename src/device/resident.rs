@@ -1,6 +1,6 @@
 //! Matrices that stay on the device from one job to the next.
 
-use super::{Buffer, Gpu, Job, lock};
+use super::{Buffer, Gpu, Stream, lock};
 use crate::model::Result;
 use std::any::Any;
 use std::ops::Range;
@@ -48,7 +48,7 @@ impl Gpu {
     }
 }
 
-impl Job<'_> {
+impl Stream<'_> {
     /// The widest tile: a quarter of a binding, which leaves room for three-word items per column.
     pub fn tile_width(&self) -> usize {
         (self.capacity() / 4).clamp(1, 1 << 24)

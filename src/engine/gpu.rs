@@ -1,7 +1,7 @@
 //! The half of the engine that exists only with the `gpu` feature.
 
 use super::{Adapter, Cost, Engine, GpuStats, cost::Figures};
-use crate::device::{self, Gpu, Job};
+use crate::device::{self, Gpu, Stream};
 use crate::model::{DeviceFault, Error, Result};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -150,7 +150,7 @@ impl Engine {
         &self,
         name: &'static str,
         cost: &Cost,
-        on_gpu: impl FnOnce(&mut Job) -> Result<T>,
+        on_gpu: impl FnOnce(&mut Stream) -> Result<T>,
         on_cpu: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
         let pulse = || self.progress(name, 0, 0);

@@ -39,9 +39,9 @@ pub struct Engine {
 /// Runs one step where the engine decides: `step!(engine, name, cost, |job| on_gpu, on_cpu)`.
 /// Both expressions give a `Result`, and the GPU's is compiled only with the `gpu` feature.
 macro_rules! step {
-    ($engine:expr, $name:expr, $cost:expr, |$job:ident| $gpu:expr, $cpu:expr $(,)?) => {{
+    ($engine:expr, $name:expr, $cost:expr, |$stream:ident| $gpu:expr, $cpu:expr $(,)?) => {{
         #[cfg(feature = "gpu")]
-        let result = $engine.step($name, &$cost, |$job| $gpu, || $cpu);
+        let result = $engine.step($name, &$cost, |$stream| $gpu, || $cpu);
         #[cfg(not(feature = "gpu"))]
         let result = $engine.step($name, &$cost, || $cpu);
         result

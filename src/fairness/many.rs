@@ -76,7 +76,7 @@ impl Engine {
             self,
             "the fairness checks",
             Cost::compute(ops, ops, ends.len() + members.len(), 1.0).reading(instance),
-            |job| on_gpu(job, instance, shape, &ends, &members),
+            |stream| on_gpu(stream, instance, shape, &ends, &members),
             Ok((ends
                 .par_chunks(shape.agents)
                 .zip(members.par_chunks(shape.goods))
@@ -103,13 +103,13 @@ impl Engine {
 
 #[cfg(feature = "gpu")]
 fn on_gpu(
-    job: &mut crate::device::Job,
+    stream: &mut crate::device::Stream,
     instance: &Instance,
     shape: Shape,
     ends: &[u32],
     members: &[u32],
 ) -> Result<Vec<u32>> {
-    let tiles = job.resident(&instance.cells, instance.values(), shape.goods)?;
+    let tiles = stream.resident(&instance.cells, instance.values(), shape.goods)?;
     let [tile] = &tiles[..] else {
         return Err(crate::model::DeviceFault::Limits(
             "the instance does not fit one buffer".into(),
@@ -118,14 +118,14 @@ fn on_gpu(
     };
     // The second bound keeps a dispatch clear of watchdogs.
     let batch =
-        (job.capacity() / shape.agents.max(shape.goods)).min((1 << 31) / shape.cells()).max(1);
+        (stream.capacity() / shape.agents.max(shape.goods)).min((1 << 31) / shape.cells()).max(1);
     let mut results = Vec::new();
     for (ends, members) in
         ends.chunks(batch * shape.agents).zip(members.chunks(batch * shape.goods))
     {
-        let (ends, members) = (job.upload(ends)?, job.upload(members)?);
-        results.push(shape.failures_on_gpu(job, [&tile.values, &ends, &members], true)?);
-        job.submit()?;
+        let (ends, members) = (stream.upload(ends)?, stream.upload(members)?);
+        results.push(shape.failures_on_gpu(stream, [&tile.values, &ends, &members], true)?);
+        stream.submit()?;
     }
-    job.read_all(&results)
+    stream.read_all(&results)
 }

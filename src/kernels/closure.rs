@@ -2,7 +2,7 @@
 
 use super::simd::{grain, vectorized};
 #[cfg(feature = "gpu")]
-use crate::device::{Buffer, Job};
+use crate::device::{Buffer, Stream};
 use crate::engine::{Cost, Engine, step};
 use crate::model::{BitMatrix, Error, Result};
 use rayon::prelude::*;
@@ -33,10 +33,10 @@ pub fn transitive_closure(engine: &Engine, edges: &BitMatrix) -> Result<BitMatri
         engine,
         "a transitive closure",
         Cost::compute(ops, ops * rounds, 2 * edges.words.len(), rounds),
-        |job| {
-            let matrix = job.upload(&reflexive.words)?;
-            let closed = on_gpu(job, matrix, vertices)?;
-            job.read(&closed)
+        |stream| {
+            let matrix = stream.upload(&reflexive.words)?;
+            let closed = on_gpu(stream, matrix, vertices)?;
+            stream.read(&closed)
         },
         on_cpu(engine, reflexive.words.clone(), edges.stride),
     )?;
@@ -83,23 +83,23 @@ fn include(row: &mut [u32], other: &[u32]) {
 
 /// Closes a reflexive matrix that is on the device.
 #[cfg(feature = "gpu")]
-pub(crate) fn on_gpu(job: &mut Job, mut matrix: Buffer, vertices: usize) -> Result<Buffer> {
+pub(crate) fn on_gpu(stream: &mut Stream, mut matrix: Buffer, vertices: usize) -> Result<Buffer> {
     /// Workgroups times vertices in one dispatch, to keep clear of watchdogs.
     const DISPATCH_WORK: usize = 1 << 24;
     fits_gpu(vertices)?;
     let stride = BitMatrix::stride_for(vertices) / 4;
     let groups = vertices.div_ceil(64) * stride.div_ceil(16);
-    let (mut square, flags) = (job.scratch(matrix.words)?, job.zeros(32)?);
+    let (mut square, flags) = (stream.scratch(matrix.words)?, stream.zeros(32)?);
     for round in 0..vertices.next_power_of_two().ilog2() as usize {
         for part in crate::device::ranges(groups, DISPATCH_WORK / vertices) {
-            job.dispatch(
+            stream.dispatch(
                 &super::shaders::CLOSURE,
                 part.len(),
                 &[vertices, stride, round, part.start],
                 &[&matrix, &square, &flags],
             )?;
             if part.len() < groups {
-                job.submit()?;
+                stream.submit()?;
             }
         }
         std::mem::swap(&mut matrix, &mut square);

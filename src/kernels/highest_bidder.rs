@@ -8,7 +8,13 @@ use rayon::prelude::*;
 /// For each good, the first agent who values it most, or [`NONE`] if nobody values it.
 pub(crate) fn highest_bidders(engine: &Engine, instance: &Instance) -> Result<Vec<u32>> {
     let cost = Cost::streaming(instance.goods()).reading(instance);
-    step!(engine, "the highest bidders", cost, |job| on_gpu(job, instance), Ok(on_cpu(instance)))
+    step!(
+        engine,
+        "the highest bidders",
+        cost,
+        |stream| on_gpu(stream, instance),
+        Ok(on_cpu(instance))
+    )
 }
 
 fn on_cpu(instance: &Instance) -> Vec<u32> {
@@ -46,31 +52,31 @@ fn outbid([a, b, c, d]: [&[u32]; 4], first: u32, highest: &mut [u32], bidders: &
 }
 
 #[cfg(feature = "gpu")]
-fn on_gpu(job: &mut crate::device::Job, instance: &Instance) -> Result<Vec<u32>> {
+fn on_gpu(stream: &mut crate::device::Stream, instance: &Instance) -> Result<Vec<u32>> {
     use super::shaders::{HIGHEST_BIDDER, HIGHEST_BIDDER_MERGE};
     /// With at most a million agents, this keeps the merging loop within 4,000 rounds.
     const BAND_ROWS: usize = 256;
-    let tiles = job.resident(&instance.cells, instance.values(), instance.goods())?;
+    let tiles = stream.resident(&instance.cells, instance.values(), instance.goods())?;
     let mut best = Vec::new();
     for tile in tiles.iter().take_while(|tile| tile.rows.start == 0) {
-        best.push((job.scratch(tile.columns.len())?, job.scratch(tile.columns.len())?));
+        best.push((stream.scratch(tile.columns.len())?, stream.scratch(tile.columns.len())?));
     }
     for (tile, (highest, bidders)) in tiles.iter().zip(best.iter().cycle()) {
         let (rows, width) = (tile.rows.len(), tile.columns.len());
         let bands = rows.div_ceil(BAND_ROWS);
-        let bids = job.scratch(2 * bands * width)?;
-        job.each(
+        let bids = stream.scratch(2 * bands * width)?;
+        stream.each(
             &HIGHEST_BIDDER,
             bands * width,
             &[rows, width, BAND_ROWS, tile.rows.start],
             &[&tile.values, &bids],
         )?;
-        job.each(
+        stream.each(
             &HIGHEST_BIDDER_MERGE,
             width,
             &[bands, width, tile.rows.start],
             &[&bids, highest, bidders],
         )?;
     }
-    job.read_all(best.iter().map(|(_, bidders)| bidders))
+    stream.read_all(best.iter().map(|(_, bidders)| bidders))
 }

@@ -52,13 +52,13 @@ pub fn invert_batch(engine: &Engine, matrices: &[Matrix<u32>]) -> Result<Vec<Opt
         engine,
         "a matrix inversion",
         eliminate::cost(matrices.len(), side, side),
-        |job| {
+        |stream| {
             let mut results = Vec::new();
-            for batch in cells.chunks(eliminate::gpu::batch_size(job, side) * side * side) {
-                let batch = job.upload(batch)?;
-                results.push(eliminate::gpu::invert_all(job, batch, side, 1)?);
+            for batch in cells.chunks(eliminate::gpu::batch_size(stream, side) * side * side) {
+                let batch = stream.upload(batch)?;
+                results.push(eliminate::gpu::invert_all(stream, batch, side, 1)?);
             }
-            let mut read = job.read_all(
+            let mut read = stream.read_all(
                 results.iter().map(|pair| &pair.0).chain(results.iter().map(|pair| &pair.1)),
             )?;
             let determinants = read.split_off(cells.len());

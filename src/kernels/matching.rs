@@ -83,11 +83,11 @@ pub(crate) fn read_off(
         engine,
         "a matching",
         eliminate::cost(2, side, side),
-        |job| {
-            let matrix = job.upload(cells)?;
-            let (inverse, _) = eliminate::gpu::invert_all(job, matrix, side, ONE)?;
-            let done = eliminate::gpu::eliminate(job, &inverse, (1, side, side), goal)?;
-            job.read(&done.pivots)
+        |stream| {
+            let matrix = stream.upload(cells)?;
+            let (inverse, _) = eliminate::gpu::invert_all(stream, matrix, side, ONE)?;
+            let done = eliminate::gpu::eliminate(stream, &inverse, (1, side, side), goal)?;
+            stream.read(&done.pivots)
         },
         {
             let mut inverse = cells.to_vec();

@@ -76,7 +76,7 @@ fn with_draws(engine: &Engine, weights: &Matrix<Option<u32>>, draw: Draw) -> Res
             engine,
             "a minimum-weight matching",
             eliminate::cost(roots.len(), side, side),
-            |job| on_gpu(job, &terms, side, &roots),
+            |stream| on_gpu(stream, &terms, side, &roots),
             on_cpu(engine, &terms, side, &roots),
         )?;
         let Some(coefficients) = coefficients else { continue };
@@ -144,7 +144,7 @@ fn on_cpu(
 
 #[cfg(feature = "gpu")]
 fn on_gpu(
-    job: &mut crate::device::Job,
+    stream: &mut crate::device::Stream,
     terms: &[[u32; 2]],
     side: usize,
     roots: &[u32],
@@ -155,30 +155,30 @@ fn on_gpu(
     const LONGEST_BATCH: usize = 4096;
     let (points, cells) = (roots.len(), terms.len());
     let (terms, roots, determinants) =
-        (job.upload(terms)?, job.upload(roots)?, job.scratch(points)?);
+        (stream.upload(terms)?, stream.upload(roots)?, stream.scratch(points)?);
     let mut batches = Vec::new();
     for batch in
-        crate::device::ranges(points, eliminate::gpu::batch_size(job, side).min(LONGEST_BATCH))
+        crate::device::ranges(points, eliminate::gpu::batch_size(stream, side).min(LONGEST_BATCH))
     {
-        let matrices = job.scratch(batch.len() * cells)?;
-        job.each(
+        let matrices = stream.scratch(batch.len() * cells)?;
+        stream.each(
             &MIN_MATCHING_EVALUATE,
             matrices.words,
             &[batch.len(), cells, points, batch.start],
             &[&terms, &roots, &matrices],
         )?;
-        let (inverses, found) = eliminate::gpu::invert_all(job, matrices, side, field::ONE)?;
-        job.copy(&found, 0, &determinants, batch.start, batch.len());
-        job.submit()?;
+        let (inverses, found) = eliminate::gpu::invert_all(stream, matrices, side, field::ONE)?;
+        stream.copy(&found, 0, &determinants, batch.start, batch.len());
+        stream.submit()?;
         batches.push((batch, inverses));
     }
-    let (found, coefficients) = (job.upload(&[NONE, 0])?, job.zeros(cells)?);
-    job.dispatch(&MIN_MATCHING_LOWEST, points, &[points], &[&determinants, &roots, &found])?;
+    let (found, coefficients) = (stream.upload(&[NONE, 0])?, stream.zeros(cells)?);
+    stream.dispatch(&MIN_MATCHING_LOWEST, points, &[points], &[&determinants, &roots, &found])?;
     for (batch, inverses) in &batches {
         let buffers = [&terms, &roots, &determinants, inverses, &found, &coefficients];
-        job.each(&MIN_MATCHING, cells, &[batch.len(), side, points, batch.start], &buffers)?;
+        stream.each(&MIN_MATCHING, cells, &[batch.len(), side, points, batch.start], &buffers)?;
     }
-    let mut read: Vec<u32> = job.read_all([&coefficients, &found])?;
+    let mut read: Vec<u32> = stream.read_all([&coefficients, &found])?;
     let found = read.split_off(cells);
     Ok((found[0] != NONE && found[1] == 0).then_some(read))
 }

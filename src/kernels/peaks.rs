@@ -24,7 +24,7 @@ pub fn peaks(engine: &Engine) -> Result<Peaks> {
         engine,
         "the peaks",
         Cost::default(),
-        |job| on_gpu(job).map(|rates| found.set(rates)),
+        |stream| on_gpu(stream).map(|rates| found.set(rates)),
         {
             // A verifying engine runs this second.
             if found.get() == [0.0; 2] {
@@ -39,11 +39,11 @@ pub fn peaks(engine: &Engine) -> Result<Peaks> {
 
 /// The best rate of a job that returns how much it did. It is repeated more and more often in one
 /// go, until that takes long enough to drown the overhead.
-fn best_rate(mut job: impl FnMut(usize) -> Result<usize>) -> Result<f64> {
+fn best_rate(mut stream: impl FnMut(usize) -> Result<usize>) -> Result<f64> {
     let (mut best, mut repeats, mut long_runs) = (0.0, 1, 0);
     while long_runs < 3 {
         let started = Instant::now();
-        let done = job(repeats)? as f64;
+        let done = stream(repeats)? as f64;
         let seconds = started.elapsed().as_secs_f64();
         best = f64::max(best, done / seconds);
         if seconds < 0.05 { repeats *= 2 } else { long_runs += 1 }
@@ -98,26 +98,26 @@ fn spin<S: Simd>(simd: S, rounds: usize) -> usize {
 }
 
 #[cfg(feature = "gpu")]
-fn on_gpu(job: &mut crate::device::Job) -> Result<[f64; 2]> {
+fn on_gpu(stream: &mut crate::device::Stream) -> Result<[f64; 2]> {
     use super::shaders::{PEAK_ARITHMETIC, PEAK_BANDWIDTH};
     const ROUNDS: usize = 256;
     const INVOCATIONS: usize = 1 << 18;
-    let (values, seen) = (job.zeros(job.capacity().min(1 << 27))?, job.zeros(1)?);
-    let mut rate = |each: usize, dispatch: &dyn Fn(&mut crate::device::Job) -> Result<()>| {
+    let (values, seen) = (stream.zeros(stream.capacity().min(1 << 27))?, stream.zeros(1)?);
+    let mut rate = |each: usize, dispatch: &dyn Fn(&mut crate::device::Stream) -> Result<()>| {
         let mut run = |repeats: usize| {
-            (0..repeats).try_for_each(|_| dispatch(job))?;
-            job.read::<u32>(&seen).map(|_| repeats * each)
+            (0..repeats).try_for_each(|_| dispatch(stream))?;
+            stream.read::<u32>(&seen).map(|_| repeats * each)
         };
         // The first run compiles the pipeline.
         run(1)?;
         best_rate(run)
     };
     let readers = values.words / 64;
-    let bytes = rate(values.words * 4, &|job| {
-        job.each(&PEAK_BANDWIDTH, readers, &[values.words / 4, readers], &[&values, &seen])
+    let bytes = rate(values.words * 4, &|stream| {
+        stream.each(&PEAK_BANDWIDTH, readers, &[values.words / 4, readers], &[&values, &seen])
     })?;
-    let steps = rate(INVOCATIONS * ROUNDS * 32, &|job| {
-        job.each(&PEAK_ARITHMETIC, INVOCATIONS, &[ROUNDS, 1], &[&seen])
+    let steps = rate(INVOCATIONS * ROUNDS * 32, &|stream| {
+        stream.each(&PEAK_ARITHMETIC, INVOCATIONS, &[ROUNDS, 1], &[&seen])
     })?;
     Ok([bytes, steps])
 }

@@ -1,7 +1,7 @@
 //! Prefix sums.
 
 #[cfg(feature = "gpu")]
-use crate::device::{Buffer, Job, ranges};
+use crate::device::{Buffer, Stream, ranges};
 use crate::engine::{Cost, Engine, step};
 use crate::model::{NONE, Result, limits, zeroed};
 use rayon::prelude::*;
@@ -13,7 +13,7 @@ pub fn prefix_sums(engine: &Engine, values: &[u32]) -> Result<Vec<u64>> {
         engine,
         "prefix sums",
         Cost::streaming(3 * values.len()),
-        |job| on_gpu(job, values),
+        |stream| on_gpu(stream, values),
         on_cpu(values)
     )
 }
@@ -35,14 +35,14 @@ fn on_cpu(values: &[u32]) -> Result<Vec<u64>> {
 }
 
 #[cfg(feature = "gpu")]
-fn on_gpu(job: &mut Job, values: &[u32]) -> Result<Vec<u64>> {
-    let scan = Scan::new(job, false, false)?;
+fn on_gpu(stream: &mut Stream, values: &[u32]) -> Result<Vec<u64>> {
+    let scan = Scan::new(stream, false, false)?;
     let mut results = Vec::new();
-    for block in ranges(values.len(), job.tile_width()) {
-        let buffer = job.upload(&values[block])?;
-        results.push(scan.extend(job, &buffer, buffer.words, 0, 1)?);
+    for block in ranges(values.len(), stream.tile_width()) {
+        let buffer = stream.upload(&values[block])?;
+        results.push(scan.extend(stream, &buffer, buffer.words, 0, 1)?);
     }
-    job.read_all(&results)
+    stream.read_all(&results)
 }
 
 /// A scan on the device that runs through any number of blocks.
@@ -56,14 +56,14 @@ pub(crate) struct Scan {
 
 #[cfg(feature = "gpu")]
 impl Scan {
-    pub fn new(job: &mut Job, backwards: bool, with_maximum: bool) -> Result<Self> {
-        Ok(Self { backwards, with_maximum, total: job.zeros(3)? })
+    pub fn new(stream: &mut Stream, backwards: bool, with_maximum: bool) -> Result<Self> {
+        Ok(Self { backwards, with_maximum, total: stream.zeros(3)? })
     }
 
     /// Scans the next block: `len` values at words `offset`, `offset + stride` and so on.
     pub fn extend(
         &self,
-        job: &mut Job,
+        stream: &mut Stream,
         words: &Buffer,
         len: usize,
         offset: usize,
@@ -71,11 +71,11 @@ impl Scan {
     ) -> Result<Buffer> {
         use super::shaders::{SCAN, SCAN_TOTALS};
         let (tiles, result_words) = (len.div_ceil(1024), 2 + usize::from(self.with_maximum));
-        let (totals, results) = (job.scratch(3 * tiles)?, job.scratch(result_words * len)?);
+        let (totals, results) = (stream.scratch(3 * tiles)?, stream.scratch(result_words * len)?);
         let parameters = |result_words| [len, offset, stride, self.backwards.into(), result_words];
-        job.dispatch(&SCAN, tiles, &parameters(0), &[words, &totals, &results])?;
-        job.dispatch(&SCAN_TOTALS, 1, &[tiles], &[&totals, &self.total])?;
-        job.dispatch(&SCAN, tiles, &parameters(result_words), &[words, &totals, &results])?;
+        stream.dispatch(&SCAN, tiles, &parameters(0), &[words, &totals, &results])?;
+        stream.dispatch(&SCAN_TOTALS, 1, &[tiles], &[&totals, &self.total])?;
+        stream.dispatch(&SCAN, tiles, &parameters(result_words), &[words, &totals, &results])?;
         Ok(results)
     }
 }

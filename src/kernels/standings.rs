@@ -36,7 +36,7 @@ pub(crate) fn standings(
         engine,
         "the fairness check",
         Cost::streaming(instance.goods() + instance.values().len() / 32).reading(instance),
-        |job| on_gpu(job, instance, &columns, weights),
+        |stream| on_gpu(stream, instance, &columns, weights),
         {
             let mut standings = vec![Standing::zeroed(); instance.agents()];
             let plain = !instance.has_copies() && !instance.has_quotas();
@@ -171,27 +171,28 @@ fn constrained_share(instance: &Instance, allocation: &Allocation, agent: usize)
 
 #[cfg(feature = "gpu")]
 fn on_gpu(
-    job: &mut crate::device::Job,
+    stream: &mut crate::device::Stream,
     instance: &Instance,
     columns: &Columns,
     weights: Option<&[u32]>,
 ) -> Result<Vec<Standing>> {
-    let source = super::envy_table::gpu::Source::new(job, instance, columns)?;
-    let shares = source.prepare_shares(job)?;
-    let (of_agent, holders) = (job.upload(&columns.of_agent)?, job.upload(&columns.holders)?);
+    let source = super::envy_table::gpu::Source::new(stream, instance, columns)?;
+    let shares = source.prepare_shares(stream)?;
+    let (of_agent, holders) = (stream.upload(&columns.of_agent)?, stream.upload(&columns.holders)?);
     let (weighted, weights) =
-        (usize::from(weights.is_some()), job.upload(weights.unwrap_or_default())?);
+        (usize::from(weights.is_some()), stream.upload(weights.unwrap_or_default())?);
     let mut results = Vec::new();
-    for band in source.bands(job) {
+    for band in source.bands(stream) {
         if !results.is_empty() {
             // Frees the last band's table for this one.
-            job.submit()?;
+            stream.submit()?;
         }
-        let (table, totals) = (source.table(job, &band)?, source.shares(job, &shares, &band)?);
+        let (table, totals) =
+            (source.table(stream, &band)?, source.shares(stream, &shares, &band)?);
         let rows = band.agents.len();
-        let result = job.scratch(rows * size_of::<Standing>() / 4)?;
+        let result = stream.scratch(rows * size_of::<Standing>() / 4)?;
         let parameters = [rows, columns.len(), band.agents.start, weighted];
-        job.dispatch(
+        stream.dispatch(
             &super::shaders::STANDINGS,
             rows,
             &parameters,
@@ -199,5 +200,5 @@ fn on_gpu(
         )?;
         results.push(result);
     }
-    job.read_all(&results)
+    stream.read_all(&results)
 }

@@ -54,15 +54,15 @@ impl Shape {
     #[cfg(feature = "gpu")]
     pub fn failures_on_gpu(
         self,
-        job: &mut crate::device::Job,
+        stream: &mut crate::device::Stream,
         [values, ends, members]: [&crate::device::Buffer; 3],
         shared: bool,
     ) -> crate::model::Result<crate::device::Buffer> {
         let allocations = ends.words / self.agents;
-        let failures = job.zeros(allocations)?;
+        let failures = stream.zeros(allocations)?;
         let parameters =
             [allocations, self.agents, self.goods, if shared { 0 } else { self.cells() }];
-        job.each(
+        stream.each(
             &super::shaders::VERDICTS,
             ends.words,
             &parameters,

@@ -80,7 +80,7 @@ impl Engine {
             self,
             "payments",
             triggers::cost(&system),
-            |job| triggers::on_gpu(job, &system),
+            |stream| triggers::on_gpu(stream, &system),
             triggers::on_cpu(self, &system)
         )?;
         system.conclude(self, least)

@@ -103,7 +103,10 @@ impl Cascade {
 }
 
 #[cfg(feature = "gpu")]
-pub(super) fn on_gpu(job: &mut crate::device::Job, system: &System) -> Result<Option<Vec<i64>>> {
+pub(super) fn on_gpu(
+    stream: &mut crate::device::Stream,
+    system: &System,
+) -> Result<Option<Vec<i64>>> {
     use crate::fairness::envy_graph::gpu::Paths;
     use crate::kernels::closure;
     use crate::kernels::shaders::{RULE_FLOORS, RULE_GRAPH};
@@ -112,8 +115,8 @@ pub(super) fn on_gpu(job: &mut crate::device::Job, system: &System) -> Result<Op
     let (agents, rules) = (system.floors.len(), system.triggers.len());
     let stride = BitMatrix::stride_for(rules + 1);
     closure::fits_gpu(rules + 1)?;
-    let (paths, floors) = (Paths::new(job, &system.graph)?, job.upload(&system.floors)?);
-    let mut payments = paths.payments(job, &floors)?;
+    let (paths, floors) = (Paths::new(stream, &system.graph)?, stream.upload(&system.floors)?);
+    let mut payments = paths.payments(stream, &floors)?;
     if rules > 0 {
         let [lengths] = &paths.blocks.buffers[..] else {
             return Err(DeviceFault::Limits(format!(
@@ -121,21 +124,22 @@ pub(super) fn on_gpu(job: &mut crate::device::Job, system: &System) -> Result<Op
             ))
             .into());
         };
-        let (triggers, edges) = (job.upload(&system.triggers)?, job.scratch((rules + 1) * stride)?);
-        job.each(
+        let (triggers, edges) =
+            (stream.upload(&system.triggers)?, stream.scratch((rules + 1) * stride)?);
+        stream.each(
             &RULE_GRAPH,
             edges.words,
             &[rules, stride, agents, paths.blocks.words - 1],
             &[lengths, &payments, &triggers, &edges],
         )?;
-        let reachable = closure::on_gpu(job, edges, rules + 1)?;
-        job.dispatch(
+        let reachable = closure::on_gpu(stream, edges, rules + 1)?;
+        stream.dispatch(
             &RULE_FLOORS,
             agents,
             &[rules, stride, agents],
             &[&reachable, &triggers, &floors],
         )?;
-        payments = paths.payments(job, &floors)?;
+        payments = paths.payments(stream, &floors)?;
     }
-    paths.read(job, &payments)
+    paths.read(stream, &payments)
 }

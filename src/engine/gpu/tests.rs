@@ -40,13 +40,13 @@ fn verifying_catches_corrupted_device_memory() {
     with_device(|device, queue| {
         let (engine, instance) = (Engine::from_device(device, queue).verifying(), instance());
         let allocation = engine.allocate(&instance, Method::Welfare).unwrap();
-        let corrupt = |job: &mut Job| {
+        let corrupt = |stream: &mut Stream| {
             let (tiles, noise) = (
-                job.resident(&instance.cells, instance.values(), 50)?,
-                job.upload(&[5000u32; 50])?,
+                stream.resident(&instance.cells, instance.values(), 50)?,
+                stream.upload(&[5000u32; 50])?,
             );
-            job.copy(&noise, 0, &tiles[0].values, 0, 50);
-            job.submit()
+            stream.copy(&noise, 0, &tiles[0].values, 0, 50);
+            stream.submit()
         };
         engine.step("corruption", &Cost::default(), corrupt, || Ok(())).unwrap();
         assert!(matches!(engine.allocate(&instance, Method::Welfare), Err(Error::Mismatch(_))));
@@ -81,7 +81,7 @@ fn a_validation_error_is_a_typed_fault_and_the_device_works_on() {
         let result = engine.step(
             "a broken shader",
             &Cost::default(),
-            |job| job.dispatch(&BROKEN, 1, &[], &[]),
+            |stream| stream.dispatch(&BROKEN, 1, &[], &[]),
             || Ok(()),
         );
         assert!(matches!(result, Err(Error::Device(DeviceFault::Refused(_)))), "{result:?}");

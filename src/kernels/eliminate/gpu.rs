@@ -1,7 +1,7 @@
 //! Three dispatches a panel, for any number of matrices, and no readback.
 
 use super::{Goal, PANEL};
-use crate::device::{Buffer, Job};
+use crate::device::{Buffer, Stream};
 use crate::kernels::shaders::{ELIMINATE, ELIMINATE_LIFT, ELIMINATE_PANEL, INVERSE};
 use crate::model::{DeviceFault, Result};
 
@@ -17,12 +17,12 @@ pub struct Eliminated {
 }
 
 /// How many square matrices of this side to process at once.
-pub fn batch_size(job: &Job, side: usize) -> usize {
-    (job.capacity().min(1 << 25) / (side * side.max(PANEL))).max(1)
+pub fn batch_size(stream: &Stream, side: usize) -> usize {
+    (stream.capacity().min(1 << 25) / (side * side.max(PANEL))).max(1)
 }
 
 pub fn eliminate(
-    job: &mut Job,
+    stream: &mut Stream,
     cells: &Buffer,
     (matrices, rows, columns): (usize, usize, usize),
     goal: Goal,
@@ -33,16 +33,19 @@ pub fn eliminate(
         ))
         .into());
     }
-    let (pivots, used, determinants) =
-        (job.scratch(matrices * columns)?, job.zeros(matrices * rows)?, job.scratch(matrices)?);
-    let lifted = job.scratch(if columns > PANEL { matrices * PANEL * columns } else { 0 })?;
+    let (pivots, used, determinants) = (
+        stream.scratch(matrices * columns)?,
+        stream.zeros(matrices * rows)?,
+        stream.scratch(matrices)?,
+    );
+    let lifted = stream.scratch(if columns > PANEL { matrices * PANEL * columns } else { 0 })?;
     let (mask, mask_stride) = match goal {
-        Goal::Pivots(Some(mask)) => (job.upload(&mask.words)?, mask.stride),
-        _ => (job.scratch(0)?, 0),
+        Goal::Pivots(Some(mask)) => (stream.upload(&mask.words)?, mask.stride),
+        _ => (stream.scratch(0)?, 0),
     };
     for start in (0..columns).step_by(PANEL) {
         let parameters = |last| [matrices, rows, columns, start, last];
-        job.dispatch(
+        stream.dispatch(
             &ELIMINATE_PANEL,
             matrices,
             &parameters(mask_stride),
@@ -50,9 +53,14 @@ pub fn eliminate(
         )?;
         let first_column = if matches!(goal, Goal::Inverse) { 0 } else { start + PANEL };
         if columns > PANEL && first_column < columns {
-            job.each(&ELIMINATE_LIFT, lifted.words, &parameters(0), &[cells, &pivots, &lifted])?;
+            stream.each(
+                &ELIMINATE_LIFT,
+                lifted.words,
+                &parameters(0),
+                &[cells, &pivots, &lifted],
+            )?;
             let tiles = matrices * rows.div_ceil(TILE) * (columns - first_column).div_ceil(TILE);
-            job.dispatch(&ELIMINATE, tiles, &parameters(first_column), &[cells, &lifted])?;
+            stream.dispatch(&ELIMINATE, tiles, &parameters(first_column), &[cells, &lifted])?;
         }
     }
     Ok(Eliminated { pivots, used, determinants })
@@ -60,16 +68,16 @@ pub fn eliminate(
 
 /// `scale` times the inverse of each square matrix, and the determinants.
 pub fn invert_all(
-    job: &mut Job,
+    stream: &mut Stream,
     cells: Buffer,
     side: usize,
     scale: u32,
 ) -> Result<(Buffer, Buffer)> {
     let matrices = cells.words / (side * side);
     let Eliminated { pivots, used, determinants } =
-        eliminate(job, &cells, (matrices, side, side), Goal::Inverse)?;
-    let inverses = job.scratch(cells.words)?;
-    job.each(
+        eliminate(stream, &cells, (matrices, side, side), Goal::Inverse)?;
+    let inverses = stream.scratch(cells.words)?;
+    stream.each(
         &INVERSE,
         cells.words,
         &[matrices, side, scale as usize],

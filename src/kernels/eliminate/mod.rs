@@ -38,11 +38,15 @@ pub(crate) fn pivots(engine: &Engine, matrix: &Matrix<u32>) -> Result<Vec<u32>> 
         engine,
         "an elimination",
         cost(1, matrix.rows, matrix.columns),
-        |job| {
-            let cells = job.upload(&matrix.cells)?;
-            let done =
-                gpu::eliminate(job, &cells, (1, matrix.rows, matrix.columns), Goal::Pivots(None))?;
-            job.read(&done.pivots)
+        |stream| {
+            let cells = stream.upload(&matrix.cells)?;
+            let done = gpu::eliminate(
+                stream,
+                &cells,
+                (1, matrix.rows, matrix.columns),
+                Goal::Pivots(None),
+            )?;
+            stream.read(&done.pivots)
         },
         Ok(cpu::eliminate(engine, &mut matrix.cells.clone(), matrix.columns, Goal::Pivots(None))?
             .pivots),

@@ -1,7 +1,7 @@
 //! The table is made for a band of agents at a time, and stays on the device for the next kernel.
 
 use super::{Columns, EnvyCell};
-use crate::device::{Buffer, Job, Shader, Tile, ranges};
+use crate::device::{Buffer, Shader, Stream, Tile, ranges};
 use crate::kernels::reduce::Record;
 use crate::kernels::reduce::gpu::{Plan, RECORD_WORDS};
 use crate::kernels::shaders::{ENVY_QUOTA, ENVY_SHARE, ENVY_TABLE};
@@ -53,8 +53,8 @@ struct Measure<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(job: &mut Job, instance: &'a Instance, columns: &'a Columns) -> Result<Self> {
-        let tiles = job.resident(&instance.cells, instance.values(), instance.goods())?;
+    pub fn new(stream: &mut Stream, instance: &'a Instance, columns: &'a Columns) -> Result<Self> {
+        let tiles = stream.resident(&instance.cells, instance.values(), instance.goods())?;
         let across = tiles.iter().take_while(|tile| tile.rows.start == 0).count();
         let mut passes = Vec::new();
         for (index, tile) in tiles[..across].iter().enumerate() {
@@ -65,28 +65,28 @@ impl<'a> Source<'a> {
                 members.extend_from_slice(&goods[start..end]);
                 bounds.push(members.len());
             }
-            for part in ranges(members.len(), job.capacity()) {
+            for part in ranges(members.len(), stream.capacity()) {
                 let local =
                     bounds.iter().map(|&bound| bound.clamp(part.start, part.end) - part.start);
-                let plan = Plan::new(job, local, !passes.is_empty())?;
-                passes.push(Pass { tile: index, plan, list: job.upload(&members[part])? });
+                let plan = Plan::new(stream, local, !passes.is_empty())?;
+                passes.push(Pass { tile: index, plan, list: stream.upload(&members[part])? });
             }
         }
         let rooms =
             || (0..instance.agents()).map(|agent| instance.room(agent) as u32).collect::<Vec<_>>();
-        let rooms = instance.has_quotas().then(|| job.upload(&rooms())).transpose()?;
+        let rooms = instance.has_quotas().then(|| stream.upload(&rooms())).transpose()?;
         Ok(Self { instance, columns, tiles, across, rooms, passes })
     }
 
     /// The bands, each small enough that its part of the table fits a buffer.
-    pub fn bands(&self, job: &Job) -> Vec<Band<'_>> {
+    pub fn bands(&self, stream: &Stream) -> Vec<Band<'_>> {
         if self.tiles.is_empty() {
-            let all = ranges(self.instance.agents(), job.capacity() / 16);
+            let all = ranges(self.instance.agents(), stream.capacity() / 16);
             return all.map(|agents| Band { agents, tiles: &[] }).collect();
         }
         let pieces = self.passes.iter().map(|pass| pass.plan.first().pieces).max().unwrap_or(0);
         let row_words = RECORD_WORDS * pieces.max(self.tiles[0].columns.len().div_ceil(64));
-        let height = job.capacity().min(BAND_WORDS) / row_words;
+        let height = stream.capacity().min(BAND_WORDS) / row_words;
         let split = |tiles| Self::split(tiles, height);
         self.tiles.chunks(self.across).flat_map(split).collect()
     }
@@ -98,27 +98,27 @@ impl<'a> Source<'a> {
     }
 
     /// The band's rows of the table, one record a column.
-    pub fn table(&self, job: &mut Job, band: &Band) -> Result<Buffer> {
-        let run = |job: &mut Job, measure: Measure| {
-            band.gather(job, &ENVY_TABLE, &self.passes, measure, |pass| {
+    pub fn table(&self, stream: &mut Stream, band: &Band) -> Result<Buffer> {
+        let run = |stream: &mut Stream, measure: Measure| {
+            band.gather(stream, &ENVY_TABLE, &self.passes, measure, |pass| {
                 (band.tiles[pass.tile].columns.start, None)
             })
         };
         self.within_quotas(
-            job,
+            stream,
             band,
             self.columns.capped.then_some((self.columns.len(), false)),
             run,
         )
     }
 
-    pub fn prepare_shares(&self, job: &mut Job) -> Result<Shares> {
+    pub fn prepare_shares(&self, stream: &mut Stream) -> Result<Shares> {
         let mut passes = Vec::new();
         for (index, tile) in self.tiles[..self.across].iter().enumerate() {
             let counted = if self.instance.has_copies() { tile.columns.clone() } else { 0..0 };
             let copies: Vec<u32> = counted.map(|good| self.instance.supply(good) as u32).collect();
-            let plan = Plan::new(job, [0, tile.columns.len()], index > 0)?;
-            passes.push(Pass { tile: index, plan, list: job.upload(&copies)? });
+            let plan = Plan::new(stream, [0, tile.columns.len()], index > 0)?;
+            passes.push(Pass { tile: index, plan, list: stream.upload(&copies)? });
         }
         let mut held = Vec::new();
         for tile in self.tiles.iter() {
@@ -131,55 +131,57 @@ impl<'a> Source<'a> {
                     bits[cell / 32] |= 1 << (cell % 32);
                 }
             }
-            held.push(job.upload(&bits)?);
+            held.push(stream.upload(&bits)?);
         }
         Ok(Shares { passes, held })
     }
 
     /// For each agent of the band, the worth of all copies and of the best good that it lacks.
-    pub fn shares(&self, job: &mut Job, shares: &Shares, band: &Band) -> Result<Buffer> {
+    pub fn shares(&self, stream: &mut Stream, shares: &Shares, band: &Band) -> Result<Buffer> {
         let first_tile = self.tiles.partition_point(|tile| tile.rows.end <= band.agents.start);
-        let run = |job: &mut Job, measure: Measure| {
+        let run = |stream: &mut Stream, measure: Measure| {
             let extra = |pass: &Pass| {
                 (usize::from(pass.list.words > 0), Some(&shares.held[first_tile + pass.tile]))
             };
-            band.gather(job, &ENVY_SHARE, &shares.passes, measure, extra)
+            band.gather(stream, &ENVY_SHARE, &shares.passes, measure, extra)
         };
-        self.within_quotas(job, band, Some((1, true)), run)
+        self.within_quotas(stream, band, Some((1, true)), run)
     }
 
     /// Runs the plain pass. Where quotas bite, in a table of `(columns, is it the shares)`, one
     /// more pass for each bit of the values finds the cutoffs, and a last one the capped sums.
     fn within_quotas(
         &self,
-        job: &mut Job,
+        stream: &mut Stream,
         band: &Band,
         capped: Option<(usize, bool)>,
-        run: impl Fn(&mut Job, Measure) -> Result<Buffer>,
+        run: impl Fn(&mut Stream, Measure) -> Result<Buffer>,
     ) -> Result<Buffer> {
-        let unused = job.scratch(0)?;
-        let table = run(job, Measure { kind: 0, bit: 0, cutoffs: &unused })?;
+        let unused = stream.scratch(0)?;
+        let table = run(stream, Measure { kind: 0, bit: 0, cutoffs: &unused })?;
         let (Some(rooms), Some((columns, is_share))) = (&self.rooms, capped) else {
             return Ok(table);
         };
         let rows = band.agents.len();
-        let cutoffs = job.zeros(rows * columns)?;
+        let cutoffs = stream.zeros(rows * columns)?;
         let bits = (0..u32::BITS - self.columns.largest_value.leading_zeros())
             .rev()
             .map(|place| 1 << place);
         for bit in bits.chain([0]) {
-            let measures =
-                run(job, Measure { kind: if bit == 0 { 2 } else { 1 }, bit, cutoffs: &cutoffs })?;
+            let measures = run(
+                stream,
+                Measure { kind: if bit == 0 { 2 } else { 1 }, bit, cutoffs: &cutoffs },
+            )?;
             let scale = if is_share { self.instance.agents() } else { 1 };
             let parameters = [rows, columns, band.agents.start, bit, scale, usize::from(is_share)];
-            job.each(
+            stream.each(
                 &ENVY_QUOTA,
                 rows * columns,
                 &parameters,
                 &[rooms, &measures, &cutoffs, &table],
             )?;
             drop(measures);
-            job.submit()?;
+            stream.submit()?;
         }
         Ok(table)
     }
@@ -190,7 +192,7 @@ impl Band<'_> {
     /// binding in which the two gathering shaders differ.
     fn gather<'b>(
         &self,
-        job: &mut Job,
+        stream: &mut Stream,
         shader: &Shader,
         passes: &[Pass],
         measure: Measure,
@@ -200,7 +202,7 @@ impl Band<'_> {
         let mut total = None;
         for pass in passes {
             let (tile, level) = (&self.tiles[pass.tile], pass.plan.first());
-            let parts = job.scratch(rows * level.pieces * RECORD_WORDS)?;
+            let parts = stream.scratch(rows * level.pieces * RECORD_WORDS)?;
             let (parameter, binding) = extra(pass);
             let (first_row, width) = (self.agents.start - tile.rows.start, tile.columns.len());
             let parameters = [
@@ -217,26 +219,26 @@ impl Band<'_> {
                 .into_iter()
                 .chain(binding)
                 .collect();
-            job.each(shader, rows * level.pieces, &parameters, &buffers)?;
-            total = Some(pass.plan.finish(job, parts, rows, total)?);
+            stream.each(shader, rows * level.pieces, &parameters, &buffers)?;
+            total = Some(pass.plan.finish(stream, parts, rows, total)?);
         }
-        total.map_or_else(|| job.zeros(rows * RECORD_WORDS), Ok)
+        total.map_or_else(|| stream.zeros(rows * RECORD_WORDS), Ok)
     }
 }
 
 pub(super) fn read_table(
-    job: &mut Job,
+    stream: &mut Stream,
     instance: &Instance,
     columns: &Columns,
 ) -> Result<Vec<EnvyCell>> {
     if columns.len() == 0 {
         return Ok(Vec::new());
     }
-    let source = Source::new(job, instance, columns)?;
+    let source = Source::new(stream, instance, columns)?;
     let mut cells = Vec::new();
-    for band in source.bands(job) {
-        let table = source.table(job, &band)?;
-        cells.extend(job.read::<Record>(&table)?.iter().map(|record| EnvyCell {
+    for band in source.bands(stream) {
+        let table = source.table(stream, &band)?;
+        cells.extend(stream.read::<Record>(&table)?.iter().map(|record| EnvyCell {
             sum: record.sum,
             largest: record.largest,
             smallest: record.least,

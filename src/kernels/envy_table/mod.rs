@@ -143,7 +143,7 @@ pub fn envy_table(
         engine,
         "the envy table",
         Cost::streaming(6 * agents * columns.len()).reading(instance),
-        |job| gpu::read_table(job, instance, &columns),
+        |stream| gpu::read_table(stream, instance, &columns),
         {
             let mut rows = vec![Vec::new(); agents];
             for_each_row(engine, instance, &columns, &mut rows, |row, cells| {

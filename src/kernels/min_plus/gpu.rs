@@ -1,5 +1,5 @@
 use super::cpu::Length;
-use crate::device::{Buffer, Job, ranges};
+use crate::device::{Buffer, Stream, ranges};
 use crate::kernels::Matrix;
 use crate::kernels::shaders::{MIN_PLUS_32, MIN_PLUS_64};
 use crate::model::{Result, zeroed};
@@ -21,32 +21,32 @@ pub struct Blocks {
 
 impl Blocks {
     fn build(
-        job: &mut Job,
+        stream: &mut Stream,
         (rows, columns, words): (usize, usize, usize),
-        mut make: impl FnMut(&mut Job, &Range<usize>, &Range<usize>) -> Result<Buffer>,
+        mut make: impl FnMut(&mut Stream, &Range<usize>, &Range<usize>) -> Result<Buffer>,
     ) -> Result<Self> {
-        let side = ((job.capacity() / words).isqrt() / TILE * TILE).clamp(TILE, LONGEST_SIDE);
+        let side = ((stream.capacity() / words).isqrt() / TILE * TILE).clamp(TILE, LONGEST_SIDE);
         let (rows, columns): (Vec<_>, Vec<_>) =
             (ranges(rows, side).collect(), ranges(columns, side).collect());
         let mut buffers = Vec::new();
         for row in &rows {
             for column in &columns {
-                buffers.push(make(job, row, column)?);
+                buffers.push(make(stream, row, column)?);
             }
         }
         Ok(Self { words, rows, columns, buffers })
     }
 
-    pub fn scratch(job: &mut Job, rows: usize, columns: usize, words: usize) -> Result<Self> {
-        Self::build(job, (rows, columns, words), |job, rows, columns| {
-            job.scratch(rows.len() * columns.len() * words)
+    pub fn scratch(stream: &mut Stream, rows: usize, columns: usize, words: usize) -> Result<Self> {
+        Self::build(stream, (rows, columns, words), |stream, rows, columns| {
+            stream.scratch(rows.len() * columns.len() * words)
         })
     }
 
-    fn upload<T: Length>(job: &mut Job, matrix: &Matrix<T>) -> Result<Self> {
-        Self::build(job, (matrix.rows, matrix.columns, T::WORDS), |job, rows, columns| {
+    fn upload<T: Length>(stream: &mut Stream, matrix: &Matrix<T>) -> Result<Self> {
+        Self::build(stream, (matrix.rows, matrix.columns, T::WORDS), |stream, rows, columns| {
             let parts = rows.clone().map(|row| &matrix.row(row)[columns.clone()]);
-            job.upload_parts(rows.len() * columns.len() * T::WORDS, parts)
+            stream.upload_parts(rows.len() * columns.len() * T::WORDS, parts)
         })
     }
 
@@ -74,7 +74,7 @@ impl Blocks {
     /// Sets `self` to `left` times `right`. From round 1 on, it is a squaring that sets `flags`.
     fn multiply(
         &self,
-        job: &mut Job,
+        stream: &mut Stream,
         left: &Self,
         right: &Self,
         round: usize,
@@ -100,10 +100,10 @@ impl Blocks {
                     (rows == columns).into(),
                 ];
                 let groups = rows.len().div_ceil(2 * TILE) * columns.len().div_ceil(TILE);
-                job.dispatch(shader, groups, &parameters, &[a, b, target, previous, flags])?;
+                stream.dispatch(shader, groups, &parameters, &[a, b, target, previous, flags])?;
                 if rows.len() * inner.len() * columns.len() > 1 << 30 {
                     // A long dispatch goes alone, to keep clear of watchdogs and let callers cancel.
-                    job.submit()?;
+                    stream.submit()?;
                 }
             }
         }
@@ -112,12 +112,12 @@ impl Blocks {
 
     /// Squares a matrix whose diagonal is 0 or less until it holds shortest paths. The second
     /// result is a buffer whose word 0 is set if there is a negative cycle.
-    pub fn into_paths(mut self, job: &mut Job) -> Result<(Self, Buffer)> {
+    pub fn into_paths(mut self, stream: &mut Stream) -> Result<(Self, Buffer)> {
         let side = self.rows.last().map_or(0, |rows| rows.end);
-        let mut next = Self::scratch(job, side, side, self.words)?;
-        let flags = job.zeros(32)?;
+        let mut next = Self::scratch(stream, side, side, self.words)?;
+        let flags = stream.zeros(32)?;
         for round in 1..=side.next_power_of_two().ilog2().max(1) {
-            next.multiply(job, &self, &self, round as usize, &flags)?;
+            next.multiply(stream, &self, &self, round as usize, &flags)?;
             std::mem::swap(&mut self, &mut next);
         }
         Ok((self, flags))
@@ -125,7 +125,7 @@ impl Blocks {
 }
 
 pub(super) fn product<T: Length>(
-    job: &mut Job,
+    stream: &mut Stream,
     left: &Matrix<T>,
     right: &Matrix<T>,
 ) -> Result<Matrix<T>> {
@@ -134,19 +134,19 @@ pub(super) fn product<T: Length>(
         cells.fill(T::NONE);
         return Matrix::new(left.rows, right.columns, cells);
     }
-    let (a, b) = (Blocks::upload(job, left)?, Blocks::upload(job, right)?);
-    let target = Blocks::scratch(job, left.rows, right.columns, T::WORDS)?;
-    let flags = job.scratch(1)?;
-    target.multiply(job, &a, &b, 0, &flags)?;
-    target.assemble(left.rows, right.columns, &job.read_all(&target.buffers)?)
+    let (a, b) = (Blocks::upload(stream, left)?, Blocks::upload(stream, right)?);
+    let target = Blocks::scratch(stream, left.rows, right.columns, T::WORDS)?;
+    let flags = stream.scratch(1)?;
+    target.multiply(stream, &a, &b, 0, &flags)?;
+    target.assemble(left.rows, right.columns, &stream.read_all(&target.buffers)?)
 }
 
 pub(super) fn shortest_paths<T: Length>(
-    job: &mut Job,
+    stream: &mut Stream,
     edges: &Matrix<T>,
 ) -> Result<Option<Matrix<T>>> {
-    let (paths, flags) = Blocks::upload(job, edges)?.into_paths(job)?;
-    let read: Vec<T> = job.read_all([&flags].into_iter().chain(&paths.buffers))?;
+    let (paths, flags) = Blocks::upload(stream, edges)?.into_paths(stream)?;
+    let read: Vec<T> = stream.read_all([&flags].into_iter().chain(&paths.buffers))?;
     let (flags, blocks) = read.split_at(flags.words / T::WORDS);
     let has_cycle = bytemuck::cast_slice::<T, u32>(flags)[0] != 0;
     (!has_cycle).then(|| paths.assemble(edges.rows, edges.rows, blocks)).transpose()

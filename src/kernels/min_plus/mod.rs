@@ -75,7 +75,7 @@ pub fn min_plus(engine: &Engine, left: &Matrix<i64>, right: &Matrix<i64>) -> Res
             engine,
             "a min-plus product",
             cost,
-            |job| gpu::product(job, &left, &right),
+            |stream| gpu::product(stream, &left, &right),
             cpu::product(&left, &right)
         )
         .map(widened)
@@ -116,7 +116,7 @@ pub fn shortest_paths(engine: &Engine, edges: &Matrix<i64>) -> Result<Option<Mat
             engine,
             "shortest paths",
             cost,
-            |job| gpu::shortest_paths(job, &matrix),
+            |stream| gpu::shortest_paths(stream, &matrix),
             cpu::shortest_paths(engine, matrix.clone())
         )?;
         Ok(paths.map(widened))

@@ -1,5 +1,5 @@
 use super::Record;
-use crate::device::{Buffer, Job, ranges};
+use crate::device::{Buffer, Stream, ranges};
 use crate::kernels::shaders::{REDUCE, REDUCE_MERGE};
 use crate::model::Result;
 
@@ -22,7 +22,7 @@ pub struct Plan {
 impl Plan {
     /// A plan for the segments between `bounds`. One that `accumulates` can add to earlier results.
     pub fn new(
-        job: &mut Job,
+        stream: &mut Stream,
         bounds: impl IntoIterator<Item = usize>,
         accumulates: bool,
     ) -> Result<Self> {
@@ -35,7 +35,7 @@ impl Plan {
                 table[index + 1][1] = table[index][1] + len.div_ceil(PIECE as u32).max(1);
             }
             let pieces = table[segments][1] as usize;
-            levels.push(Level { table: job.upload(&table)?, pieces });
+            levels.push(Level { table: stream.upload(&table)?, pieces });
             if pieces == segments && levels.len() > usize::from(accumulates) {
                 return Ok(Self { segments, levels });
             }
@@ -51,7 +51,7 @@ impl Plan {
     /// added to `earlier` if that is given, which takes a plan that accumulates.
     pub fn finish(
         &self,
-        job: &mut Job,
+        stream: &mut Stream,
         mut parts: Buffer,
         rows: usize,
         mut earlier: Option<Buffer>,
@@ -62,8 +62,8 @@ impl Plan {
             let parameters =
                 [rows, level.pieces, self.segments, below.pieces, usize::from(target.is_some())];
             let merged =
-                target.map_or_else(|| job.scratch(rows * level.pieces * RECORD_WORDS), Ok)?;
-            job.each(
+                target.map_or_else(|| stream.scratch(rows * level.pieces * RECORD_WORDS), Ok)?;
+            stream.each(
                 &REDUCE_MERGE,
                 rows * level.pieces,
                 &parameters,
@@ -77,46 +77,46 @@ impl Plan {
 
 /// Reduces the segments of a buffer. Positions are counted from `first_position`.
 pub fn summarise(
-    job: &mut Job,
+    stream: &mut Stream,
     values: &Buffer,
     bounds: impl IntoIterator<Item = usize>,
     first_position: usize,
 ) -> Result<Buffer> {
-    let plan = Plan::new(job, bounds, false)?;
+    let plan = Plan::new(stream, bounds, false)?;
     let level = plan.first();
-    let parts = job.scratch(level.pieces * RECORD_WORDS)?;
-    job.each(
+    let parts = stream.scratch(level.pieces * RECORD_WORDS)?;
+    stream.each(
         &REDUCE,
         level.pieces,
         &[level.pieces, plan.segments, first_position],
         &[values, &level.table, &parts],
     )?;
-    plan.finish(job, parts, 1, None)
+    plan.finish(stream, parts, 1, None)
 }
 
 pub(super) fn reduce_segments(
-    job: &mut Job,
+    stream: &mut Stream,
     values: &[u32],
     bounds: &[usize],
 ) -> Result<Vec<Record>> {
     let segments = bounds.len().saturating_sub(1);
     let (mut covered, mut results) = (Vec::new(), Vec::new());
-    for block in ranges(values.len(), job.capacity()) {
+    for block in ranges(values.len(), stream.capacity()) {
         let first = bounds.partition_point(|&bound| bound <= block.start).saturating_sub(1);
         let end = bounds.partition_point(|&bound| bound < block.end).min(segments);
-        let buffer = job.upload(&values[block.clone()])?;
-        for group in ranges(end.saturating_sub(first), job.capacity() / 16) {
+        let buffer = stream.upload(&values[block.clone()])?;
+        for group in ranges(end.saturating_sub(first), stream.capacity() / 16) {
             let local = &bounds[first + group.start..=first + group.end];
             let local =
                 local.iter().map(|&bound| bound.clamp(block.start, block.end) - block.start);
-            results.push(summarise(job, &buffer, local, block.start)?);
+            results.push(summarise(stream, &buffer, local, block.start)?);
             covered.push(first + group.start..first + group.end);
         }
-        job.submit()?;
+        stream.submit()?;
     }
     // Only a segment that crosses a block boundary has more than one part to join here.
     let mut records = vec![Record::EMPTY; segments];
-    for (segment, part) in covered.into_iter().flatten().zip(job.read_all::<Record>(&results)?) {
+    for (segment, part) in covered.into_iter().flatten().zip(stream.read_all::<Record>(&results)?) {
         records[segment] = records[segment].merge(part);
     }
     Ok(records)

@@ -120,7 +120,7 @@ pub fn reduce_segments(engine: &Engine, values: &[u32], bounds: &[usize]) -> Res
         engine,
         "a reduction",
         Cost::streaming(values.len()),
-        |job| gpu::reduce_segments(job, values, bounds),
+        |stream| gpu::reduce_segments(stream, values, bounds),
         Ok(on_cpu(values, bounds)),
     )?;
     Ok(records.into_iter().map(Summary).collect())

@@ -1,4 +1,4 @@
-use crate::device::{Buffer, Job, Shader, ranges};
+use crate::device::{Buffer, Shader, Stream, ranges};
 use crate::kernels::shaders::*;
 use crate::model::Result;
 use std::ops::Range;
@@ -38,10 +38,15 @@ pub struct Block {
 
 impl Network {
     /// Makes a block of items from a row of keys, which for ratios has the bottoms as its next row.
-    pub fn load(&self, job: &mut Job, keys: &Buffer, positions: Range<usize>) -> Result<Block> {
+    pub fn load(
+        &self,
+        stream: &mut Stream,
+        keys: &Buffer,
+        positions: Range<usize>,
+    ) -> Result<Block> {
         let len = positions.len();
-        let items = job.scratch(len * self.item_words)?;
-        job.each(
+        let items = stream.scratch(len * self.item_words)?;
+        stream.each(
             self.load,
             len,
             &[len, positions.start, len * (self.item_words - 2)],
@@ -51,12 +56,12 @@ impl Network {
     }
 
     /// Sorts the items of all blocks as one sequence.
-    pub fn sort(&self, job: &mut Job, blocks: &[Block]) -> Result<()> {
+    pub fn sort(&self, stream: &mut Stream, blocks: &[Block]) -> Result<()> {
         for block in blocks {
-            self.short_strides(job, block, 0)?;
+            self.short_strides(stream, block, 0)?;
             let levels = std::iter::successors(Some(TILE), |stride| Some(2 * stride));
             for stride in levels.take_while(|&stride| stride < block.positions.len()) {
-                self.merge(job, block, stride, true)?;
+                self.merge(stream, block, stride, true)?;
             }
         }
         for level in 0..blocks.len().next_power_of_two().ilog2() {
@@ -69,7 +74,7 @@ impl Network {
                         &blocks[index ^ if mirrored { (2 << reach) - 1 } else { 1 << reach }];
                     let parameters =
                         [lower.positions.len(), upper.positions.len(), mirrored.into()];
-                    job.each(
+                    stream.each(
                         self.across,
                         upper.positions.len(),
                         &parameters,
@@ -78,7 +83,7 @@ impl Network {
                 }
             }
             for block in blocks {
-                self.merge(job, block, blocks[0].positions.len() / 2, false)?;
+                self.merge(stream, block, blocks[0].positions.len() / 2, false)?;
             }
         }
         Ok(())
@@ -87,7 +92,7 @@ impl Network {
     /// All strides from `stride` down: three at a time while they are long, and then the rest.
     fn merge(
         &self,
-        job: &mut Job,
+        stream: &mut Stream,
         block: &Block,
         mut stride: usize,
         mut mirrored: bool,
@@ -95,35 +100,40 @@ impl Network {
         let len = block.positions.len();
         while stride >= TILE {
             let invocations = len.div_ceil(2 * stride) * (stride / 4);
-            job.each(self.long, invocations, &[len, stride / 4, mirrored.into()], &[&block.items])?;
+            stream.each(
+                self.long,
+                invocations,
+                &[len, stride / 4, mirrored.into()],
+                &[&block.items],
+            )?;
             (stride, mirrored) = (stride / 8, false);
         }
-        self.short_strides(job, block, stride)
+        self.short_strides(stream, block, stride)
     }
 
-    fn short_strides(&self, job: &mut Job, block: &Block, stride: usize) -> Result<()> {
+    fn short_strides(&self, stream: &mut Stream, block: &Block, stride: usize) -> Result<()> {
         let len = block.positions.len();
-        job.dispatch(self.short, len.div_ceil(TILE), &[len, stride], &[&block.items])
+        stream.dispatch(self.short, len.div_ceil(TILE), &[len, stride], &[&block.items])
     }
 }
 
 pub(super) fn sort_slices(
-    job: &mut Job,
+    stream: &mut Stream,
     keys: &[u32],
     bottoms: Option<&[u32]>,
 ) -> Result<Vec<u32>> {
     let network = if bottoms.is_some() { &BY_RATIO } else { &BY_VALUE };
     let mut blocks = Vec::new();
-    for positions in ranges(keys.len(), job.tile_width()) {
+    for positions in ranges(keys.len(), stream.tile_width()) {
         let rows = [keys].into_iter().chain(bottoms).map(|row| &row[positions.clone()]);
-        let buffer = job.upload_parts(positions.len() * (network.item_words - 1), rows)?;
-        blocks.push(network.load(job, &buffer, positions)?);
+        let buffer = stream.upload_parts(positions.len() * (network.item_words - 1), rows)?;
+        blocks.push(network.load(stream, &buffer, positions)?);
     }
-    network.sort(job, &blocks)?;
+    network.sort(stream, &blocks)?;
     let mut results = Vec::new();
     for Block { positions, items } in &blocks {
-        let indexes = job.scratch(positions.len())?;
-        job.each(
+        let indexes = stream.scratch(positions.len())?;
+        stream.each(
             &SORT_INDEXES,
             positions.len(),
             &[positions.len(), network.item_words],
@@ -131,5 +141,5 @@ pub(super) fn sort_slices(
         )?;
         results.push(indexes);
     }
-    job.read_all(&results)
+    stream.read_all(&results)
 }

@@ -44,7 +44,7 @@ pub fn sort_by_value(engine: &Engine, values: &[u32]) -> Result<Vec<u32>> {
         engine,
         "a sort",
         Cost::sorting(values.len()),
-        |job| gpu::sort_slices(job, values, None),
+        |stream| gpu::sort_slices(stream, values, None),
         Ok(cpu::falling_order(values))
     )
 }
@@ -71,7 +71,7 @@ pub fn sort_by_ratio(engine: &Engine, tops: &[u32], bottoms: &[u32]) -> Result<V
         engine,
         "a sort",
         Cost::sorting(2 * tops.len()),
-        |job| gpu::sort_slices(job, tops, Some(bottoms)),
+        |stream| gpu::sort_slices(stream, tops, Some(bottoms)),
         {
             let ratio = |index: usize| Ratio {
                 top: tops[index],

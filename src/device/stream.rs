@@ -22,7 +22,7 @@ enum Command {
 
 /// A sequence of uploads, dispatches and readbacks. Commands are gathered and submitted together,
 /// and the host waits only when it reads.
-pub struct Job<'a> {
+pub struct Stream<'a> {
     gpu: &'a Gpu,
     pub(super) state: &'a mut State,
     timed: bool,
@@ -34,7 +34,7 @@ pub struct Job<'a> {
     in_flight: Option<wgpu::SubmissionIndex>,
 }
 
-impl<'a> Job<'a> {
+impl<'a> Stream<'a> {
     pub(super) fn new(
         gpu: &'a Gpu,
         state: &'a mut State,
