@@ -29,47 +29,47 @@ macro_rules! shaders {
 }
 
 shaders! {
-    REDUCE: "reduce" ["wide", "summary", "pieces", "multiply"];
-    REDUCE_MERGE: "reduce_merge" ["wide", "summary", "pieces", "multiply"];
-    ENVY_TABLE: "envy_table" ["wide", "summary", "pieces", "multiply"];
-    ENVY_SHARE: "envy_share" ["wide", "summary", "pieces", "multiply"];
-    ENVY_QUOTA: "envy_quota" ["wide", "summary", "multiply"];
+    REDUCE: "reduce/reduce" ["wide", "summary", "pieces", "multiply"];
+    REDUCE_MERGE: "reduce/merge" ["wide", "summary", "pieces", "multiply"];
+    ENVY_TABLE: "envy_table/envy_table" ["wide", "summary", "pieces", "multiply"];
+    ENVY_SHARE: "envy_table/share" ["wide", "summary", "pieces", "multiply"];
+    ENVY_QUOTA: "envy_table/quota" ["wide", "summary", "multiply"];
     STANDINGS: "standings" ["wide", "summary", "group_largest", "multiply"];
-    HIGHEST_BIDDER: "highest_bidder" [];
-    HIGHEST_BIDDER_MERGE: "highest_bidder_merge" [];
-    ENVY_GRAPH: "envy_graph" ["wide", "summary", "multiply"];
-    ENVY_GRAPH_EDGES: "envy_graph_edges" ["wide", "lengths", "multiply"];
+    HIGHEST_BIDDER: "highest_bidder/highest_bidder" [];
+    HIGHEST_BIDDER_MERGE: "highest_bidder/merge" [];
+    ENVY_GRAPH: "envy_graph/envy_graph" ["wide", "summary", "multiply"];
+    ENVY_GRAPH_EDGES: "envy_graph/edges" ["wide", "lengths", "multiply"];
     LEAST_PAYMENTS: "least_payments" ["wide", "lengths", "group_largest", "multiply"];
-    RULE_GRAPH: "rule_graph" ["wide", "lengths", "trigger", "multiply"];
-    RULE_FLOORS: "rule_floors" ["wide", "trigger", "group_largest", "multiply"];
+    RULE_GRAPH: "triggers/graph" ["wide", "lengths", "trigger", "multiply"];
+    RULE_FLOORS: "triggers/floors" ["wide", "trigger", "group_largest", "multiply"];
     CLOSURE: "closure" [];
-    SORT_INDEXES: "sort_indexes" [];
-    SCAN: "scan" ["wide", "running", "group_scan", "multiply"];
-    SCAN_TOTALS: "scan_totals" ["wide", "running", "group_scan", "multiply"];
+    SORT_INDEXES: "sort/indexes" [];
+    SCAN: "scan/scan" ["wide", "running", "group_scan", "multiply"];
+    SCAN_TOTALS: "scan/totals" ["wide", "running", "group_scan", "multiply"];
     IDENTICAL: "identical" ["by_value"];
     ADJUSTED_WINNER: "adjusted_winner" ["wide", "running", "by_ratio", "multiply"];
     CONNECTED: "connected" ["wide", "multiply"];
-    ELIMINATE_PANEL: "eliminate_panel" ["wide", "field"] + "multiply" | "multiply_int64";
-    ELIMINATE_LIFT: "eliminate_lift" ["wide", "field", "multiply"];
-    ELIMINATE: "eliminate" ["wide", "field"] + "multiply" | "multiply_int64";
+    ELIMINATE_PANEL: "eliminate/panel" ["wide", "field"] + "multiply" | "multiply_int64";
+    ELIMINATE_LIFT: "eliminate/lift" ["wide", "field", "multiply"];
+    ELIMINATE: "eliminate/eliminate" ["wide", "field"] + "multiply" | "multiply_int64";
     INVERSE: "inverse" ["wide", "field", "multiply"];
-    MIN_MATCHING_EVALUATE: "min_matching_evaluate" ["wide", "field", "multiply"];
-    MIN_MATCHING_LOWEST: "min_matching_lowest" ["wide", "field"] + "multiply" | "multiply_int64";
-    MIN_MATCHING: "min_matching" ["wide", "field"] + "multiply" | "multiply_int64";
+    MIN_MATCHING_EVALUATE: "min_matching/evaluate" ["wide", "field", "multiply"];
+    MIN_MATCHING_LOWEST: "min_matching/lowest" ["wide", "field"] + "multiply" | "multiply_int64";
+    MIN_MATCHING: "min_matching/min_matching" ["wide", "field"] + "multiply" | "multiply_int64";
     BATCH_ALLOCATE: "batch_allocate" [];
     VERDICTS: "verdicts" ["wide", "summary", "multiply"];
-    PEAK_ARITHMETIC: "peak_arithmetic" [];
-    PEAK_BANDWIDTH: "peak_bandwidth" [];
+    PEAK_ARITHMETIC: "peaks/arithmetic" [];
+    PEAK_BANDWIDTH: "peaks/bandwidth" [];
     MIN_PLUS_32: "min_plus" ["length32"];
     MIN_PLUS_64: "min_plus" [] + "length64" | "length_int64";
-    VALUE_SORT_LOAD: "sort_load" ["by_value"];
-    RATIO_SORT_LOAD: "sort_load" ["wide", "by_ratio", "multiply"];
-    VALUE_SORT: "sort" ["by_value"];
-    RATIO_SORT: "sort" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
-    VALUE_SORT_STRIDES: "sort_strides" ["by_value"];
-    RATIO_SORT_STRIDES: "sort_strides" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
-    VALUE_SORT_BLOCKS: "sort_blocks" ["by_value"];
-    RATIO_SORT_BLOCKS: "sort_blocks" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
+    VALUE_SORT_LOAD: "sort/load" ["by_value"];
+    RATIO_SORT_LOAD: "sort/load" ["wide", "by_ratio", "multiply"];
+    VALUE_SORT: "sort/sort" ["by_value"];
+    RATIO_SORT: "sort/sort" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
+    VALUE_SORT_STRIDES: "sort/strides" ["by_value"];
+    RATIO_SORT_STRIDES: "sort/strides" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
+    VALUE_SORT_BLOCKS: "sort/blocks" ["by_value"];
+    RATIO_SORT_BLOCKS: "sort/blocks" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 // Gauss-Jordan steps on one panel of 32 columns, one workgroup a matrix. Each column's pivot is
 // its first unused row that is not zero there. Afterwards the panel holds the multipliers that
-// eliminate.wgsl applies to the other columns.
+// eliminate/eliminate.wgsl applies to the other columns.
 
 struct Params { matrices: u32, rows: u32, columns: u32, start: u32, mask_stride: u32 }
 

@@ -1,5 +1,5 @@
 // A prefix sum over tiles of 1,024 values. It runs twice: first for the total of each tile, and
-// after scan_totals.wgsl for the results. No workgroup waits for another.
+// after scan/totals.wgsl for the results. No workgroup waits for another.
 
 // The values are words `offset`, `offset + stride` and so on. A result has `result_words` words:
 // 2 for the sum, 3 with the maximum, or 0 in the first run.
