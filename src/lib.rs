@@ -35,6 +35,7 @@
 #![warn(missing_docs, missing_debug_implementations)]
 
 mod allocate;
+mod assign;
 #[cfg(feature = "gpu")]
 mod device;
 mod engine;

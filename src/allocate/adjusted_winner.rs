@@ -4,7 +4,8 @@
 //! fPO, and the EF1 ones form an interval. The one in it with the largest product of utilities is
 //! taken. The GPU sorts and scans, and the CPU selects without sorting.
 
-use super::{Method, leftovers, require_agents};
+use super::{Method, require_agents};
+use crate::assign::leftovers;
 use crate::engine::{Cost, Engine, step};
 use crate::kernels::{simd::vectorized, sort::Ratio};
 use crate::model::{Allocation, Instance, NONE, Result};

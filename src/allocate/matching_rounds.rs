@@ -4,8 +4,8 @@
 //! An agent may go without in a round, as if there were endless goods worth nothing. Each
 //! augmenting path depends on the last, so the matching runs on the CPU.
 
-use super::leftovers;
-use super::wishlist::{Stock, Wishlist};
+use crate::assign::leftovers;
+use crate::assign::wishlist::{Stock, Wishlist};
 use crate::engine::Engine;
 use crate::kernels::simd::grain;
 use crate::model::{Allocation, Instance, NONE, Result};

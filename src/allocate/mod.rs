@@ -3,24 +3,18 @@
 mod adjusted_winner;
 mod auto;
 mod batch;
-mod clashes;
 mod connected;
-mod constrained;
 mod cut_and_choose;
-mod exhaustive;
 mod fair_assignment;
 mod identical;
-mod leftovers;
 mod market;
 mod matching_rounds;
 mod method;
-mod reduction;
 mod restricted;
 mod restricted_matching;
 mod restricted_weighted;
 mod round_robin;
 mod welfare;
-mod wishlist;
 
 pub use batch::{Batch, BatchOutcome};
 pub use cut_and_choose::{AdditiveQueries, ValueQueries, cut_and_choose};

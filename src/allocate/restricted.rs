@@ -3,7 +3,8 @@
 //! Giving the goods by falling price, each to the poorest agent who values it, is PO and EFX over
 //! valued goods. Each step depends on the last, so it runs on the CPU.
 
-use super::{Method, leftovers, unsuitable};
+use super::{Method, unsuitable};
+use crate::assign::leftovers;
 use crate::engine::Engine;
 use crate::fairness::efficiency::common_prices;
 use crate::kernels::simd::{grain, vectorized};

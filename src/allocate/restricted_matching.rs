@@ -4,7 +4,8 @@
 //! entries at the goods that it values. The columns that are independent of earlier ones are the
 //! earliest places that can all be filled, and the goods are matched to those. Lemma 2 holds.
 
-use super::{Method, leftovers, restricted::price_classes};
+use super::{Method, restricted::price_classes};
+use crate::assign::leftovers;
 use crate::engine::Engine;
 use crate::fairness::Property;
 use crate::kernels::matching::{self, ATTEMPTS, Draw};

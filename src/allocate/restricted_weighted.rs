@@ -3,7 +3,8 @@
 //! With `m` goods and `t` prices, a good of the `f`-th highest price weighs `m^(t−f) · c` in an
 //! agent's `c`-th place. An agent needs only as many places as goods that it values.
 
-use super::{Method, leftovers, restricted::price_classes};
+use super::{Method, restricted::price_classes};
+use crate::assign::leftovers;
 use crate::engine::Engine;
 use crate::kernels::{Matching, Matrix, min_matching::points_for, min_weight_matching};
 use crate::model::{Allocation, Error, Instance, NONE, Result};

@@ -1,6 +1,7 @@
 //! The allocation with the highest sum of utilities (Theorem 10).
 
-use super::{Method, constrained, unsuitable};
+use super::{Method, unsuitable};
+use crate::assign::flow;
 use crate::engine::Engine;
 use crate::kernels::highest_bidder::highest_bidders;
 use crate::model::{Allocation, Instance, NONE, Result};
@@ -14,7 +15,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocatio
         ));
     }
     if instance.capacity_constraint().is_some() {
-        return constrained::optimum(engine, instance).map(Allocation::from_lists);
+        return flow::optimum(engine, instance).map(Allocation::from_lists);
     }
     let mut owners = highest_bidders(engine, instance)?;
     // All agents tie on a good that nobody values, so the first who may hold it wins.

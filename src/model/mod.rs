@@ -13,6 +13,7 @@ mod memory;
 mod names;
 mod obstacle;
 mod random;
+mod reduction;
 
 pub use allocation::Allocation;
 pub use amount::{Amount, Unit};

@@ -3,14 +3,12 @@
 //! It starts from the welfare optimum and repairs envy by the cheapest exchanges. EF1 need not
 //! exist under constraints, so it is promised only when reached. All of this runs on the CPU.
 
-mod exchanges;
 mod repair;
 
-use super::constrained::{self, Bundles, size};
-use super::{Method, Outcome, clashes, exhaustive, round_robin};
+use super::{Method, Outcome};
+use crate::assign::{Bundles, clashes, exhaustive, flow, picking, size};
 use crate::engine::Engine;
 use crate::fairness::Property;
-use crate::kernels::EnvyCell;
 use crate::model::{Allocation, Instance, Result};
 
 /// Up to this many cells, a complete search for the best fair assignment is quick.
@@ -20,11 +18,11 @@ const ALWAYS_SEARCHED: usize = 24;
 const LAST_EFFORT: u64 = 30;
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> {
-    let mut start = constrained::optimum(engine, instance)?;
+    let mut start = flow::optimum(engine, instance)?;
     let optimum = Allocation::from_lists(start.clone()).welfare(instance);
     let room: usize = (0..instance.agents()).map(|agent| instance.room(agent)).sum();
     if size(&start) < room.min((0..instance.goods()).map(|good| instance.supply(good)).sum()) {
-        start = constrained::fullest(engine, instance)?;
+        start = flow::fullest(engine, instance)?;
     }
     let start = clashes::without_clashes(engine, instance, instance.values(), start)?;
     let welfare = |bundles: &Bundles| Allocation::from_lists(bundles.clone()).welfare(instance);
@@ -56,44 +54,11 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> 
 /// A second start, from a picking sequence, which is usually fair or nearly so.
 fn from_picking(engine: &Engine, instance: &Instance, goods: usize) -> Result<Option<Bundles>> {
     let order: Vec<usize> = (0..instance.agents()).collect();
-    let picked = round_robin::with_capacities(engine, instance, &order, instance.quotas_differ());
+    let picked = picking::with_capacities(engine, instance, &order, instance.quotas_differ());
     match picked.and_then(|picked| {
-        if size(&picked) < goods {
-            constrained::nearest(engine, instance, &picked)
-        } else {
-            Ok(picked)
-        }
+        if size(&picked) < goods { picking::nearest(engine, instance, &picked) } else { Ok(picked) }
     }) {
         Err(crate::model::Error::Unmet(_)) => Ok(None),
         other => other.map(Some),
     }
-}
-
-/// The utility at which `agent` is content about `other` holding `bundle`.
-#[inline]
-fn bar(
-    instance: &Instance,
-    weights: Option<&[u32]>,
-    (agent, other): (usize, usize),
-    bundle: &[u32],
-) -> u64 {
-    let rest = EnvyCell::seen_by(instance, agent, bundle).without_best();
-    match weights {
-        Some(weights) if rest > 0 => {
-            let scaled =
-                (u128::from(rest) * u128::from(weights[agent])).div_ceil(weights[other].into());
-            scaled.min(1 << 62) as u64
-        }
-        _ => rest,
-    }
-}
-
-/// Whether feasible bundles are EF1, or weighted EF1 where quotas differ.
-pub(super) fn is_fair(instance: &Instance, bundles: &Bundles) -> bool {
-    let weights = instance.weights();
-    (0..bundles.len()).all(|agent| {
-        let own = EnvyCell::seen_by(instance, agent, &bundles[agent]).sum;
-        (0..bundles.len())
-            .all(|other| own >= bar(instance, weights, (agent, other), &bundles[other]))
-    })
 }

@@ -3,9 +3,9 @@
 //! The unfairness is the sum, over all pairs, of how far an agent's utility lies below its bar for
 //! the other. Every repair lowers it, and no later exchange raises it, so the search ends.
 
-use super::bar;
-use super::exchanges::{Exchange, Holdings};
-use crate::allocate::constrained::Bundles;
+use crate::assign::Bundles;
+use crate::assign::envy::bar;
+use crate::assign::exchanges::{Exchange, Holdings};
 use crate::engine::Engine;
 use crate::kernels::simd::{grain, vectorized};
 use crate::model::{Instance, NONE, Result};

@@ -11,7 +11,8 @@
 
 mod warm_start;
 
-use super::{Method, Outcome, leftovers};
+use super::{Method, Outcome};
+use crate::assign::leftovers;
 use crate::engine::Engine;
 use crate::fairness::Property;
 use crate::fairness::efficiency::{self, Offer};

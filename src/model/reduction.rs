@@ -1,4 +1,4 @@
-use crate::model::{Error, Instance, Result, limits, zeroed};
+use super::{Error, Instance, Result, limits, zeroed};
 
 impl Instance {
     /// Theorem 7's reduction: the instance whose first round of round-robin is the

@@ -1,14 +1,14 @@
 //! A complete search of small constrained instances, for when the heuristics fall short.
 
-use super::constrained::Bundles;
-use super::fair_assignment::is_fair;
+use super::Bundles;
+use super::envy::is_fair;
 use crate::model::Instance;
 
 const MOST_CELLS: usize = 64;
 /// The search gives up after this many steps, a fraction of a second.
 const MOST_STEPS: usize = 4_000_000;
 
-pub(super) struct Search<'a> {
+pub(crate) struct Search<'a> {
     instance: &'a Instance,
     /// Whether fairness counts, after the number of goods and before welfare.
     fairly: bool,
@@ -23,7 +23,7 @@ pub(super) struct Search<'a> {
     pub finished: bool,
 }
 
-pub(super) fn search(instance: &Instance, fairly: bool) -> Search<'_> {
+pub(crate) fn search(instance: &Instance, fairly: bool) -> Search<'_> {
     let (bundles, loads) = (vec![Vec::new(); instance.agents()], vec![0; instance.goods()]);
     let mut search = Search {
         instance,

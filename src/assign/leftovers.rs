@@ -4,7 +4,7 @@ use crate::model::{Allocation, Instance, NONE};
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 /// What an agent does with a good that it is offered.
-pub(super) enum Reply {
+pub(crate) enum Reply {
     Declines,
     Takes,
     /// It has no room for this good or any other.
@@ -12,7 +12,7 @@ pub(super) enum Reply {
 }
 
 /// The agents in order of how many goods they hold, and then of index.
-pub(super) struct Queue(BinaryHeap<Reverse<(usize, usize)>>);
+pub(crate) struct Queue(BinaryHeap<Reverse<(usize, usize)>>);
 
 impl Queue {
     pub fn new(sizes: impl Iterator<Item = usize>) -> Self {
@@ -43,7 +43,7 @@ impl Queue {
 }
 
 /// Deals the goods without an owner to agents who are not `barred` from them.
-pub(super) fn deal(
+pub(crate) fn deal(
     agents: usize,
     mut owners: Vec<u32>,
     barred: impl Fn(usize, usize) -> bool,
@@ -66,6 +66,6 @@ pub(super) fn deal(
 }
 
 /// [`deal`], within an instance's conflicts.
-pub(super) fn complete(instance: &Instance, owners: Vec<u32>) -> Allocation {
+pub(crate) fn complete(instance: &Instance, owners: Vec<u32>) -> Allocation {
     deal(instance.agents(), owners, |agent, good| instance.is_conflict(agent, good))
 }

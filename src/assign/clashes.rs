@@ -1,14 +1,15 @@
 //! Removes clashes from an assignment while keeping it as full as it can. That is NP-hard, so it
 //! tries several things in turn, and searches small instances completely.
 
-use super::constrained::{Bundles, is_feasible, loads, problem, size, unmet};
-use super::exhaustive;
+use super::demands::unmet;
+use super::flow::problem;
+use super::{Bundles, exhaustive, is_feasible, loads, size};
 use crate::engine::Engine;
 use crate::model::{Instance, NONE, Random, Result, ShortfallKind};
 
 /// `bundles` is the fullest assignment that ignores clashes. The lesser good of each clash is
 /// barred, and the rest solved again. If that loses places, a random walk tries to keep them.
-pub(super) fn without_clashes(
+pub(crate) fn without_clashes(
     engine: &Engine,
     instance: &Instance,
     weights: &[u32],

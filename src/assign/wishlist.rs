@@ -22,7 +22,7 @@ fn key(value: u32, good: u32) -> Key {
 }
 
 /// The goods that are still to be had.
-pub(super) struct Stock {
+pub(crate) struct Stock {
     /// A bit for each good.
     free: Vec<u64>,
     pub count: usize,
@@ -56,7 +56,7 @@ impl Stock {
 
 /// One agent's valued goods that are still free, best first, and lowest index first on a tie.
 #[derive(Clone)]
-pub(super) struct Wishlist {
+pub(crate) struct Wishlist {
     /// The open bucket, sorted with the best last.
     front: Vec<Key>,
     /// The other buckets, with the best last, and where each of them starts.

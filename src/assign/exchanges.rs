@@ -1,11 +1,11 @@
 //! A feasible assignment, and the small changes that keep it feasible and as full.
 
-use crate::allocate::constrained::Bundles;
+use super::Bundles;
 use crate::model::{Instance, NONE, Result};
 
 /// An agent gives up one good and takes another. Either may be [`NONE`].
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Change {
+pub(crate) struct Change {
     pub agent: u32,
     pub drops: u32,
     pub takes: u32,
@@ -15,7 +15,7 @@ pub(super) struct Change {
 
 /// A change, and that of the agent whose good it takes, unless a copy was spare.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Exchange {
+pub(crate) struct Exchange {
     pub own: Change,
     pub partner: Option<Change>,
 }
@@ -30,7 +30,7 @@ impl Exchange {
     }
 }
 
-pub(super) struct Holdings<'a> {
+pub(crate) struct Holdings<'a> {
     pub instance: &'a Instance,
     /// The values good by good, since exchanges read whole columns.
     columns: Vec<u32>,

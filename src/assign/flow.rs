@@ -1,0 +1,48 @@
+//! The best assignments under copies, quotas, conflicts and demands.
+
+use super::Bundles;
+use super::demands::{count_demands, shortfall};
+use crate::engine::Engine;
+use crate::kernels::assignment::Assignment;
+use crate::model::{Instance, Result};
+
+pub(super) fn problem<'a>(
+    instance: &Instance,
+    weights: &'a [u32],
+    fill_first: bool,
+) -> Assignment<'a, u32> {
+    let (agents, goods) = (0..instance.agents(), 0..instance.goods());
+    Assignment {
+        weights,
+        rooms: agents.clone().map(|agent| instance.room(agent)).collect(),
+        supplies: goods.clone().map(|good| instance.supply(good)).collect(),
+        minimums: goods.map(|good| instance.min_copies(good) as usize).collect(),
+        barred: agents
+            .clone()
+            .map(|agent| instance.conflicts_of(agent).map(|good| good as u32).collect())
+            .collect(),
+        fill_first: fill_first || agents.into_iter().any(|agent| instance.demand(agent) > 0),
+    }
+}
+
+/// The heaviest assignment that meets the demands, clashes aside.
+pub(super) fn heaviest(
+    engine: &Engine,
+    instance: &Instance,
+    weights: &[u32],
+    fill_first: bool,
+) -> Result<Bundles> {
+    count_demands(instance)?;
+    let bundles = problem(instance, weights, fill_first).solve(engine)?;
+    shortfall(instance, &bundles).map_or(Ok(bundles), Err)
+}
+
+/// The highest welfare that meets the demands, clashes aside.
+pub(crate) fn optimum(engine: &Engine, instance: &Instance) -> Result<Bundles> {
+    heaviest(engine, instance, instance.values(), false)
+}
+
+/// The highest welfare among the assignments with the most goods, clashes aside.
+pub(crate) fn fullest(engine: &Engine, instance: &Instance) -> Result<Bundles> {
+    heaviest(engine, instance, instance.values(), true)
+}

@@ -1,0 +1,30 @@
+//! What the methods share: flows, clashes, picking and exchanges under constraints.
+
+pub(crate) mod clashes;
+mod demands;
+pub(crate) mod envy;
+pub(crate) mod exchanges;
+pub(crate) mod exhaustive;
+pub(crate) mod flow;
+pub(crate) mod leftovers;
+pub(crate) mod picking;
+pub(crate) mod wishlist;
+
+use crate::fairness::first_breach;
+use crate::model::{Allocation, Instance};
+
+/// Each agent's goods, in any order.
+pub(crate) type Bundles = Vec<Vec<u32>>;
+
+pub(crate) fn size(bundles: &Bundles) -> usize {
+    bundles.iter().map(Vec::len).sum()
+}
+
+/// How many agents hold each good.
+pub(crate) fn loads(instance: &Instance, bundles: &Bundles) -> Vec<u32> {
+    Allocation::from_lists(bundles.clone()).loads(instance.goods())
+}
+
+pub(crate) fn is_feasible(instance: &Instance, bundles: &Bundles) -> bool {
+    first_breach(instance, &Allocation::from_lists(bundles.clone())).is_none()
+}
