@@ -49,11 +49,10 @@ impl Batch {
         let cells = limits::cells(agents, goods)?.saturating_mul(count);
         limits::at_most(cells, limits::CELLS, "cells in a batch")?;
         let mut batch = Self::from_values(agents, goods, zeroed(cells)?)?;
-        batch.values.par_chunks_mut(goods).with_min_len(grain(goods)).enumerate().for_each(
-            |(row, values)| {
-                family.fill(values, row % agents, seed.wrapping_add((row / agents) as u64));
-            },
-        );
+        let instances = batch.values.par_chunks_mut(agents * goods);
+        instances.with_min_len(grain(agents * goods)).enumerate().for_each(|(index, values)| {
+            family.fill(values, goods, seed.wrapping_add(index as u64));
+        });
         Ok(batch)
     }
 

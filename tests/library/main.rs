@@ -5,6 +5,7 @@ mod checking;
 mod constraints;
 #[cfg(feature = "gpu")]
 mod device;
+mod families;
 mod fuzzing;
 mod kernels;
 mod matching;
