@@ -3,7 +3,7 @@
 //! An [`Instance`] says what each good is worth to each agent. An [`Engine`] divides the goods by
 //! a [`Method`], checks any [`Allocation`] for every [`Property`], and finds the least
 //! [`Payments`] that remove envy. It runs on a GPU through wgpu or on all CPU cores, with exact
-//! integers, and both give the same answers.
+//! integers, and both give the same answers. [`Engine::run`] does all of it in one call, as a [`Job`].
 //!
 //! ```
 //! use evenhand::{Engine, Instance, Method, Property};
@@ -41,6 +41,7 @@ mod device;
 mod engine;
 mod fairness;
 pub mod formats;
+mod job;
 pub mod kernels;
 mod model;
 mod payments;
@@ -50,6 +51,7 @@ pub use allocate::{
 };
 pub use engine::{Adapter, Engine, GpuStats, Progress};
 pub use fairness::{Breach, Envy, Fairness, Property, Transfer, Verdicts, Witness};
+pub use job::{Job, JobReport};
 pub use model::{
     Allocation, Amount, Cause, DeviceFault, Error, Family, Fraction, Impasse, Instance, Obstacle,
     Result, Shortfall, ShortfallKind, Step, Unit, limits,

@@ -37,8 +37,8 @@ named_enum! {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     pub(super) seed: u64,
-    pub(super) order: Option<Vec<usize>>,
-    pub(super) for_payments: bool,
+    pub(crate) order: Option<Vec<usize>>,
+    pub(crate) for_payments: bool,
 }
 
 impl Options {

@@ -1,5 +1,6 @@
 //! The least payments that remove envy (Theorem 10), and obey rules (Theorem 11).
 
+mod conclude;
 mod explain;
 mod reassign;
 mod rejection_graph;

@@ -1,8 +1,6 @@
 //! Rules in whole units, sorted into floors, ceilings, edges and triggers.
 
 use super::rules::{Form, Relation, Rules};
-use super::{Payments, explain};
-use crate::engine::Engine;
 use crate::fairness::envy_graph::EnvyGraph;
 use crate::model::{Allocation, Amount, Error, Instance, Result, Unit, limits};
 use std::collections::BTreeMap;
@@ -149,26 +147,5 @@ impl<'a> System<'a> {
             triggers,
             trigger_rules,
         })
-    }
-
-    /// Tests the least solution of the lower bounds against the ceilings and the budget. It is
-    /// least for every agent at once, so if it fails them, all solutions do.
-    pub fn conclude(&self, engine: &Engine, least: Option<Vec<i64>>) -> Result<Payments> {
-        let Some(least) = least else { return Err(explain::cycle(engine, self)?) };
-        if let Some(&ceiling) = self.ceilings.iter().find(|&&(agent, most, _)| least[agent] > most)
-        {
-            return Err(explain::ceiling(engine, self, ceiling, least[ceiling.0])?);
-        }
-        let counts: Vec<u64> = least.into_iter().map(|payment| payment as u64).collect();
-        if counts.iter().try_fold(0u64, |total, &count| total.checked_add(count)).is_none() {
-            return Err(Error::TooLarge("the payments add up to more than 2^64 units".into()));
-        }
-        let payments = Payments { counts, unit: self.unit };
-        match self.rules.budget {
-            Some(budget) if payments.total() > budget => {
-                Err(explain::budget(engine, self, &payments, budget)?)
-            }
-            _ => Ok(payments),
-        }
     }
 }

@@ -3,6 +3,7 @@
 mod commands;
 mod output;
 mod real_data;
+mod stored;
 
 use serde_json::Value;
 use std::path::Path;

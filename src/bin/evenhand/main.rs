@@ -4,8 +4,8 @@
 
 mod args;
 mod bench;
+mod commands;
 mod input;
-mod job;
 mod output;
 mod progress;
 
@@ -54,9 +54,9 @@ fn main() -> ExitCode {
 /// Whether the answer is yes.
 fn run(Cli { command, common }: Cli) -> Result<bool> {
     match command {
-        Command::Allocate(arguments) => return job::allocate(&arguments, &common),
-        Command::Check(arguments) => return job::check(&arguments, &common),
-        Command::Pay(arguments) => return job::pay(&arguments, &common),
+        Command::Allocate(arguments) => return commands::allocate(&arguments, &common),
+        Command::Check(arguments) => return commands::check(&arguments, &common),
+        Command::Pay(arguments) => return commands::pay(&arguments, &common),
         Command::Generate { family, agents, goods, seed } => {
             let output = Output::new(&common, InstanceFormat::Csv, &[])?;
             let instance = Instance::generate(family, agents, goods, seed)?;

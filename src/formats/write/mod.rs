@@ -121,7 +121,11 @@ impl<'a> Report<'a> {
     /// Records whether the engine has used a GPU. Without this, the report names the CPU.
     #[must_use]
     pub fn with_engine(self, engine: &Engine) -> Self {
-        Self { gpu: engine.gpu_stats(), ..self }
+        self.with_gpu(engine.gpu_stats())
+    }
+
+    pub(crate) fn with_gpu(self, gpu: Option<GpuStats>) -> Self {
+        Self { gpu, ..self }
     }
 
     /// Adds the time that each stage took, and the GPU's counts.

@@ -1,0 +1,87 @@
+//! `allocate`, `check` and `pay`: the arguments become a job, and its report is written.
+
+use crate::args::{Allocate, Backend, Check, Common, Input, Pay, Terms};
+use crate::input::{self, Files};
+use crate::output::Output;
+use crate::{Failure, Result, progress, tell};
+use evenhand::formats::Format;
+use evenhand::{Engine, Instance, Job, Options};
+use std::{path::Path, time::Instant};
+
+pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
+    let Allocate { input, terms, .. } = arguments;
+    run(common, input, &input::paths(input, None, Some(terms)), |files, instance| {
+        let job = Job::allocate(arguments.method).with_payments(arguments.pay);
+        let job = with_terms(job, terms, files, instance)?;
+        let mut options = Options::new().with_seed(arguments.seed);
+        if let Some(order) = &arguments.order {
+            options = options.with_order(files.reader.agents(order, instance)?);
+        }
+        Ok(job.with_options(options))
+    })
+}
+
+pub fn check(Check { allocation, input }: &Check, common: &Common) -> Result<bool> {
+    run(common, input, &input::paths(input, Some(allocation), None), |files, instance| {
+        Ok(Job::check(files.allocation(allocation, instance)?))
+    })
+}
+
+pub fn pay(arguments: &Pay, common: &Common) -> Result<bool> {
+    let Pay { reassign, terms, given: Check { allocation, input } } = arguments;
+    run(common, input, &input::paths(input, Some(allocation), Some(terms)), |files, instance| {
+        let job = Job::check(files.allocation(allocation, instance)?);
+        with_terms(job.with_payments(true).with_reassigning(*reassign), terms, files, instance)
+    })
+}
+
+fn with_terms(job: Job, terms: &Terms, files: &mut Files, instance: &Instance) -> Result<Job> {
+    if terms.rules.is_none() && terms.budget.is_none() {
+        return Ok(job);
+    }
+    Ok(job.with_rules(files.rules(terms, instance)?))
+}
+
+fn engine(common: &Common) -> Result<Engine> {
+    Ok(match (common.backend, common.verify) {
+        (Backend::Cpu, true) => {
+            return Err(Failure::Usage(
+                "--verify compares the GPU with the CPU, so it cannot go with --backend cpu".into(),
+            ));
+        }
+        (_, true) => Engine::gpu()?.verifying(),
+        (Backend::Gpu, _) => Engine::gpu()?,
+        (Backend::Cpu, _) => Engine::cpu(),
+        (Backend::Auto, _) => Engine::auto(),
+    })
+}
+
+/// Reads the input, runs the job and writes its report. Says whether the answer is yes.
+fn run(
+    common: &Common,
+    input: &Input,
+    paths: &[&Path],
+    job: impl FnOnce(&mut Files, &Instance) -> Result<Job>,
+) -> Result<bool> {
+    let output = Output::new(common, Format::Text, paths)?;
+    let mut files = Files::new(&input.reading)?;
+    let engine = progress::watch(engine(common)?);
+    let started = Instant::now();
+    let instance = files.instance(input)?;
+    let mut job = job(&mut files, &instance)?.with_required(input.require.iter().copied());
+    if common.stats {
+        job = job.with_stats(started.elapsed());
+    }
+    let report = engine.run(&instance, &job)?;
+    report.notices().iter().for_each(|notice| tell("notice", notice));
+    output.write(|format, target| report.write(format, target))?;
+    if common.stats && matches!(output.format, Format::Csv | Format::Html) {
+        tell("notice", "only the text and JSON reports have a place for --stats");
+    }
+    let refusals = report.refusals();
+    // The text report on a terminal has just said it.
+    if output.format != Format::Text || common.output.is_some() {
+        refusals.iter().for_each(|refusal| tell("no", refusal));
+    }
+    Ok(refusals.is_empty())
+}

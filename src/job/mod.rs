@@ -1,0 +1,98 @@
+//! A whole job in one call: get an allocation, check it, find the money, and gather the refusals.
+
+mod report;
+mod run;
+
+pub use report::JobReport;
+
+use crate::allocate::{Method, Options};
+use crate::fairness::Property;
+use crate::model::Allocation;
+use crate::payments::Rules;
+use std::time::Duration;
+
+/// What [`Engine::run`](crate::Engine::run) is to do with an instance. It mirrors the commands
+/// `allocate`, `check` and `pay`, and their flags.
+#[derive(Clone, Debug)]
+pub struct Job {
+    start: Start,
+    options: Options,
+    required: Vec<Property>,
+    pays: bool,
+    rules: Option<Rules>,
+    reassigns: bool,
+    /// Set if the report is to show timings.
+    reading_time: Option<Duration>,
+}
+
+/// Where the allocation comes from.
+#[derive(Clone, Debug)]
+enum Start {
+    Method(Method),
+    Given(Allocation),
+}
+
+impl Job {
+    fn new(start: Start) -> Self {
+        Self {
+            start,
+            options: Options::new(),
+            required: Vec::new(),
+            pays: false,
+            rules: None,
+            reassigns: false,
+            reading_time: None,
+        }
+    }
+
+    /// Divides the goods by a method, and checks the result.
+    pub fn allocate(method: Method) -> Self {
+        Self::new(Start::Method(method))
+    }
+
+    /// Checks a given allocation.
+    pub fn check(allocation: Allocation) -> Self {
+        Self::new(Start::Given(allocation))
+    }
+
+    /// Sets the method's options. With an order of turns, [`Method::Auto`] is round-robin.
+    #[must_use]
+    pub fn with_options(self, options: Options) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Decides these properties at any cost, and adds a refusal for each that fails (`--require`).
+    #[must_use]
+    pub fn with_required(self, properties: impl IntoIterator<Item = Property>) -> Self {
+        Self { required: properties.into_iter().collect(), ..self }
+    }
+
+    /// Also finds the least payments that remove all envy (`--pay`).
+    #[must_use]
+    pub fn with_payments(self, pays: bool) -> Self {
+        Self { pays, ..self }
+    }
+
+    /// Sets rules that the money must obey (`--rules`, `--budget`). They imply payments.
+    #[must_use]
+    pub fn with_rules(self, rules: Rules) -> Self {
+        Self { rules: Some(rules), ..self }
+    }
+
+    /// Hands the same bundles out again if no payments could work otherwise (`--reassign`).
+    #[must_use]
+    pub fn with_reassigning(self, reassigns: bool) -> Self {
+        Self { reassigns, ..self }
+    }
+
+    /// Adds timings and the GPU's counts to the report (`--stats`). `reading` is how long the
+    /// caller took to read the input.
+    #[must_use]
+    pub fn with_stats(self, reading: Duration) -> Self {
+        Self { reading_time: Some(reading), ..self }
+    }
+
+    fn wants_money(&self) -> bool {
+        self.pays || self.rules.is_some()
+    }
+}
