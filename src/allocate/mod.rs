@@ -70,6 +70,7 @@ impl Engine {
         if options.order.is_some() && method != Method::RoundRobin {
             return Err(unsuitable(method, "takes no order of agents", Method::RoundRobin));
         }
+        instance.validate_forced()?;
         let allocation = match method {
             Method::Auto => return auto::allocate(self, instance, options),
             Method::Market => return market::allocate(self, instance),

@@ -2,7 +2,7 @@
 //! tries several things in turn, and searches small instances completely.
 
 use super::demands::unmet;
-use super::flow::problem;
+use super::flow::{problem, solve};
 use super::{Bundles, exhaustive, is_feasible, loads, size};
 use crate::engine::Engine;
 use crate::model::{Instance, NONE, Random, Result, ShortfallKind};
@@ -36,7 +36,7 @@ pub(crate) fn without_clashes(
         if clean {
             break;
         }
-        bundles = problem.solve(engine)?;
+        bundles = solve(engine, instance, &problem)?;
     }
     top_up(instance, &mut bundles);
     let merit = |bundles: &Bundles| (is_feasible(instance, bundles), size(bundles));
@@ -112,7 +112,10 @@ fn top_up(instance: &Instance, bundles: &mut Bundles) {
         let fixed: Vec<u32> = bundle
             .iter()
             .copied()
-            .filter(|&good| loads[good as usize] < instance.min_copies(good as usize))
+            .filter(|&good| {
+                loads[good as usize] < instance.min_copies(good as usize)
+                    || instance.is_forced(agent, good as usize)
+            })
             .collect();
         let open = |&good: &u32| {
             loads[good as usize] < instance.copies(good as usize) && !fixed.contains(&good)
@@ -158,6 +161,7 @@ fn untangled(engine: &Engine, instance: &Instance, mut bundles: Bundles) -> Resu
                 .iter()
                 .enumerate()
                 .flat_map(|(agent, bundle)| bundle.iter().map(move |&good| (agent, good)))
+                .filter(|&(agent, good)| !instance.is_forced(agent, good as usize))
         };
         let tangled: Vec<_> =
             places().filter(|&(agent, good)| clashes(&bundles[agent], good, good) > 0).collect();
@@ -201,10 +205,10 @@ fn untangled(engine: &Engine, instance: &Instance, mut bundles: Bundles) -> Resu
     Ok(best.1.into_iter().enumerate().map(without).collect())
 }
 
-/// The goods of a bundle that clash with no earlier one that is kept, and the others.
+/// The goods of a bundle that are forced or clash with no earlier one that is kept, and the others.
 fn split(instance: &Instance, agent: usize, bundle: &[u32]) -> (Vec<u32>, Vec<u32>) {
-    let (mut kept, mut dropped) = (Vec::new(), Vec::new());
-    for &good in bundle {
+    let (mut kept, mut dropped) = (instance.forced_of(agent).to_vec(), Vec::new());
+    for &good in bundle.iter().filter(|&&good| !instance.is_forced(agent, good as usize)) {
         if instance.permits(agent, good as usize, &kept) { &mut kept } else { &mut dropped }
             .push(good);
     }

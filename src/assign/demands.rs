@@ -42,6 +42,7 @@ pub(super) fn shortfall(instance: &Instance, bundles: &Bundles) -> Option<Error>
         &holders,
         |agent| instance.demand(agent),
         |agent, good| instance.is_conflict(agent, good),
+        |agent, good| instance.is_forced(agent, good),
     );
     if !agents.is_empty() {
         let available = agents.iter().map(|&agent| bundles[agent].len()).sum();
@@ -50,9 +51,13 @@ pub(super) fn shortfall(instance: &Instance, bundles: &Bundles) -> Option<Error>
     let least = |good| instance.min_copies(good) as usize;
     let goods = match (0..holders.len()).find(|&good| least(good) > instance.supply(good)) {
         Some(good) => vec![good],
-        None => {
-            competitors(&holders, bundles, least, |good, agent| instance.is_conflict(agent, good))
-        }
+        None => competitors(
+            &holders,
+            bundles,
+            least,
+            |good, agent| instance.is_conflict(agent, good),
+            |good, agent| instance.is_forced(agent, good),
+        ),
     };
     let available = goods
         .iter()
@@ -74,6 +79,7 @@ fn competitors(
     other: &Bundles,
     need: impl Fn(usize) -> usize,
     barred: impl Fn(usize, usize) -> bool,
+    forced: impl Fn(usize, usize) -> bool,
 ) -> Vec<usize> {
     let mut inside: Vec<bool> = (0..own.len()).map(|one| own[one].len() < need(one)).collect();
     let mut pending: Vec<usize> = (0..own.len()).filter(|&one| inside[one]).collect();
@@ -86,6 +92,7 @@ fn competitors(
                 other[wanted]
                     .iter()
                     .map(|&rival| rival as usize)
+                    .filter(|&rival| !forced(rival, wanted))
                     .filter(|&rival| !std::mem::replace(&mut inside[rival], true)),
             );
         }

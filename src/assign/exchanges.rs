@@ -80,6 +80,9 @@ impl<'a> Holdings<'a> {
     fn allows(&self, change: &Change) -> bool {
         let (agent, instance) = (change.agent as usize, self.instance);
         let bundle = &self.bundles[agent];
+        if instance.is_forced(agent, change.drops as usize) {
+            return false;
+        }
         if change.takes == NONE {
             return bundle.len() > instance.demand(agent);
         }

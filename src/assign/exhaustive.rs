@@ -70,6 +70,9 @@ impl Search<'_> {
             return;
         }
         if own_reach == 0 {
+            if instance.forced_of(agent).last().is_some_and(|&last| last as usize >= good) {
+                return;
+            }
             return self.visit(agent + 1, 0, size, welfare);
         }
         if self.loads[good] < instance.copies(good)
@@ -81,6 +84,8 @@ impl Search<'_> {
             self.loads[good] -= 1;
             self.bundles[agent].pop();
         }
-        self.visit(agent, good + 1, size, welfare);
+        if !instance.is_forced(agent, good) {
+            self.visit(agent, good + 1, size, welfare);
+        }
     }
 }

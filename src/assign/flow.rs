@@ -6,13 +6,14 @@ use crate::engine::Engine;
 use crate::kernels::assignment::Assignment;
 use crate::model::{Instance, Result};
 
+/// What is left to assign once the forced pairs are.
 pub(super) fn problem<'a>(
     instance: &Instance,
     weights: &'a [u32],
     fill_first: bool,
 ) -> Assignment<'a, u32> {
     let (agents, goods) = (0..instance.agents(), 0..instance.goods());
-    Assignment {
+    let mut problem = Assignment {
         weights,
         rooms: agents.clone().map(|agent| instance.room(agent)).collect(),
         supplies: goods.clone().map(|good| instance.supply(good)).collect(),
@@ -22,7 +23,25 @@ pub(super) fn problem<'a>(
             .map(|agent| instance.conflicts_of(agent).map(|good| good as u32).collect())
             .collect(),
         fill_first: fill_first || agents.into_iter().any(|agent| instance.demand(agent) > 0),
+    };
+    for (agent, good) in instance.forced_pairs() {
+        problem.rooms[agent] -= 1;
+        problem.supplies[good] -= 1;
+        problem.minimums[good] = problem.minimums[good].saturating_sub(1);
+        problem.barred[agent].push(good as u32);
     }
+    problem
+}
+
+/// The optimum of a [`problem`], with the forced pairs put back.
+pub(super) fn solve(
+    engine: &Engine,
+    instance: &Instance,
+    problem: &Assignment<u32>,
+) -> Result<Bundles> {
+    let mut bundles = problem.solve(engine)?;
+    instance.forced_pairs().for_each(|(agent, good)| bundles[agent].push(good as u32));
+    Ok(bundles)
 }
 
 /// The heaviest assignment that meets the demands, clashes aside.
@@ -33,7 +52,7 @@ pub(super) fn heaviest(
     fill_first: bool,
 ) -> Result<Bundles> {
     count_demands(instance)?;
-    let bundles = problem(instance, weights, fill_first).solve(engine)?;
+    let bundles = solve(engine, instance, &problem(instance, weights, fill_first))?;
     shortfall(instance, &bundles).map_or(Ok(bundles), Err)
 }
 

@@ -16,6 +16,11 @@ use crate::model::{Allocation, Instance};
 /// Each agent's goods, in any order.
 pub(crate) type Bundles = Vec<Vec<u32>>;
 
+/// The goods that each agent is forced to hold.
+pub(crate) fn forced(instance: &Instance) -> Bundles {
+    (0..instance.agents()).map(|agent| instance.forced_of(agent).to_vec()).collect()
+}
+
 pub(crate) fn size(bundles: &Bundles) -> usize {
     bundles.iter().map(Vec::len).sum()
 }

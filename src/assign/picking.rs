@@ -32,7 +32,10 @@ pub(crate) fn with_capacities(
             let bundle = &mut bundles[agent];
             if bundle.len() == instance.room(agent) {
                 Reply::Full
-            } else if instance.row(agent)[good] > 0 || !instance.permits(agent, good, bundle) {
+            } else if instance.row(agent)[good] > 0
+                || instance.is_forced(agent, good)
+                || !instance.permits(agent, good, bundle)
+            {
                 // An agent with room has already taken every valued good that it may.
                 Reply::Declines
             } else {
@@ -53,7 +56,13 @@ pub(crate) fn pick(
 ) -> Result<Vec<Vec<u32>>> {
     let mut stock = Stock::new(instance);
     let mut spare: Vec<u32> = (0..instance.goods()).map(|good| instance.copies(good)).collect();
-    let mut bundles = vec![Vec::new(); order.len()];
+    let mut bundles = super::forced(instance);
+    for (_, good) in instance.forced_pairs() {
+        spare[good] -= 1;
+        if spare[good] == 0 {
+            stock.remove(good as u32);
+        }
+    }
     let fair_share = (0..instance.goods())
         .map(|good| instance.supply(good))
         .sum::<usize>()
@@ -63,7 +72,8 @@ pub(crate) fn pick(
         .map(|&agent| (agent, Wishlist::new(fair_share.min(instance.room(agent)))))
         .collect();
     let widest = order.iter().map(|&agent| instance.room(agent)).max().unwrap_or(0);
-    let mut finished: Vec<bool> = (0..order.len()).map(|agent| instance.room(agent) == 0).collect();
+    let mut finished: Vec<bool> =
+        (0..order.len()).map(|agent| instance.room(agent) == bundles[agent].len()).collect();
     for round in 0usize.. {
         active.retain(|&(agent, _)| !finished[agent]);
         if active.is_empty() || stock.count == 0 {
@@ -74,9 +84,9 @@ pub(crate) fn pick(
         }
         for turn in 0..active.len() {
             let (agent, row) = (active[turn].0, instance.row(active[turn].0));
-            if stock.count == 0
-                || (weighted && bundles[agent].len() * widest > round * instance.room(agent))
-            {
+            // A forced good counts as a turn taken.
+            let pace = if weighted { instance.room(agent) } else { widest };
+            if stock.count == 0 || bundles[agent].len() * widest > round * pace {
                 continue;
             }
             if row.len() >= SHARED_ROW && !active[turn].1.is_ready(row, &stock) {
@@ -87,7 +97,9 @@ pub(crate) fn pick(
             }
             let mut wishes = std::iter::from_fn(|| active[turn].1.pop(row, &stock));
             let Some(good) = wishes.find(|&good| {
-                !instance.has_clashes() || instance.permits(agent, good as usize, &bundles[agent])
+                !instance.is_forced(agent, good as usize)
+                    && (!instance.has_clashes()
+                        || instance.permits(agent, good as usize, &bundles[agent]))
             }) else {
                 finished[agent] = true;
                 continue;

@@ -15,6 +15,10 @@ pub(crate) fn first_breach(instance: &Instance, allocation: &Allocation) -> Opti
                 return Some(Breach::Clash { agent, goods: [good, other as usize] });
             }
         }
+        let forced = instance.forced_of(agent);
+        if let Some(&good) = forced.iter().find(|good| held.binary_search(good).is_err()) {
+            return Some(Breach::Forced { agent, good: good as usize });
+        }
         let over = (held.len() > instance.room(agent)).then_some(Breach::OverQuota(agent));
         over.or((held.len() < instance.demand(agent)).then_some(Breach::UnderQuota(agent)))
     };

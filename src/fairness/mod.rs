@@ -22,7 +22,7 @@ named_enum! {
     Property, "property" {
         /// Every good is held by someone.
         Complete = "complete",
-        /// Copies, quotas, conflicts, clashes and demands are all respected.
+        /// Copies, quotas, conflicts, clashes, demands and forced pairs are all respected.
         Feasible = "feasible",
         /// Envy-free: nobody values another's bundle above their own.
         Ef = "ef",

@@ -84,4 +84,11 @@ pub enum Breach {
     OverCopies(usize),
     /// This good has fewer holders than its minimum.
     UnderCopies(usize),
+    /// An agent lacks a good that it must hold.
+    Forced {
+        /// The agent.
+        agent: usize,
+        /// The good.
+        good: usize,
+    },
 }

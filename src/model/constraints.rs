@@ -11,6 +11,8 @@ pub(super) struct Constraints {
     conflicts: Option<Arc<BitMatrix>>,
     /// For each good that clashes, the goods that it clashes with, in order.
     clashes: Arc<BTreeMap<u32, Vec<u32>>>,
+    /// For each agent who must hold some goods, those goods, in order.
+    pub(super) forced: Arc<BTreeMap<u32, Vec<u32>>>,
 }
 
 impl Constraints {
@@ -27,8 +29,12 @@ impl Constraints {
             }
             conflicts = Some(Arc::new(new));
         }
+        let mut forced: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+        for (&agent, goods) in self.forced.iter() {
+            goods.iter().for_each(|&good| forced.entry(good).or_default().push(agent));
+        }
         let (copies, quotas) = (self.quotas.clone(), self.copies.clone());
-        Ok(Self { copies, quotas, conflicts, ..Self::default() })
+        Ok(Self { copies, quotas, conflicts, forced: Arc::new(forced), ..Self::default() })
     }
 }
 
@@ -235,6 +241,7 @@ impl Instance {
             (self.has_quotas(), "quotas"),
             (self.has_clashes(), "clashes"),
             (self.has_demands(), "demands"),
+            (self.has_forced(), "forced pairs"),
         ];
         kinds.into_iter().find_map(|(present, name)| present.then_some(name))
     }

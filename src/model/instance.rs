@@ -177,8 +177,9 @@ impl Instance {
         Ok(values)
     }
 
-    /// Swaps agents and goods. Conflicts carry over, and so do capacities: quotas become copies
-    /// and copies become quotas. Clashes and demands have no counterpart and are refused.
+    /// Swaps agents and goods. Conflicts and forced pairs carry over, and so do capacities: quotas
+    /// become copies and copies become quotas. Clashes and demands have no counterpart and are
+    /// refused.
     pub fn transposed(&self) -> Result<Self> {
         let (agents, goods) = (self.agents(), self.goods());
         limits::cells(goods, agents)?;

@@ -5,6 +5,7 @@ mod amount;
 mod bits;
 mod constraints;
 mod error;
+mod forced;
 mod fraction;
 mod generate;
 mod instance;

@@ -106,6 +106,8 @@ pub enum ShortfallKind {
     Clashes,
     /// The search found no way round the clashes, but stopped before it had tried everything.
     ClashesUnproved,
+    /// Forced pairs of these agents and goods break a conflict, a clash, a quota or a good's copies.
+    Forced,
 }
 
 impl Shortfall {
@@ -127,6 +129,7 @@ impl Shortfall {
             ShortfallKind::MinCopies => format!(
                 "The minimum loads cannot be met: {names} must have {needed} holders in all, and can have at most {available}."
             ),
+            ShortfallKind::Forced => format!("The forced pairs of {names} cannot all be kept."),
             ShortfallKind::Clashes => {
                 format!(
                     "The demands cannot be met without a clash. The best attempt leaves {names} short."
@@ -137,6 +140,15 @@ impl Shortfall {
             ),
         };
         Self { kind, agents, goods, needed, available, summary }
+    }
+
+    /// Forced pairs of one agent, or of one good, of which only `allowed` can be kept.
+    pub(super) fn of_forced(pairs: &[(usize, usize)], allowed: usize, summary: String) -> Self {
+        let (mut agents, mut goods): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
+        agents.dedup();
+        goods.dedup();
+        let (needed, available) = (pairs.len() as u64, allowed as u64);
+        Self { kind: ShortfallKind::Forced, agents, goods, needed, available, summary }
     }
 }
 

@@ -7,8 +7,8 @@ impl Engine {
     /// Hands the same bundles out again at the highest welfare, which makes the allocation
     /// envy-freeable. One that already is stays as it is.
     ///
-    /// No agent is moved to a bundle that breaks its quota or conflicts. Under such constraints
-    /// the result may therefore still not be envy-freeable. The search runs on the CPU.
+    /// No agent is moved to a bundle that breaks its quota, conflicts or forced pairs. Under such
+    /// constraints the result may therefore still not be envy-freeable. The search runs on the CPU.
     ///
     /// ```
     /// use evenhand::{Allocation, Engine, Instance};
@@ -35,6 +35,10 @@ impl Engine {
         }
         let suits = |agent: usize, holder: usize| {
             (instance.demand(agent)..=instance.room(agent)).contains(&allocation.held(holder).len())
+                && instance
+                    .forced_of(agent)
+                    .iter()
+                    .all(|good| allocation.held(holder).binary_search(good).is_ok())
                 && !(instance.has_conflicts()
                     && allocation.bundle(holder).any(|good| instance.is_conflict(agent, good)))
         };

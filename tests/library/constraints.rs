@@ -1,4 +1,4 @@
-//! Copies, quotas, conflicts, clashes and demands against brute force over all assignments.
+//! Copies, quotas, conflicts, clashes, demands and forced pairs against brute force over all assignments.
 
 use crate::checking::assert_verdicts;
 use crate::support::oracle::{self, Bundles};
@@ -28,6 +28,9 @@ fn constrained(rng: &mut Rng, agents: usize, goods: usize, most: usize) -> (Inst
         instance = instance.with_clashes(rng.pairs(goods, goods, 2 * goods)).unwrap();
     }
     let fill = rng.below(3) == 0;
+    if rng.below(3) == 0 {
+        instance = instance.with_forced(rng.pairs(agents, goods, 5)).unwrap();
+    }
     (instance.with_fill(fill), fill)
 }
 
@@ -167,6 +170,37 @@ fn a_shortfall_names_the_agents_who_compete() {
         message,
         "The quotas cannot be filled: Ann, Cy must receive 2 goods in all, and can receive at most 1."
     );
+}
+
+#[test]
+fn a_forced_pair_that_breaks_another_constraint_is_named() {
+    let instance = Instance::from_rows([[1; 2]; 2]).unwrap();
+    let instance =
+        instance.with_agent_names(["Ann", "Bob"]).unwrap().with_good_names(["x", "y"]).unwrap();
+    let refusal = |instance: evenhand::Result<Instance>, pairs: &[(usize, usize)]| {
+        let instance = instance.unwrap().with_forced(pairs.iter().copied()).unwrap();
+        Engine::cpu().allocate(&instance, Method::Auto).unwrap_err().to_string()
+    };
+    assert_eq!(
+        refusal(instance.clone().with_conflicts([(1, 0)]), &[(1, 0)]),
+        "The forced pair (Bob, x) cannot be kept: it is also a conflict."
+    );
+    assert_eq!(
+        refusal(instance.clone().with_clashes([(1, 0)]), &[(0, 0), (0, 1)]),
+        "The forced pairs (Ann, x), (Ann, y) cannot all be kept: the two goods clash."
+    );
+    assert_eq!(
+        refusal(instance.clone().with_quotas([1, 1]), &[(0, 0), (0, 1)]),
+        "The forced pairs (Ann, x), (Ann, y) cannot all be kept: Ann has a quota of 1."
+    );
+    assert_eq!(
+        refusal(Ok(instance.clone()), &[(0, 1), (1, 1)]),
+        "The forced pairs (Ann, y), (Bob, y) cannot all be kept: y can go to at most 1."
+    );
+    let forced = instance.with_forced([(0, 1)]).unwrap();
+    let refused = Engine::cpu().allocate(&forced, Method::Market).unwrap_err();
+    assert_eq!(refused.to_string(), "market does not handle forced pairs; use fair-assignment");
+    assert!(forced.transposed().unwrap().is_forced(1, 0));
 }
 
 #[test]

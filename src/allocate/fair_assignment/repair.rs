@@ -165,6 +165,7 @@ impl Repair<'_> {
     fn drops(&self, holder: usize, rank: impl Fn(usize) -> u32) -> Vec<u32> {
         let mut goods = self.holdings.bundles[holder].clone();
         let has_room = goods.len() < self.holdings.instance.room(holder);
+        goods.retain(|&good| !self.holdings.instance.is_forced(holder, good as usize));
         goods.sort_by_key(|&good| rank(good as usize));
         goods.into_iter().take(MOST_DROPS).chain(has_room.then_some(NONE)).collect()
     }

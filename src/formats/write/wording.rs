@@ -110,6 +110,9 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
                 good(goods[0]),
                 good(goods[1])
             ),
+            Breach::Forced { agent: holder, good: index } => {
+                format!("{} lacks {}, though the pair is forced", agent(holder), good(index))
+            }
             Breach::OverQuota(holder) => {
                 format!("{} holds more than the quota of {}", agent(holder), quota(holder))
             }

@@ -112,10 +112,12 @@ pub fn feasible(instance: &Instance, bundles: &Bundles, fill: bool) -> bool {
         && bundles.iter().enumerate().all(|(agent, bundle)| {
             instance.quota(agent).is_none_or(|quota| {
                 if fill { bundle.len() == quota as usize } else { bundle.len() <= quota as usize }
-            }) && bundle.iter().all(|&good| {
-                !instance.is_conflict(agent, good)
-                    && bundle.iter().all(|&other| !instance.is_clash(good, other))
-            })
+            }) && (0..instance.goods())
+                .all(|good| !instance.is_forced(agent, good) || bundle.contains(&good))
+                && bundle.iter().all(|&good| {
+                    !instance.is_conflict(agent, good)
+                        && bundle.iter().all(|&other| !instance.is_clash(good, other))
+                })
         })
 }
 

@@ -179,6 +179,9 @@ impl Report<'_> {
             &Witness::Breach(Breach::Clash { agent, goods }) => {
                 breach("clash", vec![("agent", self.agent(agent)), ("goods", self.goods(goods))])
             }
+            &Witness::Breach(Breach::Forced { agent, good }) => {
+                breach("forced", vec![("agent", self.agent(agent)), ("good", self.good(good))])
+            }
             &Witness::Breach(Breach::OverQuota(agent)) => {
                 breach("quota", vec![("agent", self.agent(agent))])
             }
@@ -242,6 +245,7 @@ impl Report<'_> {
             ShortfallKind::MinCopies => "min_copies",
             ShortfallKind::Clashes => "clashes",
             ShortfallKind::ClashesUnproved => "clashes_unproved",
+            ShortfallKind::Forced => "forced",
         };
         object([
             ("kind", text(kind)),
