@@ -1,7 +1,7 @@
 //! Allocations: a JSON report, its `allocation` alone, or rows of `agent,good`.
 
 use super::json::{Node, field};
-use super::{Grid, Reader, Source, at_line, layout, lookup::Lookup, numbers, pairs::Pairs};
+use super::{Grid, Reader, Source, at_line, labels, lookup::Lookup, numbers, pairs::Pairs};
 use crate::formats::{FORMAT_VERSION, escape::unguarded};
 use crate::model::{Allocation, Error, Instance, Result};
 
@@ -72,7 +72,7 @@ fn from_rows(pairs: &Pairs, agents: &Lookup, goods: &Lookup) -> Result<Vec<Vec<u
         header.is_some_and(|header| header.cells().take(3).eq(["agent", "good", "value"]));
     let has_heading = |column: usize| {
         header.is_some_and(|header| {
-            !header.cell(column).is_empty() && !layout::is_label(header.cell(column))
+            !header.cell(column).is_empty() && !labels::is_label(header.cell(column))
         })
     };
     let mut bundles = vec![Vec::new(); agents.len()];

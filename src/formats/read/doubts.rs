@@ -1,6 +1,6 @@
 //! Notices for an instance that was read without error, but may not be what its author meant.
 
-use super::{layout, lookup::loose};
+use super::{labels, lookup::loose};
 use crate::model::{Error, Instance, Names, Result};
 use std::collections::HashMap;
 
@@ -48,7 +48,7 @@ pub(super) fn raise(
         }
         let names = &names[..names.len().min(MOST_NAMES)];
         let summary =
-            |name: &&String| !keeps_totals && !last_adds_up && layout::mentions_summary(name);
+            |name: &&String| !keeps_totals && !last_adds_up && labels::mentions_summary(name);
         notices.extend(names.last().filter(summary).map(|name| {
             format!(
                 "{name:?} was read as one more {noun}; if it only sums up the others, remove it"
@@ -64,7 +64,7 @@ pub(super) fn raise(
     }
     let heading = (0..goods.min(3))
         .map(|good| instance.good_name(good))
-        .find(|name| layout::labels_agents(name));
+        .find(|name| labels::labels_agents(name));
     notices.extend(heading.map(|name| format!("{name:?} was read as a good; if it names the agents, pass --names yes or --layout list, or remove it")));
     Ok(())
 }

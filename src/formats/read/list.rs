@@ -1,7 +1,7 @@
 //! One `agent,good,value` a row. A pair that is missing is worth 0.
 
 use super::grid::Row;
-use super::{Reader, Totals, at_line, layout, values};
+use super::{Reader, Totals, at_line, labels, values};
 use crate::model::{Instance, Result};
 use std::collections::HashMap;
 
@@ -22,7 +22,7 @@ impl<'a> Register<'a> {
 
     /// Whether a name is that of a total. Known names have been tested already.
     fn is_total(&self, name: &str) -> bool {
-        !self.indexes.contains_key(name) && layout::labels_total(name)
+        !self.indexes.contains_key(name) && labels::labels_total(name)
     }
 }
 
@@ -37,7 +37,7 @@ pub(super) fn read(
     let is_heading =
         || reader.is_text(heading) && !rows[1..].iter().any(|row| row.cell(left + 2) == heading);
     let headed = reader.header.unwrap_or_else(is_heading);
-    if headed && reader.header.is_none() && !layout::heads_list(&rows[0], left) {
+    if headed && reader.header.is_none() && !labels::heads_list(&rows[0], left) {
         reader.notices.push(format!(
             "line {} was taken as a header, as {heading:?} is not a value",
             rows[0].line

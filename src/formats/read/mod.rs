@@ -5,9 +5,11 @@ mod constraints;
 mod doubts;
 mod grid;
 mod json;
+mod labels;
 mod layout;
 mod list;
 mod lookup;
+mod marks;
 mod npy;
 mod numbers;
 mod pairs;
@@ -180,6 +182,11 @@ impl Reader {
         })
     }
 
+    /// Whether a cell is neither empty nor meant as a value.
+    fn is_text(&self, cell: &str) -> bool {
+        !cell.is_empty() && !numbers::is_numeric(cell) && !self.scores.is_word(cell)
+    }
+
     /// The decimal mark of the values in `columns`.
     fn mark_in(
         &mut self,
@@ -187,17 +194,16 @@ impl Reader {
         columns: std::ops::Range<usize>,
         delimiter: u8,
     ) -> Result<DecimalMark> {
-        let mark = self.decimal_mark.map_or_else(
-            || numbers::decimal_mark(rows, columns, delimiter, &mut self.notices),
-            Ok,
-        )?;
+        let mark = self
+            .decimal_mark
+            .map_or_else(|| marks::decimal_mark(rows, columns, delimiter, &mut self.notices), Ok)?;
         self.mark_of_values = Some(mark).filter(|&mark| mark == DecimalMark::Comma);
         Ok(mark)
     }
 
     /// A number outside the table of values. The error is the cause, without a place.
     fn lone_number(&self, text: &str) -> Result<crate::model::Amount, String> {
-        numbers::parse_alone(text.trim(), self.decimal_mark.or(self.mark_of_values))
+        marks::parse_alone(text.trim(), self.decimal_mark.or(self.mark_of_values))
     }
 
     /// The text of a source. A worksheet comes as tab-separated text.

@@ -1,9 +1,7 @@
 //! Numbers as people write them: with currency signs, groups of thousands and either decimal mark.
 
 use super::DecimalMark::{self, Comma, Point};
-use super::grid::Row;
 use crate::model::{Amount, Result};
-use rayon::prelude::*;
 
 const CURRENCIES: [&str; 27] = [
     "US$", "CA$", "AU$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "₪", "₩", "₽", "₺",
@@ -15,7 +13,7 @@ impl DecimalMark {
         if self == Point { '.' } else { ',' }
     }
 
-    fn other(self) -> Self {
+    pub(super) fn other(self) -> Self {
         if self == Point { Comma } else { Point }
     }
 }
@@ -96,93 +94,6 @@ pub(super) fn is_plain(text: &str) -> bool {
     text.parse::<f64>().is_ok()
 }
 
-/// What a cell shows of the file's decimal mark.
-enum Evidence {
-    Shows(DecimalMark),
-    /// One mark before exactly three digits, which may be decimals or thousands.
-    Either(DecimalMark),
-}
-
-fn evidence(cell: &str) -> Option<Evidence> {
-    let last = if cell.rfind('.').max(cell.rfind(','))? == cell.rfind('.').unwrap_or(usize::MAX) {
-        Point
-    } else {
-        Comma
-    };
-    match (parse(cell, last), parse(cell, last.other())) {
-        (Ok(_), Err(_)) => Some(Evidence::Shows(last)),
-        (Err(_), Ok(_)) => Some(Evidence::Shows(last.other())),
-        // Dollars and pounds are not written with a decimal comma.
-        (Ok(a), Ok(b)) if a != b && last == Comma && cell.starts_with(['$', '£']) => {
-            Some(Evidence::Shows(Point))
-        }
-        (Ok(a), Ok(b)) if a != b => Some(Evidence::Either(last)),
-        _ => None,
-    }
-}
-
-/// Reads a number that has no table around it to show the decimal mark. A point is one by default.
-pub(super) fn parse_alone(text: &str, mark: Option<DecimalMark>) -> Result<Amount, String> {
-    match (mark, evidence(text)) {
-        (Some(mark), Some(Evidence::Either(_))) | (_, Some(Evidence::Shows(mark))) => {
-            parse(text, mark)
-        }
-        (None, Some(Evidence::Either(Comma))) => Err(ambiguous(text)),
-        _ => parse(text, Point),
-    }
-}
-
-fn ambiguous(cell: &str) -> String {
-    format!(
-        "{cell:?} is ambiguous: its mark may set off decimals or thousands; pass --decimal point or --decimal comma"
-    )
-}
-
-/// The decimal mark of the cells in `columns`, from the first one that shows it.
-pub(super) fn decimal_mark(
-    rows: &[Row],
-    columns: std::ops::Range<usize>,
-    delimiter: u8,
-    notices: &mut Vec<String>,
-) -> Result<DecimalMark> {
-    let has = |row: &Row, mark: u8| {
-        row.delimiter != mark && memchr::memchr(mark, row.text.as_bytes()).is_some()
-    };
-    // A large file with points alone was written by a program, and is spared the search.
-    let is_large = rows.len() * columns.len() > 10_000;
-    if is_large && delimiter != b';' && !rows.par_iter().any(|row| has(row, b',')) {
-        return Ok(Point);
-    }
-    let mut doubt = None;
-    for row in rows.iter().filter(|row| has(row, b',') || has(row, b'.')) {
-        for (column, cell) in row.cells().enumerate().take(columns.end).skip(columns.start) {
-            match evidence(cell) {
-                Some(Evidence::Shows(mark)) => return Ok(mark),
-                Some(Evidence::Either(mark))
-                    if mark == Comma || delimiter == b';' || cell.contains("00") =>
-                {
-                    doubt = doubt
-                        .filter(|&(.., known): &(_, _, &str)| known.contains(',') || mark == Point)
-                        .or(Some((row, column, cell)))
-                }
-                _ => {}
-            }
-        }
-    }
-    match doubt {
-        Some((row, column, cell)) if delimiter != b';' && cell.contains('.') => {
-            notices.push(format!("{}: the point in {cell:?} was taken to set off decimals; if it does not, pass --decimal comma", row.place(column)));
-            Ok(Point)
-        }
-        Some((row, column, cell)) if delimiter != b',' => Err(row.invalid(column, ambiguous(cell))),
-        Some((row, column, cell)) => {
-            notices.push(format!("{}: the comma in {cell:?} was taken to set off thousands; if it does not, pass --decimal comma", row.place(column)));
-            Ok(Point)
-        }
-        None => Ok(Point),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -247,7 +158,7 @@ mod tests {
             let cell: String = (0..1 + random.below(6))
                 .map(|_| pieces[random.below(pieces.len() as u32) as usize])
                 .collect();
-            drop((evidence(&cell), parse(&cell, Comma)));
+            drop(parse(&cell, Comma));
             match (parse(&cell, Point), cell.parse::<f64>()) {
                 (Ok(amount), Ok(float)) => {
                     approx::assert_relative_eq!(amount.to_f64(), float, max_relative = 1e-14)

@@ -1,7 +1,7 @@
 //! The header of a file of `agent,good` pairs, and which of its columns is which.
 
 use super::grid::Row;
-use super::layout;
+use super::labels;
 use super::lookup::{Lookup, loose};
 use crate::model::Instance;
 
@@ -33,7 +33,7 @@ impl<'a> Pairs<'a> {
         let is_header = |row: &Row| {
             heads(row, 0)
                 || heads(row, 1)
-                || (names_nothing(row) && row.cells().take(2).any(layout::is_label))
+                || (names_nothing(row) && row.cells().take(2).any(labels::is_label))
         };
         let titles = usize::from(rows.len() > 1 && rows[0].span().end == 1 && is_header(&rows[1]));
         let header = rows.get(titles).filter(|row| is_header(row));

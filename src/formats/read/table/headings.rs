@@ -2,7 +2,7 @@
 //! the names are numbers, the corner cell and the pattern of the numbers do.
 
 use crate::formats::read::grid::Row;
-use crate::formats::read::{Reader, at_line, layout};
+use crate::formats::read::{Reader, at_line, labels};
 use crate::model::Result;
 use std::ops::Range;
 
@@ -31,7 +31,7 @@ pub(super) fn lacks_corner(rows: &[Row], columns: &Range<usize>, delimiter: u8) 
     rows.iter().all(is_quoted)
         && rows[0].len() + 1 == columns.end
         && !corner.is_empty()
-        && !layout::is_label(corner)
+        && !labels::is_label(corner)
         && rows[1..].iter().all(|row| row.len() == columns.end)
 }
 
@@ -54,7 +54,7 @@ pub(super) fn detect(
     };
     let ((top_text, top_values), (side_text, side_values)) = (tally(&top), tally(&side));
     let (corner_text, labelled) =
-        (reader.is_text(corner), layout::is_label(corner) || corner.contains('\\'));
+        (reader.is_text(corner), labels::is_label(corner) || corner.contains('\\'));
     let ambiguous = || {
         at_line(
             first.line,
@@ -72,8 +72,8 @@ pub(super) fn detect(
     let headed = match reader.header {
         Some(headed) => headed,
         None if labelled
-            && (layout::labels_names(corner)
-                || !side.iter().take(100).any(|name| layout::is_label(name))) =>
+            && (labels::labels_names(corner)
+                || !side.iter().take(100).any(|name| labels::is_label(name))) =>
         {
             let is_odd = top_text == 0 && top_values > 0 && rising(&top).is_none();
             notice = is_odd.then(|| {
@@ -87,7 +87,7 @@ pub(super) fn detect(
         None if top_text > 0 => {
             corner.is_empty()
                 || top_text > top_values
-                || top.iter().any(|cell| layout::labels_total(cell))
+                || top.iter().any(|cell| labels::labels_total(cell))
         }
         None if corner.is_empty()
             && (side_text > 0 || (is_count(&top) && is_count(&side) && top[0] == side[0])) =>
@@ -130,7 +130,7 @@ pub(super) fn detect(
     let named = reader.names.unwrap_or_else(|| match headed {
         true => {
             let by_corner = corner.is_empty()
-                || layout::labels_agents(corner)
+                || labels::labels_agents(corner)
                 || corner.contains('\\')
                 || (labelled && top_text == 0);
             by_corner
@@ -139,7 +139,7 @@ pub(super) fn detect(
         }
         false => corner_text && side_text + 1 >= side_values || side_text > side_values + 1,
     });
-    if headed && named && top_text > 0 && layout::is_label(corner) && !layout::labels_agents(corner)
+    if headed && named && top_text > 0 && labels::is_label(corner) && !labels::labels_agents(corner)
     {
         notice = Some(format!(
             "each row under {corner:?} was read as an agent; if the rows are the goods, --transpose swaps them"

@@ -5,7 +5,7 @@ mod headings;
 
 use super::grid::{Row, trimmed};
 use super::values::{self, Sink};
-use super::{DecimalMark, Reader, Totals, at_line, layout, numbers, scores::Scores};
+use super::{DecimalMark, Reader, Totals, at_line, labels, numbers, scores::Scores};
 use crate::kernels::simd::vectorized;
 use crate::model::{Error, Instance, Names, Result};
 use std::ops::Range;
@@ -34,7 +34,7 @@ pub(super) fn read(
         header.map(|row| std::iter::repeat_n("", shift).chain(row.cells()).collect());
     let width = header.map_or(rows[0].len().min(columns.end), |row| row.span().end + shift);
 
-    let is_total = |name: &str| reader.totals != Some(Totals::Keep) && layout::labels_total(name);
+    let is_total = |name: &str| reader.totals != Some(Totals::Keep) && labels::labels_total(name);
     let (mut roles, mut goods, mut total_columns) =
         (vec![Role::Other; first_good], Vec::new(), Vec::new());
     for column in first_good..width {
