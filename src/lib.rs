@@ -45,11 +45,12 @@ mod job;
 pub mod kernels;
 mod model;
 mod payments;
+mod search;
 
 pub use allocate::{
     AdditiveQueries, Batch, BatchOutcome, Method, Options, Outcome, ValueQueries, cut_and_choose,
 };
-pub use engine::{Adapter, Engine, GpuStats, Progress, StepStats};
+pub use engine::{Adapter, Engine, GpuStats, Progress};
 pub use fairness::{Breach, Envy, Fairness, Property, Transfer, Verdicts, Witness};
 pub use job::{Job, JobReport};
 pub use model::{
@@ -57,6 +58,7 @@ pub use model::{
     Result, Shortfall, ShortfallKind, Step, Unit, limits,
 };
 pub use payments::{Payments, RejectionGraph, Relation, Rule, Rules, Threshold};
+pub use search::Search;
 
 /// The version of wgpu that [`Engine::from_device`] takes.
 #[cfg(feature = "gpu")]

@@ -1,6 +1,7 @@
 """Runs evenhand and its peers on the same inputs, compares the answers, and prints the ratios."""
 
 import json
+import math
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,7 @@ from typing import Any
 import baselines
 import fairpyx
 import numpy as np
+import solvers
 from baselines import Array
 from scipy.sparse.csgraph import floyd_warshall
 
@@ -65,6 +67,13 @@ def theirs(job: Callable[[], Any]) -> tuple[float, Any]:
 
 def uniform(agents: int, goods: int, top: int = 1000) -> Array:
     return np.random.default_rng(1).integers(1, top, (agents, goods), np.uint32, endpoint=True)
+
+
+def generated(family: str, agents: int, goods: int, seed: int = 1) -> Array:
+    shape = [f"--agents={agents}", f"--goods={goods}", f"--seed={seed}"]
+    path = FOLDER / "generated.npy"
+    subprocess.run([built("--bin", "evenhand"), "generate", family, *shape, "-o", path], check=True)
+    return np.asarray(np.load(path))
 
 
 def distinct(agents: int, goods: int) -> Array:
@@ -157,6 +166,28 @@ def assignment() -> Iterator[Row]:
         yield f"fair-assignment, 2000 x 2000, {kind}", "OR-Tools", flow, seconds, remark
 
 
+def nash() -> Iterator[Row]:
+    """Geometric means over three estates of each size, against the faster solver on each."""
+    for agents, goods in [(5, 20), (6, 30), (10, 30)]:
+        their_times, our_times, proofs = [], [], 0
+        for seed in range(3):
+            values = generated("estate", agents, goods, seed)
+            seconds, owners = our_owners("nash", values)
+            best = math.prod(int(row[owners == agent].sum()) for agent, row in enumerate(values))
+            peers = [solvers.nash_by_highs, solvers.nash_by_cp_sat]
+            runs = [theirs(partial(peer, values)) for peer in peers]
+            for _, (utilities, proved) in runs:
+                product = math.prod(utilities.tolist())
+                if product > best or (proved and product < best):
+                    sys.exit(f"nash, {agents} x {goods}, seed {seed}: the optima differ")
+            proofs += any(proved for _, (_, proved) in runs)
+            their_times.append(min(taken for taken, _ in runs))
+            our_times.append(seconds)
+        their, our = (math.prod(times) ** (1 / 3) for times in [their_times, our_times])
+        remark = f"a solver proved {proofs} of the 3 optima"
+        yield f"nash, estate, {agents} x {goods}", "HiGHS or CP-SAT", their, our, remark
+
+
 def files() -> Iterator[Row]:
     table = FOLDER / "values.csv"
     np.savetxt(table, uniform(1000, 25_700), "%d", ",")
@@ -187,6 +218,7 @@ def main() -> None:
     print(f"peaks: {peaks()[0] / 1e9:.1f} GB/s read, {peaks()[1] / 1e9:.0f} G min-plus steps/s\n")
     print("| job | peer | its ms | our ms | ratio | |\n|---|---|---|---|---|---|")
     groups = [large_matrix, against_fairpyx, shortest_paths, long_rows, assignment, files]
+    groups += [nash]
     for group in groups:
         for name, peer, their, our, remark in group() if wanted(group.__name__) else []:
             cells = f"{their * 1e3:,.0f} | {our * 1e3:,.1f} | {their / our:,.1f}x"

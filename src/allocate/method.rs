@@ -1,5 +1,6 @@
 use crate::fairness::Property;
 use crate::model::{Allocation, Fraction, Instance, named_enum};
+use crate::search::{Search, default_effort};
 
 named_enum! {
     /// A way to divide the goods.
@@ -30,6 +31,13 @@ named_enum! {
         MatchingRounds = "matching-rounds",
         /// Copies, quotas and clashes: as full as it can be, EF1, and near the highest welfare.
         FairAssignment = "fair-assignment",
+        /// EF1, and then envy-free, proportional, maximin shares and EFX over valued goods, each if
+        /// it can be had; among those, the highest Nash welfare. For payments, the least money.
+        Fairest = "fairest",
+        /// As many positive utilities as can be, and then their highest product: EF1 and PO.
+        Nash = "nash",
+        /// The worst off as well off as can be, then the next, on the values as given.
+        Leximin = "leximin",
     }
 }
 
@@ -39,6 +47,7 @@ pub struct Options {
     pub(super) seed: u64,
     pub(crate) order: Option<Vec<usize>>,
     pub(crate) for_payments: bool,
+    pub(crate) effort: Option<u64>,
 }
 
 impl Options {
@@ -61,11 +70,23 @@ impl Options {
         self
     }
 
-    /// Tells [`Method::Auto`] that payments will follow, so that it keeps them small.
+    /// Tells [`Method::Auto`] and [`Method::Fairest`] that payments will follow, so that they keep
+    /// them small.
     #[must_use]
     pub fn with_payments(mut self, for_payments: bool) -> Self {
         self.for_payments = for_payments;
         self
+    }
+
+    /// Bounds a search to this many nodes (`--effort`). The default takes a few seconds at most.
+    #[must_use]
+    pub fn with_effort(mut self, nodes: u64) -> Self {
+        self.effort = Some(nodes);
+        self
+    }
+
+    pub(super) fn effort_for(&self, instance: &Instance) -> u64 {
+        self.effort.unwrap_or_else(|| default_effort(instance))
     }
 }
 
@@ -87,12 +108,15 @@ pub struct Outcome {
     /// From [`Method::FairAssignment`], the highest welfare under the same constraints. Clashes
     /// are left out of it, so with clashes it is an upper bound.
     pub optimum: Option<u64>,
+    /// From [`Method::Fairest`], [`Method::Nash`] and [`Method::Leximin`], how far the search got.
+    pub search: Option<Search>,
 }
 
 impl Outcome {
     pub(super) fn new(instance: &Instance, method: Method, allocation: Allocation) -> Self {
         use Property::{Ef1, EfxPositive, EnvyFreeable, Feasible, Fpo, Po};
         let guarantees = match (method, instance.capacity_constraint()) {
+            (Method::Fairest | Method::Nash | Method::Leximin, _) => Vec::new(),
             (Method::Welfare, Some(_)) => vec![Feasible, Po],
             (Method::FairAssignment | Method::Auto, _) | (_, Some(_)) => vec![Feasible],
             (Method::Welfare, _) => vec![Po, Fpo, EnvyFreeable],
@@ -105,6 +129,32 @@ impl Outcome {
             (Method::RestrictedMatching | Method::RestrictedWeighted, _) => vec![Ef1, Po],
             (Method::MatchingRounds, _) => vec![Ef1, EnvyFreeable],
         };
-        Self { allocation, method, reason: None, guarantees, rates: None, optimum: None }
+        Self {
+            allocation,
+            method,
+            reason: None,
+            guarantees,
+            rates: None,
+            optimum: None,
+            search: None,
+        }
+    }
+
+    pub(super) fn searched(
+        instance: &Instance,
+        method: Method,
+        allocation: Allocation,
+        guarantees: Vec<Property>,
+        search: Search,
+    ) -> Self {
+        let mut outcome = Self { search: Some(search), ..Self::new(instance, method, allocation) };
+        outcome.guarantee(guarantees);
+        outcome
+    }
+
+    pub(super) fn guarantee(&mut self, more: Vec<Property>) {
+        self.guarantees.extend(more);
+        self.guarantees.sort_unstable();
+        self.guarantees.dedup();
     }
 }

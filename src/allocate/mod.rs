@@ -6,19 +6,24 @@ mod batch;
 mod connected;
 mod cut_and_choose;
 mod fair_assignment;
+mod fairest;
 mod identical;
 mod market;
 mod matching_rounds;
 mod method;
+mod optimum;
 mod restricted;
 mod restricted_matching;
 mod restricted_weighted;
 mod round_robin;
+mod start;
 mod welfare;
 
 pub use batch::{Batch, BatchOutcome};
 pub use cut_and_choose::{AdditiveQueries, ValueQueries, cut_and_choose};
 pub use method::{Method, Options, Outcome};
+
+pub(crate) use fairest::fairer;
 
 use crate::engine::Engine;
 use crate::model::{Allocation, Error, Instance, Result};
@@ -58,7 +63,13 @@ impl Engine {
     ) -> Result<Outcome> {
         let obeys_capacities = matches!(
             method,
-            Method::Auto | Method::Welfare | Method::RoundRobin | Method::FairAssignment
+            Method::Auto
+                | Method::Welfare
+                | Method::RoundRobin
+                | Method::FairAssignment
+                | Method::Fairest
+                | Method::Nash
+                | Method::Leximin
         );
         if let Some(kind) = instance.capacity_constraint().filter(|_| !obeys_capacities) {
             return Err(unsuitable(
@@ -75,6 +86,10 @@ impl Engine {
             Method::Auto => return auto::allocate(self, instance, options),
             Method::Market => return market::allocate(self, instance),
             Method::FairAssignment => return fair_assignment::allocate(self, instance),
+            Method::Fairest => return fairest::allocate(self, instance, options),
+            Method::Nash | Method::Leximin => {
+                return optimum::allocate(self, instance, method, options);
+            }
             Method::Welfare => welfare::allocate(self, instance),
             Method::CutAndChoose => cut_and_choose::allocate(self, instance),
             Method::AdjustedWinner => adjusted_winner::allocate(self, instance),

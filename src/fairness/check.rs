@@ -3,7 +3,7 @@ use super::{Envy, Fairness, Property, Witness, efficiency, first_breach};
 use crate::engine::Engine;
 use crate::kernels::EnvyCell;
 use crate::kernels::standings::{Standing, standings};
-use crate::model::{Allocation, Error, Instance, NONE, Result};
+use crate::model::{Allocation, Instance, NONE, Result};
 use std::collections::BTreeMap;
 
 /// Up to this size, efficiency and envy-freeability cost little beside the rest of a job.
@@ -15,7 +15,8 @@ impl Engine {
     ///
     /// `feasible` is decided where there are constraints, and `wef1` where quotas differ. `fpo`
     /// and `envy_freeable` are decided up to 1,000 agents and 4 million cells, and `po` wherever
-    /// it follows from `fpo` or the values are restricted additive.
+    /// it follows from `fpo` or the values are restricted additive. For what takes a search,
+    /// see [`check_with`](Self::check_with).
     ///
     /// ```
     /// use evenhand::{Allocation, Engine, Instance, Property};
@@ -26,12 +27,11 @@ impl Engine {
     /// # Ok::<(), evenhand::Error>(())
     /// ```
     pub fn check(&self, instance: &Instance, allocation: &Allocation) -> Result<Fairness> {
-        self.check_with(instance, allocation, &[])
+        self.check_directly(instance, allocation, &[])
     }
 
-    /// Like [`check`](Self::check), and also decides the `required` properties at any cost.
-    /// One that cannot be decided for this instance is [`Error::Unsuitable`].
-    pub fn check_with(
+    /// Also decides those of the `required` properties that take no search.
+    pub(crate) fn check_directly(
         &self,
         instance: &Instance,
         allocation: &Allocation,
@@ -53,12 +53,6 @@ impl Engine {
         if instance.capacity_constraint().is_none() {
             let thorough = cheap || asked(Property::Po) || asked(Property::Fpo);
             decide_efficiency(self, instance, allocation, thorough, verdicts)?;
-            if asked(Property::Po) && !verdicts.contains_key(&Property::Po) {
-                verdicts.extend(
-                    efficiency::search_all(instance, allocation)
-                        .map(|trade| (Property::Po, trade.map(Witness::Trade))),
-                );
-            }
         }
         if cheap || asked(Property::EnvyFreeable) {
             let cycle = match fairness.largest_envy {
@@ -67,13 +61,7 @@ impl Engine {
             };
             verdicts.insert(Property::EnvyFreeable, cycle.map(Witness::Cycle));
         }
-        match required.iter().find(|property| !verdicts.contains_key(property)) {
-            None => Ok(fairness),
-            Some(property) => Err(Error::Unsuitable(match instance.capacity_constraint() {
-                Some(kind) => format!("{property} is not decided for an instance with {kind}"),
-                None => "po cannot be decided here: the allocation is not fpo, and there are too many others to try; require fpo instead".into(),
-            })),
-        }
+        Ok(fairness)
     }
 
     /// The properties that one pass over the values decides.
@@ -127,6 +115,7 @@ impl Engine {
             verdicts,
             utilities: standings.iter().map(|standing| standing.own).collect(),
             totals: standings.iter().map(|standing| standing.total).collect(),
+            maximin_shares: None,
             largest_envy: most_envious.map(|agent| envy(agent, standings[agent].envied, Ef)),
             unit: instance.unit(),
         })

@@ -12,7 +12,7 @@ pub use witness::{Breach, Envy, Transfer, Witness};
 
 pub(crate) use feasibility::first_breach;
 
-use crate::model::{NONE, Unit, named_enum};
+use crate::model::{Instance, NONE, Unit, named_enum};
 use std::collections::BTreeMap;
 
 named_enum! {
@@ -44,6 +44,13 @@ named_enum! {
         Fpo = "fpo",
         /// Some payments remove all envy.
         EnvyFreeable = "envy_freeable",
+        /// Each agent gets their maximin share: the worst bundle of the best split that they could
+        /// make into as many bundles as there are agents.
+        Mms = "mms",
+        /// Envy-free with each bundle's worth divided by its holder's share.
+        Wef = "wef",
+        /// Each agent gets their share of what all the goods are worth to them.
+        Wprop = "wprop",
     }
 }
 
@@ -51,10 +58,11 @@ named_enum! {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fairness {
     /// The properties that were decided, with a witness for each that fails.
-    verdicts: BTreeMap<Property, Option<Witness>>,
+    pub(crate) verdicts: BTreeMap<Property, Option<Witness>>,
     utilities: Vec<u64>,
     /// Each agent's proportional share times the number of agents.
     pub(crate) totals: Vec<u64>,
+    pub(crate) maximin_shares: Option<Vec<u64>>,
     largest_envy: Option<Envy>,
     unit: Unit,
 }
@@ -94,6 +102,21 @@ impl Fairness {
     pub fn nash_welfare(&self) -> f64 {
         let logs: f64 = self.utilities.iter().map(|&utility| (utility as f64).ln()).sum();
         (logs / self.utilities.len() as f64).exp() * self.unit.amount(1).to_f64()
+    }
+
+    /// Each agent's maximin share, if `mms` was decided and they are all known exactly.
+    pub fn maximin_shares(&self) -> Option<&[u64]> {
+        self.maximin_shares.as_deref()
+    }
+
+    /// The least utility at which each agent has their proportional share, `weighted` or not.
+    pub(crate) fn least_proportional(&self, instance: &Instance, weighted: bool) -> Vec<i64> {
+        let weight = |agent| i128::from(if weighted { instance.share(agent) } else { 1 });
+        let whole: i128 = (0..self.totals.len()).map(weight).sum();
+        let least = |(agent, &total): (usize, &u64)| {
+            -(-i128::from(instance.signed(total)) * weight(agent)).div_euclid(whole) as i64
+        };
+        self.totals.iter().enumerate().map(least).collect()
     }
 
     /// The largest envy, unless there is none.

@@ -1,4 +1,4 @@
-use crate::model::Fraction;
+use crate::model::{Allocation, Fraction};
 
 /// The evidence that a property fails. Among several, it is the one with the lowest indexes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,6 +26,20 @@ pub enum Witness {
     Trade(Vec<Transfer>),
     /// Agents who would be better off in total if each took the next one's bundle.
     Cycle(Vec<usize>),
+    /// An agent who gets less than their maximin share, or with chores does more.
+    #[non_exhaustive]
+    BelowMaximinShare {
+        /// The agent.
+        agent: usize,
+        /// What their bundle is worth to them.
+        own: u64,
+        /// What the worst bundle of the partition is worth to them.
+        share: u64,
+        /// A split in which every bundle is better for them than their own.
+        partition: Allocation,
+    },
+    /// An allocation within the same constraints that helps someone and hurts nobody.
+    Improvement(Allocation),
 }
 
 /// One agent's view of another's bundle.

@@ -24,5 +24,7 @@ pub use escape::printable;
 pub use read::{DecimalMark, Layout, Reader, Source, Totals};
 pub use write::{Format, InstanceFormat, Report, write_instance};
 
+pub(crate) use write::adjective;
+
 /// The version of the JSON report. It rises only if a reader would have to change.
 const FORMAT_VERSION: u64 = 1;

@@ -1,5 +1,6 @@
 //! A whole job in one call: get an allocation, check it, find the money, and gather the refusals.
 
+mod advice;
 mod report;
 mod run;
 

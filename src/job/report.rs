@@ -1,16 +1,19 @@
+use super::advice::advice;
 use crate::allocate::{Method, Outcome};
-use crate::engine::GpuStats;
+use crate::engine::{Engine, GpuStats};
 use crate::fairness::{Fairness, Property};
 use crate::formats::{Format, Report};
 use crate::model::{Allocation, Instance, Obstacle, Result, Shortfall};
 use crate::payments::Payments;
-use std::{io::Write, time::Duration};
+use std::{io::Write, sync::OnceLock, time::Duration};
 
 /// Everything that [`Engine::run`](crate::Engine::run) found.
 #[derive(Clone, Debug)]
 pub struct JobReport {
     pub(super) instance: Instance,
     pub(super) method: Option<Method>,
+    /// Whether to look for a better division to mention.
+    pub(super) advises: bool,
     pub(super) required: Vec<Property>,
     pub(super) result: Result<Findings, Shortfall>,
     pub(super) notices: Vec<String>,
@@ -38,12 +41,23 @@ pub(super) struct Findings {
     pub origin: Origin,
     pub reassigned: Option<Allocation>,
     pub fairness: Fairness,
+    /// With what a short search adds. Experiments seldom read it, so it waits until someone does.
+    pub searched: OnceLock<Fairness>,
     pub payments: Option<Result<Payments, Obstacle>>,
 }
 
 impl Findings {
     fn allocation(&self) -> &Allocation {
         self.reassigned.as_ref().unwrap_or(self.origin.allocation())
+    }
+
+    fn searched(&self, instance: &Instance) -> &Fairness {
+        self.searched.get_or_init(|| {
+            let mut fairness = self.fairness.clone();
+            // These verdicts are extras, so a lack of memory only leaves them undecided.
+            drop(Engine::cpu().check_quickly(instance, self.allocation(), &mut fairness));
+            fairness
+        })
     }
 }
 
@@ -62,9 +76,10 @@ impl JobReport {
         self.findings().map(Findings::allocation)
     }
 
-    /// What the checker found about the allocation.
+    /// What the checker found about the allocation. For a small instance, the first call takes
+    /// some milliseconds to search for the verdicts on `mms` and `po`.
     pub fn fairness(&self) -> Option<&Fairness> {
-        self.findings().map(|findings| &findings.fairness)
+        self.findings().map(|findings| findings.searched(&self.instance))
     }
 
     /// The method that ran and what it guarantees, unless the allocation was given.
@@ -94,7 +109,7 @@ impl JobReport {
     pub fn refusals(&self) -> Vec<String> {
         let mut refusals = Vec::from_iter(self.shortfall().map(Shortfall::to_string));
         for property in &self.required {
-            if self.fairness().is_some_and(|fairness| fairness.holds(*property) != Some(true)) {
+            if self.findings().is_some_and(|found| found.fairness.holds(*property) != Some(true)) {
                 refusals.push(format!("The required property {property} does not hold."));
             }
         }
@@ -110,7 +125,7 @@ impl JobReport {
     /// Writes the report. The same results always give the same bytes.
     pub fn write(&self, format: Format, target: impl Write) -> Result<()> {
         let mut report = match &self.result {
-            Ok(findings) => self.view(findings)?,
+            Ok(findings) => self.view(findings, format)?,
             Err(shortfall) => {
                 Report::unmet(&self.instance, self.method.unwrap_or(Method::Auto), shortfall)
             }
@@ -121,8 +136,16 @@ impl JobReport {
         report.with_gpu(self.gpu.clone()).write(format, target)
     }
 
-    fn view<'a>(&'a self, findings: &'a Findings) -> Result<Report<'a>> {
-        let mut report = Report::new(&self.instance, findings.allocation(), &findings.fairness)?;
+    fn view<'a>(&'a self, findings: &'a Findings, format: Format) -> Result<Report<'a>> {
+        let (instance, allocation) = (&self.instance, findings.allocation());
+        let fairness = findings.searched(instance);
+        let mut report = Report::new(instance, allocation, fairness)?;
+        if self.advises
+            && self.obstacle().is_none()
+            && matches!(format, Format::Text | Format::Html)
+        {
+            report = report.with_advice(advice(instance, allocation, fairness, self.payments())?);
+        }
         if let Some(outcome) = self.outcome() {
             report = report.with_outcome(outcome);
         }

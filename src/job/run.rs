@@ -6,6 +6,7 @@ use crate::allocate::Method;
 use crate::engine::Engine;
 use crate::model::{Error, Instance, Obstacle, Result};
 use crate::payments::Rules;
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 impl Engine {
@@ -33,6 +34,7 @@ impl Engine {
         Ok(JobReport {
             instance: instance.clone(),
             method: job.method(),
+            advises: job.method() == Some(Method::Auto) && job.rules.is_none() && !job.reassigns,
             required: job.required.clone(),
             result,
             notices: self.take_notices(),
@@ -88,7 +90,8 @@ impl Run<'_> {
             self.lap("reassign");
         }
         let allocation = reassigned.as_ref().unwrap_or(origin.allocation());
-        let fairness = engine.check_with(instance, allocation, &job.required)?;
+        let fairness =
+            engine.check_within(instance, allocation, &job.required, job.options.effort)?;
         self.lap("check");
         let mut payments = None;
         if job.wants_money() {
@@ -97,7 +100,7 @@ impl Run<'_> {
             payments = Some(or_obstacle(engine.payments_with(instance, allocation, rules))?);
             self.lap("pay");
         }
-        Ok(Findings { origin, reassigned, fairness, payments })
+        Ok(Findings { origin, reassigned, fairness, searched: OnceLock::new(), payments })
     }
 }
 

@@ -1,4 +1,4 @@
-use super::{BitMatrix, Error, Instance, Result};
+use super::{BitMatrix, Error, Instance, Result, stakes::Stakes};
 use std::{collections::BTreeMap, sync::Arc};
 
 /// Limits on who may hold what. `None` and empty mean the plain model: one copy, no quota.
@@ -13,6 +13,7 @@ pub(super) struct Constraints {
     clashes: Arc<BTreeMap<u32, Vec<u32>>>,
     /// For each agent who must hold some goods, those goods, in order.
     pub(super) forced: Arc<BTreeMap<u32, Vec<u32>>>,
+    pub(super) stakes: Stakes,
 }
 
 impl Constraints {
@@ -20,6 +21,9 @@ impl Constraints {
         if !self.clashes.is_empty() || self.min_copies.is_some() || self.fill {
             let cause = "clashes, minimum loads and demands have no meaning once agents and goods are swapped";
             return Err(Error::input("transposing", cause));
+        }
+        if self.stakes != Stakes::default() {
+            return Err(Error::input("transposing", "do it before setting chores or shares"));
         }
         let mut conflicts = None;
         if let Some(old) = &self.conflicts {
@@ -118,6 +122,9 @@ impl Instance {
             values[agent * goods + good] = 0;
         }
         self.constraints.conflicts = Some(Arc::new(conflicts));
+        if self.is_chores() {
+            self.value_conflicts();
+        }
         Ok(self)
     }
 
@@ -167,6 +174,14 @@ impl Instance {
     /// Whether two goods may not be held together.
     pub fn is_clash(&self, one: usize, other: usize) -> bool {
         one.max(other) < self.goods() && self.clashes_of(one).binary_search(&(other as u32)).is_ok()
+    }
+
+    /// An instance with the same shape and constraints, and other values.
+    pub(crate) fn revalued(&self, values: Vec<u32>) -> Result<Self> {
+        let mut revalued = Self::from_values(self.agents(), self.goods(), values)?;
+        revalued.constraints = self.constraints.clone();
+        revalued.value_conflicts();
+        Ok(revalued)
     }
 
     pub(crate) fn quotas(&self) -> Option<&[u32]> {

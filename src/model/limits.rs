@@ -10,6 +10,8 @@ pub const AGENTS: usize = 1_000_000;
 pub const GOODS: usize = 100_000_000;
 /// Agents times goods. A cell takes four bytes.
 pub const CELLS: usize = 1_000_000_000;
+/// The largest of the agents' shares, in lowest terms.
+pub const SHARE: usize = 1_000_000;
 /// Payment rules in one set.
 pub const RULES: usize = 10_000_000;
 /// Agents when payments are computed, which takes a matrix of all pairs.

@@ -15,6 +15,7 @@ mod names;
 mod obstacle;
 mod random;
 mod reduction;
+mod stakes;
 
 pub use allocation::Allocation;
 pub use amount::{Amount, Unit};
@@ -26,8 +27,6 @@ pub use instance::Instance;
 pub use obstacle::{Cause, Impasse, Obstacle, Shortfall, ShortfallKind, Step};
 
 pub(crate) use allocation::carve;
-#[cfg(feature = "gpu")]
-pub(crate) use instance::Cells;
 pub(crate) use instance::largest;
 pub(crate) use memory::zeroed;
 pub(crate) use names::{Names, listing};

@@ -142,6 +142,12 @@ impl Shortfall {
         Self { kind, agents, goods, needed, available, summary }
     }
 
+    /// The same shortfall, once a complete search has found no way round the clashes either.
+    pub(crate) fn proved(self, instance: &Instance) -> Self {
+        let group = (self.agents, self.goods);
+        Self::new(instance, ShortfallKind::Clashes, group, self.needed, self.available)
+    }
+
     /// Forced pairs of one agent, or of one good, of which only `allowed` can be kept.
     pub(super) fn of_forced(pairs: &[(usize, usize)], allowed: usize, summary: String) -> Self {
         let (mut agents, mut goods): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();

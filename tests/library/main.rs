@@ -13,4 +13,5 @@ mod methods;
 mod payments;
 mod reading;
 mod restricted;
+mod searching;
 mod support;

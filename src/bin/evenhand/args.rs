@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
 Examples:
+  evenhand allocate estate.csv --method fairest
   evenhand allocate estate.csv --pay
   evenhand allocate bids.cat --transpose --quota 3 --fill --copies 10 -o reviews.csv
   evenhand check estate.csv --allocation split.json --require ef1
@@ -53,7 +54,7 @@ pub struct Cli {
 pub enum Command {
     /// Divide the goods, and report how fair the result is
     #[command(
-        after_help = "Examples:\n  evenhand allocate estate.csv --pay -o estate.html\n  evenhand allocate bids.cat --transpose --quota 3 --fill --copies 10"
+        after_help = "Examples:\n  evenhand allocate estate.csv --method fairest -o estate.html\n  evenhand allocate bids.cat --transpose --quota 3 --fill --copies 10"
     )]
     Allocate(Allocate),
     /// Report how fair a given allocation is
@@ -132,7 +133,7 @@ pub struct Common {
 
 #[derive(Args)]
 pub struct Allocate {
-    /// How to divide the goods
+    /// How to divide the goods: fairest searches for the best division, and auto is quick
     #[arg(long, value_name = "M", default_value = "auto", ignore_case = true, value_parser = one_of!(Method))]
     pub method: Method,
     /// The order of turns in round-robin: every agent's name, with commas between
@@ -144,6 +145,9 @@ pub struct Allocate {
     /// Also find the least payments that remove all envy
     #[arg(long)]
     pub pay: bool,
+    /// The most nodes for a search; by default, a few seconds' worth
+    #[arg(long, value_name = "NODES")]
+    pub effort: Option<u64>,
     #[command(flatten)]
     pub terms: Terms,
     #[command(flatten)]
@@ -155,6 +159,9 @@ pub struct Check {
     /// A JSON or CSV report, or a JSON object of bundles
     #[arg(long, value_name = "FILE")]
     pub allocation: PathBuf,
+    /// The most nodes for deciding a required po or mms; by default, a few seconds' worth
+    #[arg(long, value_name = "NODES")]
+    pub effort: Option<u64>,
     #[command(flatten)]
     pub input: Input,
 }

@@ -13,7 +13,7 @@ pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
     run(common, input, &input::paths(input, None, Some(terms)), |files, instance| {
         let job = Job::allocate(arguments.method).with_payments(arguments.pay);
         let job = with_terms(job, terms, files, instance)?;
-        let mut options = Options::new().with_seed(arguments.seed);
+        let mut options = options(arguments.effort).with_seed(arguments.seed);
         if let Some(order) = &arguments.order {
             options = options.with_order(files.reader.agents(order, instance)?);
         }
@@ -21,18 +21,23 @@ pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
     })
 }
 
-pub fn check(Check { allocation, input }: &Check, common: &Common) -> Result<bool> {
+pub fn check(Check { allocation, effort, input }: &Check, common: &Common) -> Result<bool> {
     run(common, input, &input::paths(input, Some(allocation), None), |files, instance| {
-        Ok(Job::check(files.allocation(allocation, instance)?))
+        Ok(Job::check(files.allocation(allocation, instance)?).with_options(options(*effort)))
     })
 }
 
 pub fn pay(arguments: &Pay, common: &Common) -> Result<bool> {
-    let Pay { reassign, terms, given: Check { allocation, input } } = arguments;
+    let Pay { reassign, terms, given: Check { allocation, effort, input } } = arguments;
     run(common, input, &input::paths(input, Some(allocation), Some(terms)), |files, instance| {
-        let job = Job::check(files.allocation(allocation, instance)?);
+        let job =
+            Job::check(files.allocation(allocation, instance)?).with_options(options(*effort));
         with_terms(job.with_payments(true).with_reassigning(*reassign), terms, files, instance)
     })
+}
+
+fn options(effort: Option<u64>) -> Options {
+    effort.map_or_else(Options::new, |nodes| Options::new().with_effort(nodes))
 }
 
 fn with_terms(job: Job, terms: &Terms, files: &mut Files, instance: &Instance) -> Result<Job> {

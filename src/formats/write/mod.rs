@@ -4,10 +4,13 @@ mod csv;
 mod html;
 mod instance;
 mod json;
+mod searched;
 mod text;
 mod wording;
 
 pub use instance::{InstanceFormat, write_instance};
+
+pub(crate) use searched::adjective;
 
 use crate::allocate::{Method, Outcome};
 use crate::engine::{Engine, GpuStats};
@@ -41,6 +44,8 @@ pub struct Report<'a> {
     payments: Option<Result<&'a Payments, &'a Obstacle>>,
     /// The agents whose bundles were reassigned.
     reassigned: Option<Vec<usize>>,
+    /// A sentence about a method that would do better.
+    advice: Option<String>,
     gpu: Option<GpuStats>,
     timings: Option<&'a [(&'a str, Duration)]>,
 }
@@ -64,6 +69,7 @@ impl<'a> Report<'a> {
             outcome: None,
             payments: None,
             reassigned: None,
+            advice: None,
             gpu: None,
             timings: None,
         }
@@ -122,6 +128,10 @@ impl<'a> Report<'a> {
     #[must_use]
     pub fn with_engine(self, engine: &Engine) -> Self {
         self.with_gpu(engine.gpu_stats())
+    }
+
+    pub(crate) fn with_advice(self, advice: Option<String>) -> Self {
+        Self { advice, ..self }
     }
 
     pub(crate) fn with_gpu(self, gpu: Option<GpuStats>) -> Self {

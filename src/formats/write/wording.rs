@@ -2,7 +2,7 @@
 
 use super::Report;
 use crate::fairness::{Breach, Fairness, Property, Transfer, Witness};
-use crate::model::{Instance, listing};
+use crate::model::{Allocation, Instance, listing};
 
 /// A property's short name, and what it means.
 pub(super) fn property(property: Property) -> (&'static str, &'static str) {
@@ -21,6 +21,11 @@ pub(super) fn property(property: Property) -> (&'static str, &'static str) {
         Property::Po => ("Pareto optimal", "no change helps someone and hurts nobody"),
         Property::Fpo => ("fPO", "no change does so even by splitting goods"),
         Property::EnvyFreeable => ("envy-freeable", "payments can remove all envy"),
+        Property::Mms => {
+            ("maximin shares", "nobody could be sure of better by splitting and choosing last")
+        }
+        Property::Wef => ("weighted envy-free", "nobody prefers another's bundle, share for share"),
+        Property::Wprop => ("weighted proportional", "everyone gets their share of the whole"),
     }
 }
 
@@ -36,6 +41,19 @@ pub(super) fn share(instance: &Instance, total: u64) -> String {
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The first few bundles, each in brackets after its label.
+fn bundles(
+    instance: &Instance,
+    allocation: &Allocation,
+    label: impl Fn(usize) -> String,
+) -> String {
+    let bundle = |holder| {
+        let goods = allocation.bundle(holder).map(|good| instance.good_name(good));
+        format!("[{}{}]", label(holder), listing(goods, 8))
+    };
+    listing((0..allocation.agents()).map(bundle), 8)
 }
 
 pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness) -> String {
@@ -80,6 +98,17 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
                 amount(own),
                 share(instance, total)
             )
+        }
+        Witness::BelowMaximinShare { agent: index, own, share, partition } => format!(
+            "{} gets {}, and could be sure of {} by the split {}",
+            agent(*index),
+            amount(*own),
+            amount(*share),
+            bundles(instance, partition, |_| String::new())
+        ),
+        Witness::Improvement(better) => {
+            let named = |holder| format!("{}: ", agent(holder));
+            format!("it would help to give {}", bundles(instance, better, named))
         }
         Witness::Cycle(agents) => {
             format!(
@@ -153,11 +182,13 @@ impl Report<'_> {
                     .as_ref()
                     .map(|reason| format!("That method was chosen because {reason}.")),
             );
-            lines.push(format!(
-                "It guarantees: {}.",
-                listing(outcome.guarantees.iter().map(|&one| property(one).0), usize::MAX)
-            ));
+            let names = outcome.guarantees.iter().map(|&one| property(one).0);
+            if names.len() > 0 {
+                lines.push(format!("It guarantees: {}.", listing(names, usize::MAX)));
+            }
         }
+        lines.extend(self.search_lines());
+        lines.extend(self.advice.clone());
         lines.extend(self.reassigned.as_ref().map(|agents| match agents.len() {
             0 => "No bundle was reassigned.".to_owned(),
             _ => format!(
@@ -186,6 +217,12 @@ impl Report<'_> {
             self.amount(fairness.egalitarian_welfare()),
             approximate(self.instance, fairness.nash_welfare()),
         ));
+        if let Some(shares) = fairness.maximin_shares() {
+            let named = shares.iter().enumerate().map(|(agent, &share)| {
+                format!("{} {}", self.instance.agent_name(agent), self.amount(share))
+            });
+            lines.push(format!("Maximin shares: {}.", listing(named, 12)));
+        }
         let bound = if self.instance.has_clashes() {
             "without regard to fairness or clashes"
         } else {

@@ -1,3 +1,4 @@
+pub mod brute;
 pub mod engines;
 pub mod oracle;
 

@@ -1,13 +1,15 @@
 //! The kernels that `bench` measures, and how much work each size is.
 
 use evenhand::kernels::{self, BitMatrix, Matrix};
-use evenhand::{Allocation, Engine, Family, Instance, Method, Result};
+use evenhand::{Allocation, Engine, Family, Instance, Method, Options, Result};
 
 /// What limits a kernel, and so which peak it is compared with.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Bound {
     Bytes,
     Steps,
+    /// The search has no simple peak to be compared with.
+    Nodes,
 }
 
 pub type Run = Box<dyn Fn(&Engine) -> Result<()>>;
@@ -49,6 +51,14 @@ fn instance(cells: usize) -> Result<Instance> {
     Instance::generate(Family::Uniform, AGENTS, cells / AGENTS, 0)
 }
 
+/// Searches an estate too hard to finish, and gives the nodes that it took.
+fn search(engine: &Engine, effort: &usize) -> Result<u64> {
+    let estate = Instance::generate(Family::Estate, 20, 100, 0)?;
+    let options = Options::new().with_effort(*effort as u64);
+    let outcome = engine.allocate_with(&estate, Method::Nash, &options)?;
+    Ok(outcome.search.map_or(0, |search| search.nodes()))
+}
+
 fn run<I: 'static, T: 'static>(input: I, kernel: fn(&Engine, &I) -> Result<T>) -> Result<Run> {
     Ok(Box::new(move |engine| kernel(engine, &input).map(drop)))
 }
@@ -69,7 +79,7 @@ const fn cubic(
     Case { name, counts: "side", sizes: SIDES, bound: Bound::Steps, work, prepare }
 }
 
-pub const CASES: [Case; 13] = [
+pub const CASES: [Case; 14] = [
     streaming(
         "reduce",
         |len| 4.0 * len,
@@ -183,5 +193,13 @@ pub const CASES: [Case; 13] = [
                 run(weights, |engine, weights| kernels::min_weight_matching(engine, weights, 0))
             },
         )
+    },
+    Case {
+        name: "search",
+        counts: "effort, on an estate of 20 × 100",
+        sizes: &[1 << 15, 1 << 18, 1 << 20, 1 << 22, 1 << 24, 1 << 26],
+        bound: Bound::Nodes,
+        work: |effort| search(&Engine::cpu(), &(effort as usize)).unwrap_or(0) as f64,
+        prepare: |effort| run(effort, search),
     },
 ];

@@ -23,6 +23,7 @@ pub struct Results {
 
 struct Measurement {
     size: usize,
+    work: f64,
     cpu: Duration,
     gpu: Option<GpuMeasurement>,
 }
@@ -96,7 +97,12 @@ fn measure(
         let left = allowance.saturating_sub(started.elapsed());
         // A slow GPU drops out first, and the CPU goes on alone.
         gpu = gpu.filter(|_| on_gpu.as_ref().is_some_and(|last| last.whole * 3 * GROWTH < left));
-        measurements.push(Measurement { size, cpu: cpu_time, gpu: on_gpu });
+        measurements.push(Measurement {
+            size,
+            work: (case.work)(size as f64),
+            cpu: cpu_time,
+            gpu: on_gpu,
+        });
         if gpu.is_none() && cpu_lap.min(5 * cpu_time) * GROWTH > left {
             break;
         }

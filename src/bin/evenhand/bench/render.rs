@@ -15,17 +15,23 @@ fn ms(time: Duration) -> f64 {
     time.as_secs_f64() * 1e3
 }
 
-/// Bytes or steps in a second, and that as a share of the peak.
-fn throughput(case: &Case, size: usize, time: Duration, peaks: &Peaks) -> (f64, f64) {
-    let rate = (case.work)(size as f64) / time.as_secs_f64().max(1e-9);
-    (
-        rate,
-        rate / if case.bound == Bound::Bytes {
-            peaks.bytes_per_second
-        } else {
-            peaks.steps_per_second
-        },
-    )
+/// Bytes, steps or nodes in a second, and that as a share of the peak.
+fn throughput(case: &Case, work: f64, time: Duration, peaks: &Peaks) -> (f64, Option<f64>) {
+    let rate = work / time.as_secs_f64().max(1e-9);
+    let peak = match case.bound {
+        Bound::Bytes => Some(peaks.bytes_per_second),
+        Bound::Steps => Some(peaks.steps_per_second),
+        Bound::Nodes => None,
+    };
+    (rate, peak.map(|peak| rate / peak))
+}
+
+/// A time, its throughput and its share of the peak, as columns.
+fn speed(case: &Case, work: f64, time: Duration, peaks: &Peaks) -> String {
+    let (rate, share) = throughput(case, work, time, peaks);
+    let (scale, prefix) = if case.bound == Bound::Nodes { (1e6, 'M') } else { (1e9, 'G') };
+    let share = share.map_or(String::new(), |share| format!("{:.0}%", share * 100.0));
+    format!("{:>11.3} {:>7.2} {prefix} {share:>6}", ms(time), rate / scale)
 }
 
 /// The smallest size from which the GPU, with its transfers, wins at every size that it ran.
@@ -38,7 +44,11 @@ fn crossover(measurements: &[Measurement]) -> Option<usize> {
 }
 
 fn unit(case: &Case) -> &'static str {
-    if case.bound == Bound::Bytes { "bytes" } else { "steps" }
+    match case.bound {
+        Bound::Bytes => "bytes",
+        Bound::Steps => "steps",
+        Bound::Nodes => "nodes",
+    }
 }
 
 impl Results {
@@ -59,7 +69,8 @@ impl Results {
         };
         let mut text =
             format!("CPU: {} threads, {}\n", rayon::current_num_threads(), peaks(&self.cpu));
-        let mut heading = format!("{:>10} {:>10} {:>8} {:>6}", "size", "CPU ms", "G/s", "peak");
+        let mut heading =
+            format!("{:>10} {:>11} {:>9} {:>6}", "size", "CPU ms", "a second", "peak");
         if let Some((stats, gpu)) = &self.gpu {
             text += &format!(
                 "GPU: {} ({}), {}\n",
@@ -75,8 +86,8 @@ impl Results {
                 "     Resident times are from {clock}. Every result was verified against the CPU's.\n"
             );
             heading += &format!(
-                " | {:>11} {:>8} {:>6} {:>14} {:>10} {:>9}",
-                "resident ms", "G/s", "peak", "+ transfers ms", "dispatches", "readbacks"
+                " | {:>11} {:>9} {:>6} {:>14} {:>10} {:>9}",
+                "resident ms", "a second", "peak", "+ transfers ms", "dispatches", "readbacks"
             );
         }
         for (case, measurements) in &self.kernels {
@@ -87,22 +98,9 @@ impl Results {
                 unit(case)
             );
             for one in measurements {
-                let (rate, share) = throughput(case, one.size, one.cpu, &self.cpu);
-                text += &format!(
-                    "{:>10} {:>10.3} {:>8.2} {:>5.0}%",
-                    one.size,
-                    ms(one.cpu),
-                    rate / 1e9,
-                    share * 100.0
-                );
+                text += &format!("{:>10} {}", one.size, speed(case, one.work, one.cpu, &self.cpu));
                 if let Some((gpu, (_, peaks))) = one.gpu.as_ref().zip(self.gpu.as_ref()) {
-                    let (rate, share) = throughput(case, one.size, gpu.resident, peaks);
-                    text += &format!(
-                        " | {:>11.3} {:>8.2} {:>5.0}%",
-                        ms(gpu.resident),
-                        rate / 1e9,
-                        share * 100.0
-                    );
+                    text += &format!(" | {}", speed(case, one.work, gpu.resident, peaks));
                     text += &format!(
                         " {:>14.3} {:>10} {:>9}",
                         ms(gpu.whole),
@@ -126,13 +124,13 @@ impl Results {
         let peaks = |peaks: &Peaks| json!({ "bytes_per_second": peaks.bytes_per_second, "steps_per_second": peaks.steps_per_second });
         let measurement = |case: &Case, one: &Measurement| {
             let gpu = one.gpu.as_ref().zip(self.gpu.as_ref()).map(|(gpu, (_, peaks))| {
-                let (rate, share) = throughput(case, one.size, gpu.resident, peaks);
+                let (rate, share) = throughput(case, one.work, gpu.resident, peaks);
                 json!({
                     "resident_ms": ms(gpu.resident), "with_transfers_ms": ms(gpu.whole), "throughput": rate, "share_of_peak": share, "verified": true,
                     "dispatches": gpu.dispatches, "readbacks": gpu.readbacks, "bytes_up": gpu.bytes_up, "bytes_down": gpu.bytes_down,
                 })
             });
-            let (rate, share) = throughput(case, one.size, one.cpu, &self.cpu);
+            let (rate, share) = throughput(case, one.work, one.cpu, &self.cpu);
             json!({ "size": one.size, "cpu": { "ms": ms(one.cpu), "throughput": rate, "share_of_peak": share }, "gpu": gpu })
         };
         let kernels = self.kernels.iter().map(|(case, measurements)| {

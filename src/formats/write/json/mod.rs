@@ -5,7 +5,7 @@ pub(super) mod value;
 use super::{Checked, Report};
 use crate::fairness::{Breach, Envy, Property, Witness};
 use crate::formats::FORMAT_VERSION;
-use crate::model::{Cause, Impasse, Obstacle, Shortfall, ShortfallKind};
+use crate::model::{Allocation, Cause, Impasse, Obstacle, Shortfall, ShortfallKind};
 use std::io::{Result, Write};
 use value::{Json, list, literal, null, object, text};
 
@@ -24,6 +24,8 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     members.extend(
         report.outcome.map(|outcome| ("guarantees", list(outcome.guarantees.iter().map(text)))),
     );
+    let search = report.outcome.and_then(|outcome| outcome.search.as_ref());
+    members.extend(search.map(|search| ("search", super::searched::json(search))));
     match report.result {
         Ok(checked) => members.extend(report.findings(checked)),
         Err(shortfall) => {
@@ -70,15 +72,18 @@ impl Report<'_> {
         object(values.enumerate().map(|(agent, value)| (self.instance.agent_name(agent), value)))
     }
 
+    fn bundles<'s>(&'s self, allocation: &'s Allocation) -> impl Iterator<Item = Json<'s>> + 's {
+        (0..allocation.agents()).map(|agent| self.goods(allocation.bundle(agent)))
+    }
+
+    fn amounts<'s>(&'s self, counts: &'s [u64]) -> Json<'s> {
+        self.by_agent(counts.iter().map(|&count| literal(self.amount(count))))
+    }
+
     fn findings<'s>(&'s self, Checked { allocation, fairness }: Checked<'s>) -> Members<'s> {
         let instance = self.instance;
         let mut members = vec![
-            (
-                "allocation",
-                self.by_agent(
-                    (0..allocation.agents()).map(|agent| self.goods(allocation.bundle(agent))),
-                ),
-            ),
+            ("allocation", self.by_agent(self.bundles(allocation))),
             ("unallocated", self.goods(allocation.unallocated(instance))),
         ];
         if instance.has_copies() {
@@ -110,10 +115,7 @@ impl Report<'_> {
             Some((property.name(), self.witness(property, fairness.witness(property)?)))
         });
         members.extend([
-            (
-                "utilities",
-                self.by_agent(fairness.utilities().iter().map(|&own| literal(self.amount(own)))),
-            ),
+            ("utilities", self.amounts(fairness.utilities())),
             ("welfare", object(welfare)),
             (
                 "largest_envy",
@@ -129,6 +131,7 @@ impl Report<'_> {
             ),
             ("witnesses", object(witnesses)),
         ]);
+        members.extend(fairness.maximin_shares().map(|all| ("maximin_shares", self.amounts(all))));
         members
     }
 
@@ -159,6 +162,15 @@ impl Report<'_> {
                     .into_iter()
                     .chain(amounts.map(|(key, count)| (key, literal(self.amount(count)))))
                     .collect()
+            }
+            Witness::BelowMaximinShare { agent, own, share, partition } => vec![
+                ("agent", self.agent(*agent)),
+                ("own", literal(self.amount(*own))),
+                ("share", literal(self.amount(*share))),
+                ("partition", list(self.bundles(partition))),
+            ],
+            Witness::Improvement(better) => {
+                vec![("allocation", self.by_agent(self.bundles(better)))]
             }
             Witness::Cycle(agents) => vec![("cycle", self.agents(agents))],
             Witness::Trade(transfers) => {

@@ -1,0 +1,55 @@
+//! `nash` and `leximin`: one search each, from `auto`'s result.
+
+use super::start::Start;
+use super::{Method, Options, Outcome};
+use crate::assign::leftovers::Reply;
+use crate::assign::{self, Bundles, leftovers};
+use crate::engine::Engine;
+use crate::fairness::Property;
+use crate::model::{Allocation, Instance, Result};
+use crate::search::{Candidate, Goal, Measure, Search, Searcher};
+
+pub(super) fn allocate(
+    engine: &Engine,
+    instance: &Instance,
+    method: Method,
+    options: &Options,
+) -> Result<Outcome> {
+    let measure = if method == Method::Nash { Measure::Nash } else { Measure::Leximin };
+    let start = Start::new(engine, instance, options)?;
+    let mut searcher = Searcher::new(engine, options.effort_for(instance));
+    let found = searcher.best(&Goal::new(instance, measure), &start.known, 1)?;
+    let Some(mut best) = found.best else { return Err(start.failure(instance, found.proved)) };
+    let is_plain = instance.capacity_constraint().is_none();
+    if !is_plain {
+        best = Candidate::new(instance, with_spare_copies(instance, &best.allocation));
+    }
+    let mut guarantees = start.guarantees_of(instance, &best);
+    if found.proved {
+        guarantees.push(Property::Po);
+        let is_ef1 = method == Method::Nash && is_plain && instance.unequal_shares().is_none();
+        guarantees.extend(is_ef1.then_some(Property::Ef1));
+    }
+    let search = Search::new(searcher.nodes, found.proved, found.gap);
+    Ok(Outcome::searched(instance, method, best.allocation, guarantees, search))
+}
+
+/// Neither measure minds copies that add nothing, but people expect them to be handed out.
+fn with_spare_copies(instance: &Instance, allocation: &Allocation) -> Allocation {
+    let mut bundles: Bundles =
+        (0..instance.agents()).map(|agent| allocation.held(agent).to_vec()).collect();
+    let mut queue = leftovers::Queue::new(bundles.iter().map(Vec::len));
+    for (good, load) in assign::loads(instance, &bundles).into_iter().enumerate() {
+        queue.offer(instance.supply(good) - load as usize, |agent| {
+            let bundle = &mut bundles[agent];
+            if bundle.len() == instance.room(agent) {
+                return Reply::Full;
+            } else if bundle.contains(&(good as u32)) || !instance.permits(agent, good, bundle) {
+                return Reply::Declines;
+            }
+            bundle.push(good as u32);
+            Reply::Takes
+        });
+    }
+    Allocation::from_lists(bundles)
+}

@@ -1,0 +1,60 @@
+//! Where the searching methods start, so that they are never worse than `auto` at any size.
+
+use super::{Method, Options, Outcome};
+use crate::engine::Engine;
+use crate::fairness::Property;
+use crate::model::{Error, Instance, Result, Shortfall, ShortfallKind};
+use crate::search::Candidate;
+
+/// Up to this size the market is worth its wait to someone who asked for the best.
+const MARKET_CELLS: usize = 100_000_000;
+
+pub(super) struct Start {
+    pub known: Vec<Candidate>,
+    /// What is guaranteed of each of them.
+    guarantees: Vec<Vec<Property>>,
+    /// Set if `auto` found no way round the clashes. The search still may.
+    unmet: Option<Box<Shortfall>>,
+}
+
+impl Start {
+    pub fn new(engine: &Engine, instance: &Instance, options: &Options) -> Result<Self> {
+        let mut start = Self { known: Vec::new(), guarantees: Vec::new(), unmet: None };
+        let first = match engine.allocate_with(instance, Method::Auto, options) {
+            Err(Error::Unmet(unmet)) if unmet.kind == ShortfallKind::ClashesUnproved => {
+                return Ok(Self { unmet: Some(unmet), ..start });
+            }
+            other => other?,
+        };
+        let was_too_large = first.method == Method::RoundRobin
+            && instance.capacity_constraint().is_none()
+            && !instance.is_chores();
+        if was_too_large && instance.values().len() <= MARKET_CELLS {
+            start.add(instance, engine.allocate_with(instance, Method::Market, options)?);
+        }
+        start.add(instance, first);
+        Ok(start)
+    }
+
+    fn add(&mut self, instance: &Instance, outcome: Outcome) {
+        self.known.push(Candidate::new(instance, outcome.allocation));
+        self.guarantees.push(outcome.guarantees);
+    }
+
+    /// What is guaranteed of `best` because the search kept it from the start.
+    pub fn guarantees_of(&self, instance: &Instance, best: &Candidate) -> Vec<Property> {
+        let kept = self.known.iter().position(|known| known.allocation == best.allocation);
+        let mut guarantees = kept.map_or(Vec::new(), |index| self.guarantees[index].clone());
+        guarantees.extend(instance.capacity_constraint().map(|_| Property::Feasible));
+        guarantees
+    }
+
+    /// The error for a search that found nothing feasible, and `proved` it or did not.
+    pub fn failure(self, instance: &Instance, proved: bool) -> Error {
+        match self.unmet {
+            Some(unmet) if proved => Error::Unmet(Box::new(unmet.proved(instance))),
+            Some(unmet) => Error::Unmet(unmet),
+            None => Error::Mismatch("the search's start, which failed its check"),
+        }
+    }
+}

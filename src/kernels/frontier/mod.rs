@@ -1,0 +1,82 @@
+//! One sweep of a search tree, a whole level at a time.
+//!
+//! A node says who holds each of the first few items. Each level gives every node a child for
+//! every agent, bounds the children, drops the hopeless and the repeated ones, and keeps at most
+//! the best `width`. All of it is 32-bit integer arithmetic with defined ties, so both back ends
+//! keep the same nodes.
+
+mod bound;
+mod cpu;
+#[cfg(feature = "gpu")]
+mod gpu;
+mod lanes;
+mod tree;
+
+pub(crate) use lanes::{LOG_ONE, log2};
+pub(crate) use tree::{Agent, Aim, Allowance, Level, MOST_AGENTS, ONE, Pair, TOP, Tree};
+
+use crate::engine::{Cost, Engine, step};
+use crate::model::Result;
+
+/// How far a sweep may spread.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    /// The most nodes that a level keeps.
+    pub width: usize,
+    /// The most nodes that the sweep bounds. It must be [`Tree::least_effort`] or more.
+    pub effort: u64,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Sweep {
+    /// The nodes of the last level, end to end.
+    pub finalists: Vec<u32>,
+    /// Their bounds.
+    pub keys: Vec<u32>,
+    /// The best bound that was cut for lack of width, or 0.
+    pub cut: u32,
+    pub nodes: u64,
+    /// Whether the effort, and not the width, made a cut.
+    pub throttled: bool,
+}
+
+impl Sweep {
+    /// Counts the children of a level's `parents`, and says how many of the `alive` may stay.
+    fn admit(&mut self, tree: &Tree, limits: Limits, level: usize, counts: [usize; 2]) -> usize {
+        let [parents, alive] = counts;
+        let choices = tree.choices() as u64;
+        self.nodes += parents as u64 * choices;
+        let later = (tree.levels.len() - level - 1) as u64;
+        // A frontier is wide for only part of the way, so a level may take more than an even share.
+        let spare = (limits.effort.saturating_sub(self.nodes) / choices).saturating_sub(later);
+        let affordable = if later == 0 { u64::MAX } else { 1 + spare / later.div_ceil(3) };
+        let wanted = alive.min(limits.width);
+        self.throttled |= affordable < wanted as u64;
+        affordable.min(wanted as u64) as usize
+    }
+}
+
+/// Slots in the table through which a level's equal children find each other.
+fn merge_slots(parents: usize) -> usize {
+    (4 * parents).next_power_of_two()
+}
+
+pub(crate) fn cost(tree: &Tree, limits: Limits) -> Cost<'static> {
+    let levels = tree.levels.len();
+    let nodes = limits.effort.min((limits.width * tree.choices() * levels) as u64) as f64;
+    let (agents, history) = (tree.agent_count() as f64, levels as f64);
+    let envy = if tree.allowance.is_some() { agents * history } else { history };
+    let bounding = 200.0 * agents + envy;
+    // On the CPU the merging and cutting are scalar, and cost more than their count of operations.
+    Cost::compute(nodes * (bounding + 500.0), nodes * (bounding + 100.0), 0, 20.0 * history)
+}
+
+pub(crate) fn sweep(engine: &Engine, tree: &Tree, limits: Limits) -> Result<Sweep> {
+    step!(
+        engine,
+        "the search",
+        cost(tree, limits),
+        |stream| gpu::sweep(stream, tree, limits),
+        cpu::sweep(engine, tree, limits)
+    )
+}

@@ -1,0 +1,54 @@
+//! A bound on the optimum at any size, from one pass over the values.
+
+use super::goal::{Candidate, Goal, Measure};
+use crate::kernels::simd::vectorized;
+use crate::model::{Instance, Result, zeroed};
+use rayon::prelude::*;
+
+/// By what part `best` may fall short of what could be had if goods could be split and only their
+/// copies mattered. Any positive `rates` give a bound; without them, all agents spend alike.
+pub(super) fn if_divisible(goal: &Goal, best: &Candidate, rates: Option<Vec<f64>>) -> Result<f64> {
+    let instance = goal.instance;
+    let share = |agent| f64::from(instance.share(agent));
+    let agents = 0..instance.agents();
+    let own = |agent: usize| share(agent) / best.utilities[agent].abs().max(1) as f64;
+    let rates = match goal.measure {
+        Measure::Total => vec![1.0; agents.len()],
+        _ => rates.unwrap_or_else(|| agents.clone().map(own).collect()),
+    };
+    let price = total_price(instance, &rates)?;
+    let (reached, bound) = match goal.measure {
+        Measure::Nash if best.positives() == agents.len() => {
+            let shares: f64 = agents.clone().map(share).sum();
+            let log = |agent| share(agent) * (price * share(agent) / shares / rates[agent]).ln();
+            (best.mean_log(instance).exp(), (agents.map(log).sum::<f64>() / shares).exp())
+        }
+        Measure::Leximin => (best.lowest().abs() as f64, price / rates.iter().sum::<f64>()),
+        Measure::Total => (best.total().abs() as f64, price),
+        _ => return Ok(1.0),
+    };
+    let part = if instance.is_chores() { bound / reached } else { reached / bound };
+    Ok(if part < 1.0 { 1.0 - part } else { 0.0 })
+}
+
+/// The sum over all copies of the best bid.
+fn total_price(instance: &Instance, rates: &[f64]) -> Result<f64> {
+    const BAND: usize = 2048;
+    #[inline(always)]
+    fn outbid(prices: &mut [f64], row: &[u32], rate: f64) {
+        for (price, &value) in prices.iter_mut().zip(row) {
+            *price = price.max(rate * f64::from(value));
+        }
+    }
+    // For chores the lowest bid is the best, which is the highest once the signs are turned.
+    let sign = if instance.is_chores() { -1.0 } else { 1.0 };
+    let mut prices: Vec<f64> = zeroed(instance.goods())?;
+    prices.par_chunks_mut(BAND).enumerate().for_each(|(band, prices)| {
+        prices.fill(f64::MIN);
+        for (agent, rate) in rates.iter().enumerate() {
+            vectorized!(outbid(prices, &instance.row(agent)[band * BAND..], sign * rate));
+        }
+    });
+    let priced = |(good, price): (usize, &f64)| sign * price * instance.supply(good) as f64;
+    Ok(prices.iter().enumerate().map(priced).sum())
+}

@@ -1,0 +1,83 @@
+//! Rates near the equilibrium of the market in which goods can be split.
+//!
+//! Any positive rates give valid bounds, and these give tight ones. They use only the arithmetic
+//! that IEEE 754 defines exactly, so they are the same on every machine.
+
+use super::goal::{Goal, Measure};
+use super::items::Item;
+
+/// Bids are raised to the power of two to these, ever nearer to "the highest takes all".
+const SQUARINGS: std::ops::RangeInclusive<u32> = 1..=6;
+const ROUNDS: usize = 12;
+/// No rate strays further than this from evening out the agents' totals.
+const STRAY: f64 = 256.0;
+
+pub(super) fn rates(goal: &Goal, items: &[Item], totals: &[u64]) -> Vec<f64> {
+    // Sums and money count everyone's units alike, and a maximin share has only one agent's.
+    if matches!(goal.measure, Measure::Total | Measure::Payment | Measure::Minimum) {
+        return vec![1.0; totals.len()];
+    }
+    let even: Vec<f64> = totals.iter().map(|&total| 1.0 / total.max(1) as f64).collect();
+    let mut rates = even.clone();
+    for squarings in SQUARINGS {
+        for _ in 0..ROUNDS {
+            let worths = worths(goal, items, &rates, squarings);
+            let wanted = wanted(goal, &rates, &worths);
+            for (agent, rate) in rates.iter_mut().enumerate().filter(|one| worths[one.0] > 0.0) {
+                let lack = (wanted[agent] - worths[agent]) / (wanted[agent] + worths[agent]);
+                let step = 1.0 + 1.8 * lack.abs() / f64::from(1 << squarings);
+                // A higher rate wins more goods, and fewer chores.
+                let rises = (lack > 0.0) != goal.instance.is_chores();
+                let moved = if rises { *rate * step } else { *rate / step };
+                *rate = moved.clamp(even[agent] / STRAY, even[agent] * STRAY);
+            }
+        }
+    }
+    rates
+}
+
+/// What each agent's part is worth when every item is split by a power of the bids.
+fn worths(goal: &Goal, items: &[Item], rates: &[f64], squarings: u32) -> Vec<f64> {
+    let instance = goal.instance;
+    let (mut worths, mut parts) = (vec![0.0; rates.len()], vec![0.0; rates.len()]);
+    for item in items {
+        let value = |agent: usize| f64::from(instance.row(agent)[item.good]);
+        for (agent, part) in parts.iter_mut().enumerate() {
+            let bid = rates[agent] * value(agent) + 1e-30;
+            let keenness = if instance.is_chores() { 1.0 / bid } else { bid };
+            *part = if item.allowed >> agent & 1 == 1 { keenness } else { 1e-40 };
+        }
+        let scale = 1.0 / parts.iter().copied().fold(0.0, f64::max);
+        for part in &mut parts {
+            // Tiny parts are raised, since their powers would be slow subnormal numbers.
+            *part = (0..squarings).fold((*part * scale).max(1e-3), |power, _| power * power);
+        }
+        let scale = 1.0 / parts.iter().sum::<f64>();
+        for (agent, worth) in worths.iter_mut().enumerate() {
+            *worth += parts[agent] * scale * value(agent);
+        }
+    }
+    worths
+}
+
+/// What each agent's part should be worth, if all are to add up to what they do now.
+fn wanted(goal: &Goal, rates: &[f64], worths: &[f64]) -> Vec<f64> {
+    let floor = |agent: usize| goal.floors[agent] as f64;
+    let mut wanted: Vec<f64> = (0..rates.len())
+        .map(|agent| match goal.measure {
+            _ if worths[agent] == 0.0 => 0.0,
+            Measure::Nash => f64::from(goal.instance.share(agent)) / rates[agent],
+            Measure::Improvement => floor(agent).abs() + 0.01,
+            _ => 1.0,
+        })
+        .collect();
+    let priced = |amounts: &[f64]| amounts.iter().zip(rates).map(|(a, b)| a * b).sum::<f64>();
+    let scale = priced(worths) / priced(&wanted).max(f64::MIN_POSITIVE);
+    for (agent, wanted) in wanted.iter_mut().enumerate() {
+        *wanted *= scale;
+        if goal.measure == Measure::Nash {
+            *wanted = wanted.max(floor(agent));
+        }
+    }
+    wanted
+}
