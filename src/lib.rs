@@ -50,7 +50,7 @@ mod search;
 pub use allocate::{
     AdditiveQueries, Batch, BatchOutcome, Method, Options, Outcome, ValueQueries, cut_and_choose,
 };
-pub use engine::{Adapter, Engine, GpuStats, Progress};
+pub use engine::{Adapter, Engine, GpuStats, Progress, StepStats};
 pub use fairness::{Breach, Envy, Fairness, Property, Transfer, Verdicts, Witness};
 pub use job::{Job, JobReport};
 pub use model::{

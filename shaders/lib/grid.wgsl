@@ -1,16 +1,19 @@
-// Workgroups are numbered in one line, which the host folds into two dimensions when it is long.
-// The last few may lie past the end of the work.
+// The workgroups of a launch are numbered in one line. The host cuts a long line into slices, one
+// dispatch each, and says where this one starts. `num_workgroups` is of no use to a helper: naga's
+// HLSL gives it the right value only inside the entry point.
 
 const GROUP = 256u;
 const NONE = 0xffffffffu;
 
+// The same bytes as `params`. Their last word is the slice's first workgroup.
+@group(0) @binding(15) var<uniform> launch_words: array<vec4u, 16>;
+
 struct Grid {
-    @builtin(workgroup_id) id: vec3u,
-    @builtin(num_workgroups) size: vec3u,
+    @builtin(workgroup_id) in_slice: vec3u,
 }
 
 fn group_index(grid: Grid) -> u32 {
-    return grid.id.y * grid.size.x + grid.id.x;
+    return launch_words[15].w + grid.in_slice.x;
 }
 
 fn invocation_index(grid: Grid, lane: u32) -> u32 {

@@ -1,4 +1,4 @@
-// A prefix sum over tiles of 1,024 values. It runs twice: first for the total of each tile, and
+// A prefix sum over tiles of 4,096 values. It runs twice: first for the total of each tile, and
 // after scan/totals.wgsl for the results. No workgroup waits for another.
 
 // The values are words `offset`, `offset + stride` and so on. A result has `result_words` words:
@@ -10,7 +10,7 @@ struct Params { len: u32, offset: u32, stride: u32, backwards: u32, result_words
 @group(0) @binding(2) var<storage, read_write> totals: array<Running>;
 @group(0) @binding(3) var<storage, read_write> results: array<u32>;
 
-const EACH = 4u;
+const EACH = 16u;
 
 fn position(step: u32) -> u32 {
     return select(step, params.len - 1u - step, params.backwards != 0u);
@@ -24,24 +24,25 @@ fn load(step: u32) -> Running {
 @compute @workgroup_size(GROUP)
 fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     let tile = group_index(grid);
-    if tile * GROUP * EACH >= params.len {
-        return;
-    }
-    let start = invocation_index(grid, lane) * EACH;
-    let end = min(start + EACH, params.len);
+    let summing = params.result_words == 0u;
+    // The order does not matter to a total, so there neighbours read neighbouring values.
+    let start = tile * GROUP * EACH + select(lane * EACH, lane, summing);
+    let stride = select(1u, GROUP, summing);
     var own = Running();
-    for (var step = start; step < end; step++) {
-        own = join(own, load(step));
+    for (var count = 0u; count < EACH; count++) {
+        if start + count * stride < params.len {
+            own = join(own, load(start + count * stride));
+        }
     }
     var running = group_scan(lane, own);
-    if params.result_words == 0u {
+    if summing {
         if lane == GROUP - 1u {
             totals[tile] = join(running, own);
         }
         return;
     }
     running = join(running, totals[tile]);
-    for (var step = start; step < end; step++) {
+    for (var step = start; step < min(start + EACH, params.len); step++) {
         running = join(running, load(step));
         let at = position(step) * params.result_words;
         results[at] = running.low;

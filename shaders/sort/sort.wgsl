@@ -13,17 +13,25 @@ const TILE = 1024u;
 
 var<workgroup> tile: array<Item, TILE>;
 
-fn compare_all(lane: u32, stride: u32, mirrored: bool) {
-    for (var pair = lane; pair < TILE / 2u; pair += GROUP) {
-        let low = 2u * pair - (pair & (stride - 1u));
-        let high = low ^ select(stride, 2u * stride - 1u, mirrored);
-        let a = tile[low];
-        let b = tile[high];
-        if before(b, a) {
-            tile[low] = b;
-            tile[high] = a;
-        }
+// The strides 2 * step and step, on the four items that meet only each other in them.
+// If it is not `both`, only the second.
+fn compare_four(lane: u32, step: u32, both: bool, mirrored: bool) {
+    let low = 4u * lane - 3u * (lane & (step - 1u));
+    let high = (low + 2u * step) ^ select(0u, step - 1u, mirrored);
+    var a = tile[low];
+    var b = tile[low + step];
+    var c = tile[high];
+    var d = tile[high + step];
+    if mirrored {
+        order(&a, &d); order(&b, &c);
+    } else if both {
+        order(&a, &c); order(&b, &d);
     }
+    order(&a, &b); order(&c, &d);
+    tile[low] = a;
+    tile[low + step] = b;
+    tile[high] = c;
+    tile[high + step] = d;
     workgroupBarrier();
 }
 
@@ -39,8 +47,8 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     workgroupBarrier();
     let whole = params.stride == 0u;
     for (var level = max(params.stride, 1u); level <= select(params.stride, TILE / 2u, whole); level *= 2u) {
-        for (var stride = level; stride > 0u; stride /= 2u) {
-            compare_all(lane, stride, whole && stride == level);
+        for (var stride = level; stride > 0u; stride /= 4u) {
+            compare_four(lane, max(stride / 2u, 1u), stride > 1u, whole && stride == level && stride > 1u);
         }
     }
     for (var at = lane; at < TILE && start + at < params.len; at += GROUP) {

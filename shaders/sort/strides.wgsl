@@ -19,14 +19,6 @@ fn store(at: u32, value: Item) {
     }
 }
 
-fn order(a: ptr<function, Item>, b: ptr<function, Item>) {
-    if before(*b, *a) {
-        let kept = *a;
-        *a = *b;
-        *b = kept;
-    }
-}
-
 @compute @workgroup_size(GROUP)
 fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     let index = invocation_index(grid, lane);

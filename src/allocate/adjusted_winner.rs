@@ -21,7 +21,9 @@ const BUCKETS: usize = 66 << MANTISSA;
 pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocation> {
     require_agents(instance, 2, Method::AdjustedWinner, Method::Market)?;
     let goods = instance.goods();
-    let cost = Cost { cpu_ops: 100.0 * goods as f64, ..Cost::sorting(3 * goods) }.reading(instance);
+    let cost =
+        Cost { cpu_ops: 400.0 * goods as f64, bytes: 4.0 * goods as f64, ..Cost::comparing(goods) }
+            .reading(instance);
     let owners = step!(
         engine,
         "adjusted winner",
@@ -201,7 +203,9 @@ fn split_bucket(histogram: &Histogram) -> (u32, Sides) {
 #[cfg(feature = "gpu")]
 fn on_gpu(stream: &mut crate::device::Stream, instance: &Instance) -> Result<Vec<u32>> {
     use crate::kernels::{scan::Scan, shaders::ADJUSTED_WINNER, sort::gpu::BY_RATIO};
-    let tiles = stream.resident(&instance.cells, instance.values(), instance.goods())?;
+    // The values, the items, two scans of three words and the owners.
+    stream.reserve(12 * instance.goods())?;
+    let tiles = stream.resident(instance)?;
     let blocks = tiles
         .iter()
         .map(|tile| BY_RATIO.load(stream, &tile.values, tile.columns.clone()))

@@ -152,7 +152,7 @@ fn on_gpu(
     /// Trials in one dispatch, to keep clear of watchdogs.
     const TRIALS: usize = 1 << 25;
     let goods = instance.goods();
-    let tiles = stream.resident(&instance.cells, instance.values(), goods)?;
+    let tiles = stream.resident(instance)?;
     let sums = [stream.scratch(2 * goods)?, stream.scratch(2 * goods)?, stream.scratch(2 * goods)?];
     for (agent, sums) in sums.iter().enumerate() {
         let scan = scan::Scan::new(stream, false, false)?;

@@ -85,7 +85,7 @@ fn sum_on_gpu(
     agent: usize,
     set: &[Range<usize>],
 ) -> Result<u64> {
-    let tiles = stream.resident(&instance.cells, instance.values(), instance.goods())?;
+    let tiles = stream.resident(instance)?;
     let mut results = Vec::new();
     for tile in tiles.iter().filter(|tile| tile.rows.contains(&agent)) {
         let Range { start, end } = tile.columns;

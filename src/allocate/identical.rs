@@ -19,20 +19,7 @@ impl Engine {
     pub fn allocate_identical(&self, values: &[u32], agents: usize) -> Result<Allocation> {
         limits::cells(agents, 0)?;
         limits::cells(1, values.len())?;
-        let owners = step!(
-            self,
-            "the deal",
-            Cost::sorting(values.len()),
-            |stream| {
-                let mut blocks = Vec::new();
-                for goods in crate::device::ranges(values.len(), stream.tile_width()) {
-                    let keys = stream.upload(&values[goods.clone()])?;
-                    blocks.push(sort::gpu::BY_VALUE.load(stream, &keys, goods)?);
-                }
-                on_gpu(stream, &blocks, agents)
-            },
-            Ok(on_cpu(values, agents)),
-        )?;
+        let owners = deal(self, values, agents)?;
         Ok(leftovers::deal(agents, owners, |_, _| false))
     }
 }
@@ -52,21 +39,17 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocatio
         );
         return Err(unsuitable(Method::Identical, why, Method::RoundRobin));
     }
-    let owners = step!(
+    Ok(leftovers::complete(instance, deal(engine, values, agents)?))
+}
+
+fn deal(engine: &Engine, values: &[u32], agents: usize) -> Result<Vec<u32>> {
+    step!(
         engine,
         "the deal",
-        Cost { instance: Some(instance), ..Cost::sorting(values.len()) },
-        |stream| {
-            let tiles = stream.resident(&instance.cells, instance.values(), values.len())?;
-            let top = tiles.iter().take_while(|tile| tile.rows.start == 0);
-            let blocks = top
-                .map(|tile| sort::gpu::BY_VALUE.load(stream, &tile.values, tile.columns.clone()))
-                .collect::<Result<Vec<_>>>()?;
-            on_gpu(stream, &blocks, agents)
-        },
+        Cost::sorting(values.len()),
+        |stream| on_gpu(stream, values, agents),
         Ok(on_cpu(values, agents)),
-    )?;
-    Ok(leftovers::complete(instance, owners))
+    )
 }
 
 /// Each good's owner, or [`NONE`] for a good that is worth nothing.
@@ -81,16 +64,19 @@ fn on_cpu(values: &[u32], agents: usize) -> Vec<u32> {
 }
 
 #[cfg(feature = "gpu")]
-fn on_gpu(
-    stream: &mut crate::device::Stream,
-    blocks: &[sort::gpu::Block],
-    agents: usize,
-) -> Result<Vec<u32>> {
-    sort::gpu::BY_VALUE.sort(stream, blocks)?;
+fn on_gpu(stream: &mut crate::device::Stream, values: &[u32], agents: usize) -> Result<Vec<u32>> {
+    let route = sort::gpu::Route::radix_up_to(sort::bound(values));
+    route.reserve(stream, values.len())?;
+    let mut blocks = Vec::new();
+    for goods in crate::device::ranges(values.len(), stream.tile_width()) {
+        let keys = stream.upload(&values[goods.clone()])?;
+        blocks.push(route.network().load(stream, &keys, goods)?);
+    }
+    route.sort(stream, &mut blocks)?;
     let mut results = Vec::new();
     for goods in blocks.iter().map(|block| &block.positions) {
         let owners = stream.scratch(goods.len())?;
-        for block in blocks {
+        for block in &blocks {
             let parameters =
                 [block.positions.len(), block.positions.start, goods.start, goods.len(), agents];
             stream.each(

@@ -2,7 +2,49 @@ use super::{Gpu, contained};
 use crate::model::DeviceFault;
 use wgpu::{DeviceType, Features, PowerPreference};
 
-/// The adapters that can run compute shaders and that the `WGPU_*` variables allow, best first.
+/// What is known of an adapter's memory and speed before anything has run on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Discrete,
+    /// It shares the host's memory. An adapter of unknown kind counts as one of these.
+    Integrated,
+    Software,
+}
+
+impl Class {
+    pub(super) fn of(info: &wgpu::AdapterInfo) -> Self {
+        match info.device_type {
+            _ if is_software(info) => Self::Software,
+            DeviceType::DiscreteGpu => Self::Discrete,
+            _ => Self::Integrated,
+        }
+    }
+
+    /// wgpu does not say how much memory an adapter has.
+    pub fn default_budget(self) -> u64 {
+        match self {
+            Self::Discrete => 4 << 30,
+            Self::Integrated => 2 << 30,
+            Self::Software => 16 << 30,
+        }
+    }
+}
+
+/// Whether an adapter has wgpu's default limits, as far as the shaders rely on them.
+fn is_enough(limits: &wgpu::Limits) -> bool {
+    let relied_on = |limits: &wgpu::Limits| {
+        [
+            limits.max_compute_invocations_per_workgroup,
+            limits.max_compute_workgroup_size_x,
+            limits.max_compute_workgroup_storage_size,
+            limits.max_storage_buffers_per_shader_stage,
+        ]
+    };
+    let defaults = relied_on(&wgpu::Limits::default());
+    relied_on(limits).into_iter().zip(defaults).all(|(offered, needed)| offered >= needed)
+}
+
+/// The adapters that can run our shaders and that the `WGPU_*` variables allow, best first.
 pub fn list_adapters() -> Vec<wgpu::Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     // No dispatch here is indirect, and debug layers would slow every debug build of a caller.
@@ -16,6 +58,7 @@ pub fn list_adapters() -> Vec<wgpu::Adapter> {
     let mut adapters = all.unwrap_or_default();
     adapters.retain(|adapter| {
         adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+            && is_enough(&adapter.limits())
             && adapter.get_info().name.to_lowercase().contains(&wanted)
     });
     let preferred = match PowerPreference::from_env() {
@@ -64,4 +107,20 @@ pub fn open_adapter(allow_software: bool) -> Result<Gpu, DeviceFault> {
         }
     }
     Err(DeviceFault::NoAdapter(cause))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_enough;
+    use wgpu::Limits;
+
+    #[test]
+    fn an_adapter_below_the_default_limits_is_skipped() {
+        assert!(is_enough(&Limits::default()));
+        assert!(!is_enough(&Limits::downlevel_defaults()));
+        assert!(!is_enough(&Limits {
+            max_compute_invocations_per_workgroup: 128,
+            ..Limits::default()
+        }));
+    }
 }

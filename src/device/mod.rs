@@ -2,21 +2,33 @@
 //! Nothing here knows about fairness.
 
 mod adapter;
+mod budget;
 mod buffer;
-mod resident;
+mod ledger;
+mod pace;
+#[cfg(test)]
+mod rig;
+mod staging;
 mod stream;
+mod tiles;
 mod timer;
+mod transfer;
 
-pub use adapter::{describe, list_adapters, open_adapter};
+pub use adapter::{Class, describe, list_adapters, open_adapter};
 pub use buffer::Buffer;
-pub use resident::{Tile, ranges};
+#[cfg(test)]
+pub use ledger::SEAL;
 pub use stream::Stream;
+pub use tiles::{Tile, ranges};
 
-use crate::model::{DeviceFault, Result};
+use crate::model::{DeviceFault, Error, Result};
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
+
+/// A device that says nothing for this long counts as lost.
+const PATIENCE: Duration = Duration::from_secs(600);
 
 /// Invocations in a workgroup of every shader: wgpu's default limit.
 pub const GROUP: usize = 256;
@@ -32,6 +44,21 @@ pub struct Shader {
     pub int64: &'static [&'static str],
 }
 
+impl Shader {
+    /// Whether it numbers its workgroups, and so has the binding that says where a slice starts.
+    pub fn is_numbered(&self) -> bool {
+        self.portable.last().is_some_and(|main| main.contains(": Grid"))
+    }
+}
+
+/// How a job is run.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    pub timed: bool,
+    /// Bytes of storage buffers, or `None` for the default of the adapter's class.
+    pub budget: Option<u64>,
+}
+
 /// What a device has been asked to do so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counters {
@@ -39,6 +66,7 @@ pub struct Counters {
     pub readbacks: u64,
     pub bytes_up: u64,
     pub bytes_down: u64,
+    pub peak_bytes: u64,
     pub kernel_time: Duration,
 }
 
@@ -47,18 +75,28 @@ pub struct Counters {
 pub struct Gpu {
     device: wgpu::Device,
     queue: wgpu::Queue,
+    limits: wgpu::Limits,
     pub info: wgpu::AdapterInfo,
+    pub class: Class,
     /// Held for a whole job, so jobs from many threads take turns. Code that holds it must not use
     /// rayon: a waiting worker could pick up another job and block on this lock.
     state: Mutex<State>,
-    counters: Mutex<Counters>,
+    counters: Arc<Mutex<Counters>>,
 }
 
 #[derive(Debug, Default)]
 struct State {
-    pipelines: HashMap<&'static str, wgpu::ComputePipeline>,
+    /// With whether each [is numbered](Shader::is_numbered).
+    pipelines: HashMap<&'static str, (wgpu::ComputePipeline, bool)>,
     pool: buffer::Pool,
-    resident: resident::Cache,
+    tiles: tiles::Cache,
+    uploads: staging::Pair,
+    downloads: staging::Pair,
+    ledger: Option<ledger::Ledger>,
+    flight: Option<stream::Flight>,
+    pace: pace::Pace,
+    #[cfg(test)]
+    rig: rig::Rig,
 }
 
 /// A panic inside wgpu is reported as a fault, and leaves our own data intact.
@@ -76,8 +114,21 @@ fn contained<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 
 impl Gpu {
     pub fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        let info = device.adapter_info();
-        Self { device, queue, info, state: Mutex::default(), counters: Mutex::default() }
+        let (info, limits) = (device.adapter_info(), device.limits());
+        let class = Class::of(&info);
+        Self {
+            device,
+            queue,
+            limits,
+            info,
+            class,
+            state: Mutex::default(),
+            counters: Arc::default(),
+        }
+    }
+
+    fn count(&self, change: impl FnOnce(&mut Counters)) {
+        change(&mut lock(&self.counters));
     }
 
     pub fn counters(&self) -> Counters {
@@ -92,7 +143,7 @@ impl Gpu {
     /// `pulse` is called after each submission and may stop the job.
     pub fn run<T>(
         &self,
-        timed: bool,
+        settings: Settings,
         pulse: &dyn Fn() -> Result<()>,
         work: impl FnOnce(&mut Stream) -> Result<T>,
     ) -> Result<T> {
@@ -101,7 +152,12 @@ impl Gpu {
         let outcome = contained(|| {
             let outer = [Validation, Internal].map(|filter| self.device.push_error_scope(filter));
             let memory = self.device.push_error_scope(OutOfMemory);
-            let result = contained(|| work(&mut Stream::new(self, &mut state, timed, pulse)));
+            let result = contained(|| {
+                let mut stream = Stream::new(self, &mut state, settings, pulse);
+                let result = work(&mut stream);
+                // What stays on the device is finished even when the job was stopped.
+                stream.flush().and(result)
+            });
             // Running out of memory causes validation errors too, so it is looked at first.
             let scopes = [memory].into_iter().chain(outer.into_iter().rev());
             let errors: Vec<_> =
@@ -113,12 +169,73 @@ impl Gpu {
             }
         });
         let result = outcome.unwrap_or_else(|panic| Err(DeviceFault::Lost(panic).into()));
-        if result.is_err() {
-            // Anything made during a failed job may be invalid or half written.
+        if let Err(Error::Device(fault)) = &result
+            && !matches!(fault, DeviceFault::Limits(_))
+        {
+            // Anything made since the last readback may be invalid or half written.
             *state = State::default();
         }
         result
     }
+
+    /// Waits for all submissions. wgpu's own `poll` panics on a lost device, and its core's does not.
+    fn wait(&self) -> Result<()> {
+        let timeout = Some(PATIENCE);
+        match self.device.as_core() {
+            Some(core) => core
+                .poll(wgpu::wgt::PollType::Wait { submission_index: None, timeout })
+                .map_err(lost)?,
+            None => self
+                .device
+                .poll(wgpu::PollType::Wait { submission_index: None, timeout })
+                .map_err(lost)?,
+        };
+        Ok(())
+    }
+
+    fn compile(&self, shader: &Shader) -> wgpu::ComputePipeline {
+        let native = !shader.int64.is_empty()
+            && self.device.features().contains(wgpu::Features::SHADER_INT64);
+        let parts = if native { shader.int64 } else { shader.portable };
+        let module = self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: Some(shader.name),
+            source: wgpu::ShaderSource::Wgsl(parts.concat().into()),
+        });
+        // Every shader writes its workgroup memory before it reads it.
+        let compilation_options = wgpu::PipelineCompilationOptions {
+            zero_initialize_workgroup_memory: false,
+            ..Default::default()
+        };
+        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(shader.name),
+            layout: None,
+            module: &module,
+            entry_point: Some("main"),
+            compilation_options,
+            cache: None,
+        })
+    }
+
+    fn bind<'b>(
+        &self,
+        shader: &Shader,
+        pipeline: &wgpu::ComputePipeline,
+        buffers: impl IntoIterator<Item = (u32, wgpu::BufferBinding<'b>)>,
+    ) -> wgpu::BindGroup {
+        let entry = |(binding, buffer)| wgpu::BindGroupEntry {
+            binding,
+            resource: wgpu::BindingResource::Buffer(buffer),
+        };
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some(shader.name),
+            layout: &pipeline.get_bind_group_layout(0),
+            entries: &buffers.into_iter().map(entry).collect::<Vec<_>>(),
+        })
+    }
+}
+
+fn lost(error: impl ToString) -> DeviceFault {
+    DeviceFault::Lost(error.to_string())
 }
 
 fn one_line(text: &str) -> String {

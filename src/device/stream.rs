@@ -1,123 +1,68 @@
-use super::buffer::{Buffer, STORAGE, padded_bytes};
-use super::{GROUP, Gpu, Shader, State, lock, timer::Timer};
+//! Dispatches and submissions.
+
+use super::ledger::{Command, Ledger, MOST_DISPATCHES, PARAMETER_WORDS, Transfer};
+use super::{Buffer, GROUP, Gpu, Settings, Shader, State, pace::Load, timer::Timer};
 use crate::model::{DeviceFault, Result};
-use bytemuck::Pod;
-use std::{num::NonZeroU64, sync::mpsc, time::Duration};
-use wgpu::BufferUsages;
+use std::time::{Duration, Instant};
+use wgpu::MapMode;
 
-/// Dispatches in one submission. More would delay cancelling and hold dropped buffers longer.
-const DISPATCHES_PER_SUBMISSION: usize = 64;
-/// Words between the parameters of two dispatches: the alignment that every adapter accepts.
-const PARAMETER_WORDS: usize = 64;
-/// Caps a binding at 1 GiB, so that word indexes stay far inside `u32`.
-const MOST_WORDS: u64 = 1 << 28;
-/// A device that says nothing for this long counts as lost.
-const PATIENCE: Duration = Duration::from_secs(600);
+/// The steps of an invocation, unless [`Stream::looping`] says otherwise.
+const USUAL_STEPS: usize = 32;
+/// Where `shaders/lib/grid.wgsl` finds the parameters.
+const LAUNCH_BINDING: u32 = 15;
+/// A wait that ends sooner found the device idle already.
+const SHORTEST_WAIT: Duration = Duration::from_micros(300);
 
-enum Command {
-    Dispatch(wgpu::ComputePipeline, wgpu::BindGroup, [u32; 2]),
-    Clear(wgpu::Buffer),
-    Copy { from: wgpu::Buffer, start: u64, to: wgpu::Buffer, at: u64, bytes: u64 },
+/// The one submission that the device may still be working on.
+#[derive(Debug)]
+pub(super) struct Flight {
+    load: Load,
+    started: Instant,
+    /// Some drivers compile a shader when it first runs, and that time is not the shader's.
+    compiles: bool,
 }
 
-/// A sequence of uploads, dispatches and readbacks. Commands are gathered and submitted together,
-/// and the host waits only when it reads.
+/// A sequence of uploads, dispatches and readbacks, which take effect in order. Commands are
+/// gathered into submissions, and the host gathers one while the device runs another.
 pub struct Stream<'a> {
-    gpu: &'a Gpu,
+    pub(super) gpu: &'a Gpu,
     pub(super) state: &'a mut State,
-    timed: bool,
-    pulse: &'a dyn Fn() -> Result<()>,
-    limits: wgpu::Limits,
-    commands: Vec<Command>,
+    pub(super) timed: bool,
+    pub(super) budget: u64,
+    pub(super) pulse: &'a dyn Fn() -> Result<()>,
+    pub(super) commands: Vec<Command>,
+    pub(super) load: Load,
     parameters: Vec<u32>,
-    parameter_buffer: Option<Buffer>,
-    in_flight: Option<wgpu::SubmissionIndex>,
+    compiles: bool,
+    next_steps: Option<usize>,
 }
 
 impl<'a> Stream<'a> {
     pub(super) fn new(
         gpu: &'a Gpu,
         state: &'a mut State,
-        timed: bool,
+        settings: Settings,
         pulse: &'a dyn Fn() -> Result<()>,
     ) -> Self {
-        state.pool.recycle();
-        let (commands, parameters, limits) = (Vec::new(), Vec::new(), gpu.device.limits());
         Self {
             gpu,
             state,
-            timed,
+            timed: settings.timed,
+            budget: settings.budget.unwrap_or(gpu.class.default_budget()),
             pulse,
-            limits,
-            commands,
-            parameters,
-            parameter_buffer: None,
-            in_flight: None,
+            commands: Vec::new(),
+            load: Load::default(),
+            parameters: Vec::new(),
+            compiles: false,
+            next_steps: None,
         }
     }
 
-    /// The most words that one buffer can hold: a power of two.
-    pub fn capacity(&self) -> usize {
-        let bytes = self.limits.max_storage_buffer_binding_size.min(self.limits.max_buffer_size);
-        1 << (bytes / 4).clamp(1, MOST_WORDS).ilog2()
-    }
-
-    /// A buffer with unspecified contents, for a shader to fill.
-    pub fn scratch(&mut self, words: usize) -> Result<Buffer> {
-        // Block sizes are derived from the capacity, and assume room for a few workgroups.
-        let needed = words.max(16 * GROUP);
-        if needed > self.capacity() {
-            let cause = format!(
-                "it needs {} bytes in one buffer, and {} fit",
-                needed * 4,
-                self.capacity() * 4
-            );
-            return Err(DeviceFault::Limits(cause).into());
-        }
-        Ok(self.state.pool.take(&self.gpu.device, words, STORAGE))
-    }
-
-    pub fn zeros(&mut self, words: usize) -> Result<Buffer> {
-        let buffer = self.scratch(words)?;
-        self.commands.push(Command::Clear(buffer.raw.clone()));
-        Ok(buffer)
-    }
-
-    pub fn upload<T: Pod>(&mut self, data: &[T]) -> Result<Buffer> {
-        self.upload_parts(size_of_val(data) / 4, [data])
-    }
-
-    /// Uploads slices end to end. Together they must have `words` words.
-    pub fn upload_parts<'d, T: Pod>(
-        &mut self,
-        words: usize,
-        parts: impl IntoIterator<Item = &'d [T]>,
-    ) -> Result<Buffer> {
-        let buffer = self.scratch(words)?;
-        if let Some(size) = NonZeroU64::new(words as u64 * 4) {
-            let staging = self.gpu.queue.write_buffer_with(&buffer.raw, 0, size);
-            let mut staging =
-                staging.ok_or_else(|| DeviceFault::Lost("an upload failed".into()))?;
-            let mut at = 0;
-            for bytes in parts.into_iter().map(bytemuck::cast_slice::<T, u8>) {
-                staging.slice(at..at + bytes.len()).copy_from_slice(bytes);
-                at += bytes.len();
-            }
-            lock(&self.gpu.counters).bytes_up += size.get();
-        }
-        Ok(buffer)
-    }
-
-    /// Copies `words` words on the device.
-    pub fn copy(&mut self, from: &Buffer, start: usize, to: &Buffer, at: usize, words: usize) {
-        let [start, at, bytes] = [start, at, words].map(|words| words as u64 * 4);
-        self.commands.push(Command::Copy {
-            from: from.raw.clone(),
-            start,
-            to: to.raw.clone(),
-            at,
-            bytes,
-        });
+    /// Says that each invocation of the next launch loads about `steps` words. A shader whose loops
+    /// depend on its parameters needs this, so that its speed carries over from size to size.
+    pub fn looping(&mut self, steps: usize) -> &mut Self {
+        self.next_steps = Some(steps.max(1));
+        self
     }
 
     /// Runs at least `invocations` invocations of a shader, numbered by `invocation_index`.
@@ -131,8 +76,8 @@ impl<'a> Stream<'a> {
         self.dispatch(shader, invocations.div_ceil(GROUP), parameters, buffers)
     }
 
-    /// Runs at least `groups` workgroups of a shader, numbered by `group_index`.
-    /// Each parameter must fit a `u32`.
+    /// Runs `groups` workgroups of a shader, numbered by `group_index`, in as many slices as time
+    /// and the adapter's limits demand. Each parameter must fit a `u32`.
     pub fn dispatch(
         &mut self,
         shader: &Shader,
@@ -140,184 +85,126 @@ impl<'a> Stream<'a> {
         parameters: &[usize],
         buffers: &[&Buffer],
     ) -> Result<()> {
+        let group_steps = self.next_steps.take().unwrap_or(USUAL_STEPS) as f64 * GROUP as f64;
         if groups == 0 {
             return Ok(());
         }
-        let widest = self.limits.max_compute_workgroups_per_dimension.max(1) as usize;
-        let height = groups.div_ceil(widest);
-        if height > widest {
-            return Err(
-                DeviceFault::Limits(format!("{} needs {groups} workgroups", shader.name)).into()
-            );
+        let limits = &self.gpu.limits;
+        if buffers.len() > limits.max_storage_buffers_per_shader_stage as usize {
+            let cause = format!("a shader needs {} storage buffers", buffers.len());
+            return Err(DeviceFault::Limits(cause).into());
         }
-        let pipeline = self.pipeline(shader);
-        let device = &self.gpu.device;
-        let uniform = self.parameter_buffer.get_or_insert_with(|| {
-            let usage = BufferUsages::UNIFORM | BufferUsages::COPY_DST;
-            self.state.pool.take(device, DISPATCHES_PER_SUBMISSION * PARAMETER_WORDS, usage)
-        });
-        let offset = self.parameters.len();
-        self.parameters.extend(parameters.iter().map(|&value| value as u32));
-        self.parameters.resize(offset + PARAMETER_WORDS, 0);
-
-        let storage = buffers.iter().map(|buffer| (&buffer.raw, 0, buffer.words));
-        let entries: Vec<_> =
-            ([(&uniform.raw, offset as u64 * 4, PARAMETER_WORDS)].into_iter().chain(storage))
-                .zip(0..)
-                .map(|((buffer, offset, words), binding)| {
-                    let size = NonZeroU64::new(padded_bytes(words));
-                    let resource =
-                        wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset, size });
-                    wgpu::BindGroupEntry { binding, resource }
-                })
-                .collect();
-        let layout = pipeline.get_bind_group_layout(0);
-        let descriptor = wgpu::BindGroupDescriptor {
-            label: Some(shader.name),
-            layout: &layout,
-            entries: &entries,
-        };
-        let grid = [groups.div_ceil(height) as u32, height as u32];
-        self.commands.push(Command::Dispatch(
-            pipeline,
-            device.create_bind_group(&descriptor),
-            grid,
-        ));
-        lock(&self.gpu.counters).dispatches += 1;
-        if self.parameters.len() == DISPATCHES_PER_SUBMISSION * PARAMETER_WORDS {
+        let widest = limits.max_compute_workgroups_per_dimension.max(1) as usize;
+        let mut words = [0; PARAMETER_WORDS];
+        words.iter_mut().zip(parameters).for_each(|(word, &value)| *word = value as u32);
+        if self.timed && self.state.uploads.filled().is_some() {
+            // Keeps the uploads off the clock.
             self.submit()?;
         }
+        let mut first = 0;
+        while first < groups {
+            let count =
+                self.state.pace.slice(shader.name, group_steps).min(widest).min(groups - first);
+            let steps = count as f64 * group_steps;
+            if self.dispatches() == MOST_DISPATCHES
+                || self.state.pace.overfills(&self.load, shader.name, steps)
+            {
+                self.submit()?;
+                continue;
+            }
+            words[PARAMETER_WORDS - 1] = first as u32;
+            self.record_slice(shader, count, &words, buffers);
+            self.state.pace.add(&mut self.load, shader.name, steps);
+            first += count;
+        }
+        self.gpu.count(|counters| counters.dispatches += 1);
         Ok(())
     }
 
-    fn pipeline(&mut self, shader: &Shader) -> wgpu::ComputePipeline {
-        let device = &self.gpu.device;
-        let compile = || {
-            let native = !shader.int64.is_empty()
-                && device.features().contains(wgpu::Features::SHADER_INT64);
-            let source = wgpu::ShaderSource::Wgsl(
-                if native { shader.int64 } else { shader.portable }.concat().into(),
-            );
-            let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
-                label: Some(shader.name),
-                source,
-            });
-            // Every shader writes its workgroup memory before it reads it.
-            let compilation_options = wgpu::PipelineCompilationOptions {
-                zero_initialize_workgroup_memory: false,
-                ..Default::default()
-            };
-            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(shader.name),
-                layout: None,
-                module: &module,
-                entry_point: Some("main"),
-                compilation_options,
-                cache: None,
-            })
-        };
-        self.state.pipelines.entry(shader.name).or_insert_with(compile).clone()
+    fn dispatches(&self) -> usize {
+        self.parameters.len() / PARAMETER_WORDS
     }
 
-    /// Hands the gathered commands to the device. At most one earlier submission stays in flight,
-    /// which bounds the memory that a long job holds.
+    fn record_slice(&mut self, shader: &Shader, groups: usize, words: &[u32], buffers: &[&Buffer]) {
+        let (gpu, place) = (self.gpu, self.dispatches());
+        let (pipeline, numbered) = (self.state.pipelines.entry(shader.name))
+            .or_insert_with(|| {
+                self.compiles = true;
+                (gpu.compile(shader), shader.is_numbered())
+            })
+            .clone();
+        let uniform = self.ledger().parameters(place);
+        let launch = numbered.then(|| (LAUNCH_BINDING, uniform.clone()));
+        let storage = (1..).zip(buffers.iter().map(|buffer| buffer.binding()));
+        let bindings =
+            gpu.bind(shader, &pipeline, [(0, uniform)].into_iter().chain(storage).chain(launch));
+        self.commands.push(Command::Dispatch(pipeline, bindings, groups as u32));
+        self.parameters.extend(words);
+    }
+
+    pub(super) fn ledger(&mut self) -> &mut Ledger {
+        self.state.ledger.get_or_insert_with(|| Ledger::new(self.gpu))
+    }
+
+    /// Hands the gathered commands to the device, and lets the caller cancel.
     pub fn submit(&mut self) -> Result<()> {
-        let (device, queue) = (&self.gpu.device, &self.gpu.queue);
-        if let Some(uniform) = self.parameter_buffer.take() {
-            queue.write_buffer(&uniform.raw, 0, bytemuck::cast_slice(&self.parameters));
-            self.parameters.clear();
-        }
-        let is_dispatch = |command: &Command| matches!(command, Command::Dispatch(..));
-        let mut timer =
-            self.timed.then(|| Timer::start(self.gpu, DISPATCHES_PER_SUBMISSION)).transpose()?;
-        let mut encoder = device.create_command_encoder(&Default::default());
-        for run in self.commands.chunk_by(|a, b| is_dispatch(a) && is_dispatch(b)) {
-            match &run[0] {
-                Command::Clear(buffer) => encoder.clear_buffer(buffer, 0, None),
-                Command::Copy { from, start, to, at, bytes } => {
-                    encoder.copy_buffer_to_buffer(from, *start, to, *at, *bytes)
-                }
-                Command::Dispatch(..) => {
-                    let timestamp_writes = timer.as_mut().and_then(Timer::next_pass);
-                    let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
-                        label: None,
-                        timestamp_writes,
-                    });
-                    for command in run {
-                        if let Command::Dispatch(pipeline, bindings, [x, y]) = command {
-                            pass.set_pipeline(pipeline);
-                            pass.set_bind_group(0, bindings, &[]);
-                            pass.dispatch_workgroups(*x, *y, 1);
-                        }
-                    }
-                }
-            }
-        }
-        self.commands.clear();
-        let earlier = std::mem::replace(&mut self.in_flight, queue.submit([encoder.finish()]));
-        if let Some(timer) = timer {
-            let elapsed = timer.finish(self.gpu)?;
-            lock(&self.gpu.counters).kernel_time += elapsed;
-        } else if earlier.is_some() {
-            self.gpu.wait(earlier)?;
-        }
-        self.state.pool.recycle();
+        self.flush()?;
         (self.pulse)()
     }
 
-    pub fn read<T: Pod>(&mut self, buffer: &Buffer) -> Result<Vec<T>> {
-        self.read_all([buffer])
+    pub(super) fn flush(&mut self) -> Result<()> {
+        if self.commands.is_empty() {
+            self.load = Load::default();
+            return Ok(());
+        }
+        self.send(&[])
     }
 
-    /// Reads buffers end to end, in one wait for the device.
-    pub fn read_all<'b, T: Pod>(
-        &mut self,
-        buffers: impl IntoIterator<Item = &'b Buffer>,
-    ) -> Result<Vec<T>> {
-        let mut staged = Vec::new();
-        for buffer in buffers.into_iter().filter(|buffer| buffer.words > 0) {
-            let usage = BufferUsages::MAP_READ | BufferUsages::COPY_DST;
-            let staging = self.state.pool.take(&self.gpu.device, buffer.words, usage);
-            self.copy(buffer, 0, &staging, 0, buffer.words);
-            staged.push(staging);
+    /// Submits the commands and then `readback`, once the last submission is done.
+    pub(super) fn send(&mut self, readback: &[Transfer]) -> Result<()> {
+        let gpu = self.gpu;
+        let (commands, parameters) =
+            (std::mem::take(&mut self.commands), std::mem::take(&mut self.parameters));
+        let mut timer = self.timed.then(|| Timer::new(gpu, MOST_DISPATCHES));
+        let encoded = self.ledger().encode(gpu, (&commands, &parameters), readback, timer.as_mut());
+        if let Some(chunk) = self.state.uploads.filled() {
+            chunk.raw.unmap();
         }
-        self.submit()?;
-        let total = 4 * staged.iter().map(|staging| staging.words).sum::<usize>();
-        let mut result = crate::model::zeroed::<T>(total / size_of::<T>())?;
-        let mut rest: &mut [u8] = bytemuck::cast_slice_mut(&mut result);
-        for staging in &staged {
-            let (head, tail) = rest.split_at_mut(staging.words * 4);
-            self.gpu.fetch(&staging.raw, head)?;
-            rest = tail;
+        self.wait()?;
+        let (load, started) = (std::mem::take(&mut self.load), Instant::now());
+        let encoded = Some(encoded);
+        #[cfg(test)]
+        let encoded = encoded.filter(|_| !self.state.rig.drops_this_submission());
+        gpu.queue.submit(encoded);
+        let compiles = std::mem::take(&mut self.compiles);
+        self.state.flight = Some(Flight { load, started, compiles });
+        if let Some(chunk) = self.state.uploads.filled() {
+            chunk.recall(MapMode::Write);
+            chunk.used = 0;
+            self.state.uploads.swap();
         }
-        let mut counters = lock(&self.gpu.counters);
-        counters.readbacks += 1;
-        counters.bytes_down += total as u64;
-        Ok(result)
-    }
-}
-
-fn lost(error: impl ToString) -> DeviceFault {
-    DeviceFault::Lost(error.to_string())
-}
-
-impl Gpu {
-    /// Waits for a submission, or for all of them.
-    pub(super) fn wait(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
-        self.device
-            .poll(wgpu::PollType::Wait { submission_index, timeout: Some(PATIENCE) })
-            .map_err(lost)?;
+        if let Some(timer) = timer {
+            self.wait()?;
+            let elapsed = timer.finish(gpu, started.elapsed())?;
+            gpu.count(|counters| counters.kernel_time += elapsed);
+        }
+        self.state.pool.trim(u64::MAX);
         Ok(())
     }
 
-    /// Copies the start of a mappable buffer to the host.
-    pub(super) fn fetch(&self, staging: &wgpu::Buffer, target: &mut [u8]) -> Result<()> {
-        let (sender, receiver) = mpsc::channel();
-        staging.map_async(wgpu::MapMode::Read, .., move |mapped| drop(sender.send(mapped)));
-        self.wait(None)?;
-        receiver.recv_timeout(PATIENCE).map_err(lost)?.map_err(lost)?;
-        target.copy_from_slice(&staging.get_mapped_range(..).map_err(lost)?[..target.len()]);
-        staging.unmap();
+    /// Waits for the submission in flight, and learns from its time.
+    pub(super) fn wait(&mut self) -> Result<()> {
+        let Some(Flight { load, started, compiles }) = self.state.flight.take() else {
+            // Chunks that were recalled come back only in a wait.
+            return self.gpu.wait();
+        };
+        let waiting = Instant::now();
+        self.gpu.wait()?;
+        let timing =
+            (started.elapsed().as_secs_f64(), waiting.elapsed() > SHORTEST_WAIT && !compiles);
+        #[cfg(test)]
+        let timing = self.state.rig.timing(load.steps.values().sum()).unwrap_or(timing);
+        self.state.pace.learn(&load, timing.0, timing.1);
         Ok(())
     }
 }

@@ -1,26 +1,27 @@
 //! The half of the engine that exists only with the `gpu` feature.
 
-use super::{Adapter, Cost, Engine, GpuStats, cost::Figures};
-use crate::device::{self, Gpu, Stream};
+use super::chooser::{Chooser, Situation};
+use super::{Adapter, Cost, Engine, GpuStats, cost::Card, lock};
+use crate::device::{self, Class, Gpu, Settings, Stream};
 use crate::model::{DeviceFault, Error, Result};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 #[derive(Clone)]
 pub(super) struct Backend {
     shared: Arc<Shared>,
     /// Whether the cost model decides, and the CPU takes over after a fault.
     automatic: bool,
-    /// Replaces the assumed figures.
-    figures: Option<Figures>,
     verify: bool,
-    timed: bool,
+    settings: Settings,
 }
 
 #[derive(Default)]
 struct Shared {
     /// Unset until a step is large enough to look for an adapter.
     gpu: OnceLock<Option<Gpu>>,
+    /// Unset until the first step, as counting the threads starts them.
+    chooser: OnceLock<Mutex<Chooser>>,
     abandoned: AtomicBool,
     notices: Mutex<Vec<String>>,
 }
@@ -30,21 +31,43 @@ impl Backend {
         self.shared.gpu.get()?.as_ref()
     }
 
-    fn choose(&self, cost: &Cost) -> Option<&Gpu> {
+    fn chooser(&self) -> MutexGuard<'_, Chooser> {
+        lock(self.shared.chooser.get_or_init(|| Chooser::new(rayon::current_num_threads()).into()))
+    }
+
+    /// Until an adapter has been opened, it is hoped to be a card.
+    fn situation(&self, cost: &Cost) -> Situation {
+        let Some(gpu) = self.opened() else {
+            return Situation { card: Card::DISCRETE, opened: false, resident: false };
+        };
+        let mut card = if gpu.class == Class::Discrete { Card::DISCRETE } else { Card::INTEGRATED };
+        if gpu.info.backend == wgpu::Backend::Dx12 {
+            card.compile_seconds = Card::DX12_COMPILE_SECONDS;
+        }
+        let resident = cost.instance.is_some_and(|instance| gpu.holds(instance));
+        Situation { card, opened: true, resident }
+    }
+
+    fn choose(&self, name: &'static str, cost: &Cost) -> Option<&Gpu> {
         if !self.automatic {
             return self.opened();
         }
-        let resident = self
-            .opened()
-            .zip(cost.instance)
-            .is_some_and(|(gpu, instance)| gpu.holds(&instance.cells));
-        let figures = self.figures.unwrap_or_else(Figures::assumed);
-        if self.shared.abandoned.load(Relaxed)
-            || !figures.favour_gpu(cost, self.opened().is_some(), resident)
-        {
+        let favours_gpu = || {
+            let situation = self.situation(cost);
+            self.chooser().favours_gpu(name, cost, situation)
+        };
+        if self.shared.abandoned.load(Relaxed) || !favours_gpu() {
             return None;
         }
-        self.shared.gpu.get_or_init(|| device::open_adapter(false).ok()).as_ref()
+        if let Some(found) = self.shared.gpu.get() {
+            return found.as_ref();
+        }
+        // The adapter may turn out to be less than was hoped.
+        self.shared
+            .gpu
+            .get_or_init(|| device::open_adapter(false).ok())
+            .as_ref()
+            .filter(|_| favours_gpu())
     }
 
     fn fall_back(&self, name: &str, fault: &DeviceFault) {
@@ -69,8 +92,8 @@ impl Engine {
         let automatic = gpu.is_none();
         let gpu = gpu.map_or_else(OnceLock::new, |gpu| Some(gpu).into());
         let shared = Arc::new(Shared { gpu, ..Shared::default() });
-        let backend = Backend { shared, automatic, figures: None, verify: false, timed: false };
-        Self { gpu: Some(backend), watcher: None }
+        let backend = Backend { shared, automatic, verify: false, settings: Settings::default() };
+        Self { gpu: Some(backend), ..Self::cpu() }
     }
 
     fn adjusted(mut self, change: impl FnOnce(&mut Backend)) -> Self {
@@ -113,14 +136,36 @@ impl Engine {
     /// Measures [`GpuStats::kernel_time`]. The extra waits make jobs a little slower.
     #[must_use]
     pub fn timing(self) -> Self {
-        self.adjusted(|backend| backend.timed = true)
+        self.adjusted(|backend| backend.settings.timed = true)
+    }
+
+    /// Keeps this engine's buffers on the device within `bytes`. A job that needs more works in
+    /// blocks where it can, and is otherwise refused before it starts, with
+    /// [`DeviceFault::Limits`]; an automatic engine then runs it on the CPU.
+    ///
+    /// The default is 4 GiB on a card, 2 GiB on an integrated GPU and 16 GiB on a software driver.
+    ///
+    /// ```
+    /// let engine = evenhand::Engine::auto().with_gpu_memory(512 << 20);
+    /// assert_eq!(evenhand::kernels::reduce(&engine, &[1, 2])?.sum(), 3);
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_gpu_memory(self, bytes: u64) -> Self {
+        self.adjusted(|backend| backend.settings.budget = Some(bytes))
     }
 
     /// What the GPU has done so far, or `None` if none has been opened.
     pub fn gpu_stats(&self) -> Option<GpuStats> {
         let gpu = self.gpu.as_ref()?.opened()?;
-        let device::Counters { dispatches, readbacks, bytes_up, bytes_down, kernel_time } =
-            gpu.counters();
+        let device::Counters {
+            dispatches,
+            readbacks,
+            bytes_up,
+            bytes_down,
+            peak_bytes,
+            kernel_time,
+        } = gpu.counters();
         let (adapter, timestamps) = (adapter(&gpu.info), gpu.has_timestamps());
         Some(GpuStats {
             adapter,
@@ -128,6 +173,7 @@ impl Engine {
             readbacks,
             bytes_up,
             bytes_down,
+            peak_bytes,
             kernel_time,
             timestamps,
         })
@@ -155,21 +201,22 @@ impl Engine {
     ) -> Result<T> {
         let pulse = || self.progress(name, 0, 0);
         pulse()?;
-        let Some((backend, gpu)) =
-            self.gpu.as_ref().and_then(|backend| Some((backend, backend.choose(cost)?)))
-        else {
-            return on_cpu();
-        };
-        match gpu.run(backend.timed, &pulse, on_gpu) {
-            Ok(result) if backend.verify => {
-                (result == on_cpu()?).then_some(result).ok_or(Error::Mismatch(name))
+        let Some(backend) = &self.gpu else { return Ok(self.counted(name, false, on_cpu)?.0) };
+        if let Some(gpu) = backend.choose(name, cost) {
+            let before = backend.situation(cost);
+            match self.counted(name, true, || gpu.run(backend.settings, &pulse, on_gpu)) {
+                Ok((result, time)) => {
+                    backend.chooser().timed_on_gpu(name, cost, before, time.as_secs_f64());
+                    let agrees = !backend.verify || result == on_cpu()?;
+                    return agrees.then_some(result).ok_or(Error::Mismatch(name));
+                }
+                Err(Error::Device(fault)) if backend.automatic => backend.fall_back(name, &fault),
+                Err(error) => return Err(error),
             }
-            Err(Error::Device(fault)) if backend.automatic => {
-                backend.fall_back(name, &fault);
-                on_cpu()
-            }
-            result => result,
         }
+        let (result, time) = self.counted(name, false, on_cpu)?;
+        backend.chooser().timed_on_cpu(name, cost, time.as_secs_f64());
+        Ok(result)
     }
 }
 

@@ -18,7 +18,7 @@ pub struct Adapter {
 pub struct GpuStats {
     /// The adapter in use.
     pub adapter: Adapter,
-    /// Kernel launches.
+    /// Kernel launches. One that is cut into slices counts once.
     pub dispatches: u64,
     /// Times that the host waited for results.
     pub readbacks: u64,
@@ -26,10 +26,26 @@ pub struct GpuStats {
     pub bytes_up: u64,
     /// Bytes of data read back.
     pub bytes_down: u64,
+    /// The most bytes that were held on the device at one time.
+    pub peak_bytes: u64,
     /// Time in kernels, without transfers. Only a [timing](crate::Engine::timing) engine adds to it.
     pub kernel_time: Duration,
     /// Whether that time comes from the device's timestamps, and not from the host's clock.
     pub timestamps: bool,
+}
+
+/// The runs of one kind of step on one back end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StepStats {
+    /// The step, in words for a person.
+    pub name: &'static str,
+    /// Whether these runs were on the GPU.
+    pub on_gpu: bool,
+    /// How many there were.
+    pub runs: u64,
+    /// Their time in all, with transfers.
+    pub time: Duration,
 }
 
 /// How far a job has come.

@@ -1,16 +1,20 @@
 //! Decides where each step runs, and verifies, watches and counts it.
 
 #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
+mod chooser;
+#[cfg_attr(not(feature = "gpu"), allow(dead_code))]
 mod cost;
 #[cfg(feature = "gpu")]
 mod gpu;
 mod info;
 
 pub(crate) use cost::Cost;
-pub use info::{Adapter, GpuStats, Progress};
+pub use info::{Adapter, GpuStats, Progress, StepStats};
 
 use crate::model::{Error, Result};
-use std::{fmt, ops::ControlFlow, sync::Arc};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+use std::{fmt, ops::ControlFlow};
 
 type Watcher = dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync;
 
@@ -34,6 +38,11 @@ pub struct Engine {
     #[cfg(feature = "gpu")]
     gpu: Option<gpu::Backend>,
     watcher: Option<Arc<Watcher>>,
+    steps: Arc<Mutex<Vec<StepStats>>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Runs one step where the engine decides: `step!(engine, name, cost, |job| on_gpu, on_cpu)`.
@@ -56,6 +65,7 @@ impl Engine {
             #[cfg(feature = "gpu")]
             gpu: None,
             watcher: None,
+            steps: Arc::default(),
         }
     }
 
@@ -76,6 +86,36 @@ impl Engine {
     ) -> Self {
         self.watcher = Some(Arc::new(watcher));
         self
+    }
+
+    /// Where the steps of this engine and its clones have run, in the order of their first runs.
+    /// Work that has no GPU kernel is not listed.
+    ///
+    /// ```
+    /// let engine = evenhand::Engine::cpu();
+    /// evenhand::kernels::reduce(&engine, &[1, 2])?;
+    /// assert!(engine.step_stats().iter().all(|step| step.runs == 1 && !step.on_gpu));
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    pub fn step_stats(&self) -> Vec<StepStats> {
+        lock(&self.steps).clone()
+    }
+
+    /// Runs a step and enters it in the stats, with its time.
+    fn counted<T>(
+        &self,
+        name: &'static str,
+        on_gpu: bool,
+        run: impl FnOnce() -> Result<T>,
+    ) -> Result<(T, Duration)> {
+        let started = Instant::now();
+        let (result, time) = (run()?, started.elapsed());
+        let mut steps = lock(&self.steps);
+        match steps.iter_mut().find(|step| (step.name, step.on_gpu) == (name, on_gpu)) {
+            Some(step) => (step.runs, step.time) = (step.runs + 1, step.time + time),
+            None => steps.push(StepStats { name, on_gpu, runs: 1, time }),
+        }
+        Ok((result, time))
     }
 
     /// Tells the watcher that `done` of `total` parts of a stage are done. A total of 0 is unknown.
@@ -118,6 +158,12 @@ impl Engine {
         self
     }
 
+    /// Without the `gpu` feature, there is nothing to limit.
+    #[must_use]
+    pub fn with_gpu_memory(self, _bytes: u64) -> Self {
+        self
+    }
+
     /// Without the `gpu` feature, there is nothing to count.
     pub fn gpu_stats(&self) -> Option<GpuStats> {
         None
@@ -138,7 +184,7 @@ impl Engine {
         on_cpu: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
         self.progress(name, 0, 0)?;
-        on_cpu()
+        Ok(self.counted(name, false, on_cpu)?.0)
     }
 }
 

@@ -109,7 +109,7 @@ fn on_gpu(
     ends: &[u32],
     members: &[u32],
 ) -> Result<Vec<u32>> {
-    let tiles = stream.resident(&instance.cells, instance.values(), shape.goods)?;
+    let tiles = stream.resident(instance)?;
     let [tile] = &tiles[..] else {
         return Err(crate::model::DeviceFault::Limits(
             "the instance does not fit one buffer".into(),

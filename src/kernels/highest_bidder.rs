@@ -56,7 +56,7 @@ fn on_gpu(stream: &mut crate::device::Stream, instance: &Instance) -> Result<Vec
     use super::shaders::{HIGHEST_BIDDER, HIGHEST_BIDDER_MERGE};
     /// With at most a million agents, this keeps the merging loop within 4,000 rounds.
     const BAND_ROWS: usize = 256;
-    let tiles = stream.resident(&instance.cells, instance.values(), instance.goods())?;
+    let tiles = stream.resident(instance)?;
     let mut best = Vec::new();
     for tile in tiles.iter().take_while(|tile| tile.rows.start == 0) {
         best.push((stream.scratch(tile.columns.len())?, stream.scratch(tile.columns.len())?));

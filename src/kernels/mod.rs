@@ -46,4 +46,4 @@ pub use min_plus::{NO_PATH, min_plus, shortest_paths};
 pub use peaks::{Peaks, peaks};
 pub use reduce::{Summary, reduce, reduce_segments};
 pub use scan::prefix_sums;
-pub use sort::{sort_by_ratio, sort_by_value};
+pub use sort::{bitonic_sort, sort_by_ratio, sort_by_value};

@@ -6,6 +6,10 @@ use crate::engine::{Cost, Engine, step};
 use crate::model::{NONE, Result, limits, zeroed};
 use rayon::prelude::*;
 
+/// The values of one workgroup in `shaders/scan/scan.wgsl`.
+#[cfg(feature = "gpu")]
+const TILE: usize = 4096;
+
 /// The sum of each prefix: entry `i` includes `values[i]`.
 pub fn prefix_sums(engine: &Engine, values: &[u32]) -> Result<Vec<u64>> {
     limits::at_most(values.len(), NONE as usize, "values")?;
@@ -37,12 +41,14 @@ fn on_cpu(values: &[u32]) -> Result<Vec<u64>> {
 #[cfg(feature = "gpu")]
 fn on_gpu(stream: &mut Stream, values: &[u32]) -> Result<Vec<u64>> {
     let scan = Scan::new(stream, false, false)?;
-    let mut results = Vec::new();
-    for block in ranges(values.len(), stream.tile_width()) {
-        let buffer = stream.upload(&values[block])?;
-        results.push(scan.extend(stream, &buffer, buffer.words, 0, 1)?);
+    let mut sums = zeroed(values.len())?;
+    // Past one block the sums come back as they are made, so any length fits the budget.
+    for block in ranges(values.len(), stream.capacity() / 2) {
+        let buffer = stream.upload(&values[block.clone()])?;
+        let results = scan.extend(stream, &buffer, buffer.words, 0, 1)?;
+        stream.read_into(&[&results], &mut sums[block])?;
     }
-    stream.read_all(&results)
+    Ok(sums)
 }
 
 /// A scan on the device that runs through any number of blocks.
@@ -70,7 +76,7 @@ impl Scan {
         stride: usize,
     ) -> Result<Buffer> {
         use super::shaders::{SCAN, SCAN_TOTALS};
-        let (tiles, result_words) = (len.div_ceil(1024), 2 + usize::from(self.with_maximum));
+        let (tiles, result_words) = (len.div_ceil(TILE), 2 + usize::from(self.with_maximum));
         let (totals, results) = (stream.scratch(3 * tiles)?, stream.scratch(result_words * len)?);
         let parameters = |result_words| [len, offset, stride, self.backwards.into(), result_words];
         stream.dispatch(&SCAN, tiles, &parameters(0), &[words, &totals, &results])?;

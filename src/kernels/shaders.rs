@@ -66,26 +66,41 @@ shaders! {
     PEAK_BANDWIDTH: "peaks/bandwidth" [];
     MIN_PLUS_32: "min_plus" ["length32"];
     MIN_PLUS_64: "min_plus" [] + "length64" | "length_int64";
+    RADIX_COUNT: "radix_sort/count" ["digits"];
+    RADIX_OFFSETS: "radix_sort/offsets" ["wide", "running", "group_scan", "multiply"];
+    RADIX_SCATTER: "radix_sort/scatter" ["digits"];
     VALUE_SORT_LOAD: "sort/load" ["by_value"];
     RATIO_SORT_LOAD: "sort/load" ["wide", "by_ratio", "multiply"];
-    VALUE_SORT: "sort/sort" ["by_value"];
-    RATIO_SORT: "sort/sort" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
-    VALUE_SORT_STRIDES: "sort/strides" ["by_value"];
-    RATIO_SORT_STRIDES: "sort/strides" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
+    VALUE_SORT: "sort/sort" ["comparator", "by_value"];
+    RATIO_SORT: "sort/sort" ["comparator", "wide", "by_ratio"] + "multiply" | "multiply_int64";
+    VALUE_SORT_STRIDES: "sort/strides" ["comparator", "by_value"];
+    RATIO_SORT_STRIDES: "sort/strides" ["comparator", "wide", "by_ratio"] + "multiply" | "multiply_int64";
     VALUE_SORT_BLOCKS: "sort/blocks" ["by_value"];
     RATIO_SORT_BLOCKS: "sort/blocks" ["wide", "by_ratio"] + "multiply" | "multiply_int64";
 }
 
 #[cfg(test)]
 mod tests {
+    use crate::device::{SEAL, Shader};
     use naga::back::{glsl, hlsl, msl, spv};
     use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-    fn translate(name: &str, source: &str, capabilities: Capabilities) {
+    fn translate(shader: &Shader, source: &str, capabilities: Capabilities) {
+        let name = shader.name;
         let module = naga::front::wgsl::parse_str(source)
             .unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(source)));
         let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module);
         let info = info.unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(source)));
+
+        let mut globals = module.global_variables.iter();
+        let launch = globals.find(|(_, global)| global.name.as_deref() == Some("launch_words"));
+        let numbered =
+            launch.is_some_and(|(launch, _)| !info.get_entry_point(0)[launch].is_empty());
+        assert_eq!(
+            numbered,
+            shader.is_numbered(),
+            "{name} must call group_index if it takes a Grid"
+        );
 
         assert!(!spv::write_vec(&module, &info, &Default::default(), None).expect(name).is_empty());
 
@@ -103,6 +118,11 @@ mod tests {
             .write(&module, &info, None)
             .expect(name);
         assert!(text.contains("numthreads"), "{name}");
+        // HLSL has no count of workgroups. naga declares one as a second `SV_GroupID`, and mends
+        // its uses only inside the entry point.
+        let signature = text.lines().find(|line| line.starts_with("void main(")).expect(name);
+        let ids = text.matches("SV_GroupID").count();
+        assert!(ids <= 1 && !source.contains("(num_workgroups)"), "{name}: {signature}");
 
         // wgpu never offers 64-bit integers through OpenGL.
         if !capabilities.contains(Capabilities::SHADER_INT64) {
@@ -122,10 +142,10 @@ mod tests {
 
     #[test]
     fn every_shader_translates_to_every_language() {
-        for shader in super::ALL {
-            translate(shader.name, &shader.portable.concat(), Capabilities::empty());
+        for shader in super::ALL.iter().chain([&&SEAL]) {
+            translate(shader, &shader.portable.concat(), Capabilities::empty());
             if !shader.int64.is_empty() {
-                translate(shader.name, &shader.int64.concat(), Capabilities::SHADER_INT64);
+                translate(shader, &shader.int64.concat(), Capabilities::SHADER_INT64);
             }
         }
     }

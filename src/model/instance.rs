@@ -114,6 +114,10 @@ impl Instance {
         self.good_names.len()
     }
 
+    pub(crate) fn cell_count(&self) -> usize {
+        self.agents() * self.goods()
+    }
+
     /// An agent's name, or its index as text where it has none.
     pub fn agent_name(&self, agent: usize) -> Cow<'_, str> {
         self.agent_names.get(agent)

@@ -27,6 +27,8 @@ pub use instance::Instance;
 pub use obstacle::{Cause, Impasse, Obstacle, Shortfall, ShortfallKind, Step};
 
 pub(crate) use allocation::carve;
+#[cfg(feature = "gpu")]
+pub(crate) use instance::Cells;
 pub(crate) use instance::largest;
 pub(crate) use memory::zeroed;
 pub(crate) use names::{Names, listing};

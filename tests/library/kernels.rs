@@ -64,6 +64,7 @@ fn sorts_match_a_stable_sort() {
             let mut order: Vec<u32> = (0..len as u32).collect();
             order.sort_by_key(|&index| std::cmp::Reverse(tops[index as usize]));
             assert!(sort_by_value(&engine, &tops).unwrap() == order, "length {len}");
+            assert!(bitonic_sort(&engine, &tops).unwrap() == order, "length {len}");
 
             // 96 bits after the point tell any two ratios of 32-bit numbers apart.
             let ratio = |index: usize| match (u128::from(tops[index]), u128::from(bottoms[index])) {

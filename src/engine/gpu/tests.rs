@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::device::Shader;
-use crate::{Family, Instance, Method};
+use crate::{Family, Instance, Method, kernels};
 use std::io::Write;
 use std::ops::ControlFlow;
 
@@ -26,9 +26,10 @@ fn with_device(test: impl FnOnce(wgpu::Device, wgpu::Queue)) {
 
 /// An automatic engine that believes its CPU to be hopeless.
 fn eager(device: wgpu::Device, queue: wgpu::Queue) -> Engine {
-    let figures = Some(Figures { cpu_ops_per_second: 1e-3, ..Figures::assumed() });
-    Engine::from_device(device, queue)
-        .adjusted(|backend| (backend.automatic, backend.figures) = (true, figures))
+    Engine::from_device(device, queue).adjusted(|backend| {
+        backend.automatic = true;
+        backend.chooser().cpu_ops_per_second = 1e-3;
+    })
 }
 
 fn instance() -> Instance {
@@ -41,10 +42,7 @@ fn verifying_catches_corrupted_device_memory() {
         let (engine, instance) = (Engine::from_device(device, queue).verifying(), instance());
         let allocation = engine.allocate(&instance, Method::Welfare).unwrap();
         let corrupt = |stream: &mut Stream| {
-            let (tiles, noise) = (
-                stream.resident(&instance.cells, instance.values(), 50)?,
-                stream.upload(&[5000u32; 50])?,
-            );
+            let (tiles, noise) = (stream.resident(&instance)?, stream.upload(&[5000u32; 50])?);
             stream.copy(&noise, 0, &tiles[0].values, 0, 50);
             stream.submit()
         };
@@ -64,9 +62,10 @@ fn auto_finishes_on_the_cpu_when_the_device_is_lost_mid_job() {
             }
             ControlFlow::Continue(())
         });
-        let instance = Instance::generate(Family::Uniform, 2, 5000, 1).unwrap();
-        let expected = Engine::cpu().allocate(&instance, Method::CutAndChoose).unwrap();
-        assert_eq!(engine.allocate(&instance, Method::CutAndChoose).unwrap(), expected);
+        let expected = Engine::cpu().allocate(&instance(), Method::Welfare).unwrap();
+        for _ in 0..5 {
+            assert_eq!(engine.allocate(&instance(), Method::Welfare).unwrap(), expected);
+        }
         assert!(engine.gpu_stats().unwrap().readbacks > 0);
         let notices = engine.take_notices();
         assert!(notices.len() == 1 && notices[0].contains("on the CPU"), "{notices:?}");
@@ -112,4 +111,64 @@ fn a_small_job_does_not_look_for_an_adapter() {
     engine.check(&instance, &allocation).unwrap();
     engine.payments(&instance, &allocation).unwrap();
     assert!(engine.gpu.unwrap().shared.gpu.get().is_none());
+}
+
+fn gpu_of(engine: &Engine) -> &Gpu {
+    engine.gpu.as_ref().and_then(Backend::opened).unwrap()
+}
+
+#[test]
+fn a_submission_that_never_ran_is_noticed() {
+    // The upload takes two submissions and the readback three, which each get their turn.
+    let values = vec![3; 2_200_000];
+    with_device(|device, queue| {
+        let engine = Engine::from_device(device, queue);
+        for submission in 0..4 {
+            // This leaves the right answer in every buffer, where a stale read would find it.
+            assert_eq!(kernels::prefix_sums(&engine, &values).unwrap()[2_199_999], 6_600_000);
+            gpu_of(&engine).rig(|rig| rig.drops_after = Some(submission));
+            let result = kernels::prefix_sums(&engine, &values).map(drop);
+            assert!(matches!(result, Err(Error::Device(DeviceFault::Lost(_)))), "{result:?}");
+        }
+    });
+}
+
+#[test]
+fn slices_follow_injected_timings_and_change_no_result() {
+    let lengths = (0..384 * 384).map(|cell| i64::from(cell % 1009)).collect();
+    let matrix = kernels::Matrix::new(384, 384, lengths).unwrap();
+    let values = Instance::generate(Family::Uniform, 1, 200_000, 1).unwrap();
+    with_device(|device, queue| {
+        let mut submissions = Vec::new();
+        for seconds_per_step in [1e-12, 8e-9] {
+            let engine = Engine::from_device(device.clone(), queue.clone()).verifying();
+            let job = || {
+                gpu_of(&engine).rig(|rig| {
+                    (rig.seconds_per_step, rig.times) = (Some(seconds_per_step), vec![])
+                });
+                kernels::min_plus(&engine, &matrix, &matrix).unwrap();
+                kernels::sort_by_value(&engine, values.values()).unwrap();
+                gpu_of(&engine).rig(|rig| rig.times.clone())
+            };
+            let times = [job(), job(), job()].into_iter().next_back().unwrap();
+            assert!(times.iter().all(|&time| time < 0.06), "{times:?}");
+            submissions.push(times.len());
+        }
+        assert!(submissions[1] > 2 * submissions[0], "{submissions:?}");
+    });
+}
+
+#[test]
+fn a_cancel_or_a_limit_keeps_the_pipelines_and_the_instance() {
+    with_device(|device, queue| {
+        let (engine, instance) = (Engine::from_device(device, queue).verifying(), instance());
+        engine.allocate(&instance, Method::Welfare).unwrap();
+        let before = (gpu_of(&engine).pipelines(), engine.gpu_stats().unwrap().bytes_up);
+        for error in [Error::Cancelled, DeviceFault::Limits(String::new()).into()] {
+            assert!(engine.step("a step", &Cost::default(), |_| Err(error), || Ok(())).is_err());
+            assert_eq!(gpu_of(&engine).pipelines(), before.0);
+        }
+        engine.allocate(&instance, Method::Welfare).unwrap();
+        assert_eq!(engine.gpu_stats().unwrap().bytes_up, before.1);
+    });
 }

@@ -54,7 +54,7 @@ struct Measure<'a> {
 
 impl<'a> Source<'a> {
     pub fn new(stream: &mut Stream, instance: &'a Instance, columns: &'a Columns) -> Result<Self> {
-        let tiles = stream.resident(&instance.cells, instance.values(), instance.goods())?;
+        let tiles = stream.resident(instance)?;
         let across = tiles.iter().take_while(|tile| tile.rows.start == 0).count();
         let mut passes = Vec::new();
         for (index, tile) in tiles[..across].iter().enumerate() {

@@ -100,11 +100,12 @@ impl Blocks {
                     (rows == columns).into(),
                 ];
                 let groups = rows.len().div_ceil(2 * TILE) * columns.len().div_ceil(TILE);
-                stream.dispatch(shader, groups, &parameters, &[a, b, target, previous, flags])?;
-                if rows.len() * inner.len() * columns.len() > 1 << 30 {
-                    // A long dispatch goes alone, to keep clear of watchdogs and let callers cancel.
-                    stream.submit()?;
-                }
+                stream.looping(2 * inner.len()).dispatch(
+                    shader,
+                    groups,
+                    &parameters,
+                    &[a, b, target, previous, flags],
+                )?;
             }
         }
         Ok(())

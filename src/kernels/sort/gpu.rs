@@ -1,3 +1,6 @@
+//! The bitonic network, and sorts that span many buffers.
+
+use super::radix;
 use crate::device::{Buffer, Shader, Stream, ranges};
 use crate::kernels::shaders::*;
 use crate::model::Result;
@@ -64,6 +67,11 @@ impl Network {
                 self.merge(stream, block, stride, true)?;
             }
         }
+        self.merge_blocks(stream, blocks)
+    }
+
+    /// Makes one sorted sequence of blocks that are each sorted.
+    fn merge_blocks(&self, stream: &mut Stream, blocks: &[Block]) -> Result<()> {
         for level in 0..blocks.len().next_power_of_two().ilog2() {
             for reach in (0..=level).rev() {
                 let mirrored = reach == level;
@@ -113,33 +121,74 @@ impl Network {
 
     fn short_strides(&self, stream: &mut Stream, block: &Block, stride: usize) -> Result<()> {
         let len = block.positions.len();
-        stream.dispatch(self.short, len.div_ceil(TILE), &[len, stride], &[&block.items])
+        let steps = if stride == 0 { 256 } else { 64 };
+        stream.looping(steps).dispatch(
+            self.short,
+            len.div_ceil(TILE),
+            &[len, stride],
+            &[&block.items],
+        )
     }
 }
 
-pub(super) fn sort_slices(
-    stream: &mut Stream,
-    keys: &[u32],
-    bottoms: Option<&[u32]>,
-) -> Result<Vec<u32>> {
-    let network = if bottoms.is_some() { &BY_RATIO } else { &BY_VALUE };
-    let mut blocks = Vec::new();
-    for positions in ranges(keys.len(), stream.tile_width()) {
-        let rows = [keys].into_iter().chain(bottoms).map(|row| &row[positions.clone()]);
-        let buffer = stream.upload_parts(positions.len() * (network.item_words - 1), rows)?;
-        blocks.push(network.load(stream, &buffer, positions)?);
+/// How a sequence is sorted.
+#[derive(Clone, Copy)]
+pub enum Route {
+    /// Each block by radix, on keys of this many bits. Blocks are then merged by the network.
+    Radix(u32),
+    ValueNetwork,
+    RatioNetwork,
+}
+
+impl Route {
+    pub fn radix_up_to(largest: u32) -> Self {
+        Self::Radix(u32::BITS - largest.leading_zeros())
     }
-    network.sort(stream, &blocks)?;
-    let mut results = Vec::new();
-    for Block { positions, items } in &blocks {
-        let indexes = stream.scratch(positions.len())?;
-        stream.each(
-            &SORT_INDEXES,
-            positions.len(),
-            &[positions.len(), network.item_words],
-            &[items, &indexes],
-        )?;
-        results.push(indexes);
+
+    pub fn network(self) -> &'static Network {
+        if matches!(self, Self::RatioNetwork) { &BY_RATIO } else { &BY_VALUE }
     }
-    stream.read_all(&results)
+
+    /// Refuses a sort of `len` items, and a word of results for each, that passes the budget.
+    pub fn reserve(self, stream: &Stream, len: usize) -> Result<()> {
+        stream.reserve((self.network().item_words + 1) * len + 3 * len.min(stream.tile_width()))
+    }
+
+    pub fn sort(self, stream: &mut Stream, blocks: &mut [Block]) -> Result<()> {
+        let Self::Radix(bits) = self else { return self.network().sort(stream, blocks) };
+        for block in blocks.iter_mut() {
+            block.items = radix::sort_pairs(stream, block.items.clone(), bits)?;
+        }
+        BY_VALUE.merge_blocks(stream, blocks)
+    }
+
+    /// Sorts, and keeps only the indexes.
+    pub fn order(self, stream: &mut Stream, mut blocks: Vec<Block>) -> Result<Vec<Buffer>> {
+        self.sort(stream, &mut blocks)?;
+        let mut results = Vec::new();
+        for Block { positions, items } in blocks {
+            let (len, indexes) = (positions.len(), stream.scratch(positions.len())?);
+            stream.each(
+                &SORT_INDEXES,
+                len,
+                &[len, self.network().item_words],
+                &[&items, &indexes],
+            )?;
+            results.push(indexes);
+        }
+        Ok(results)
+    }
+
+    /// The order of a row of keys, or of a row of tops over a row of bottoms.
+    pub(super) fn order_of(self, stream: &mut Stream, rows: &[&[u32]]) -> Result<Vec<u32>> {
+        self.reserve(stream, rows[0].len())?;
+        let mut blocks = Vec::new();
+        for positions in ranges(rows[0].len(), stream.tile_width()) {
+            let parts = rows.iter().map(|row| &row[positions.clone()]);
+            let buffer = stream.upload_parts(positions.len() * rows.len(), parts)?;
+            blocks.push(self.network().load(stream, &buffer, positions)?);
+        }
+        let indexes = self.order(stream, blocks)?;
+        stream.read_all(&indexes)
+    }
 }

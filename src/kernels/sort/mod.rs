@@ -1,8 +1,10 @@
-//! Sorting: a bitonic network on the GPU, and bucket or comparison sorts on the CPU.
+//! Sorting: a radix sort and a bitonic network on the GPU, and bucket or comparison sorts on the CPU.
 
 pub(crate) mod cpu;
 #[cfg(feature = "gpu")]
 pub(crate) mod gpu;
+#[cfg(feature = "gpu")]
+pub(crate) mod radix;
 
 use crate::engine::{Cost, Engine, step};
 use crate::model::{Error, NONE, Result, limits};
@@ -44,7 +46,33 @@ pub fn sort_by_value(engine: &Engine, values: &[u32]) -> Result<Vec<u32>> {
         engine,
         "a sort",
         Cost::sorting(values.len()),
-        |stream| gpu::sort_slices(stream, values, None),
+        |stream| gpu::Route::radix_up_to(bound(values)).order_of(stream, &[values]),
+        Ok(cpu::falling_order(values))
+    )
+}
+
+/// A number with as many bits as the largest value. It takes one thread, so it may be asked for
+/// while the device is held.
+#[cfg(feature = "gpu")]
+pub(crate) fn bound(values: &[u32]) -> u32 {
+    values.iter().fold(0, |bits, value| bits | value)
+}
+
+/// The same order as [`sort_by_value`], which the GPU finds by a bitonic network and not by radix.
+/// That is the paper's route, with depth log² n whatever the values, and several times the work.
+///
+/// ```
+/// # use evenhand::{Engine, kernels::bitonic_sort};
+/// assert_eq!(bitonic_sort(&Engine::auto(), &[3, 9, 3])?, [1, 0, 2]);
+/// # Ok::<(), evenhand::Error>(())
+/// ```
+pub fn bitonic_sort(engine: &Engine, values: &[u32]) -> Result<Vec<u32>> {
+    limits::at_most(values.len(), NONE as usize / 2, "values")?;
+    step!(
+        engine,
+        "a bitonic sort",
+        Cost { gpu_ops: Cost::comparing(values.len()).gpu_ops, ..Cost::sorting(values.len()) },
+        |stream| gpu::Route::ValueNetwork.order_of(stream, &[values]),
         Ok(cpu::falling_order(values))
     )
 }
@@ -69,9 +97,9 @@ pub fn sort_by_ratio(engine: &Engine, tops: &[u32], bottoms: &[u32]) -> Result<V
     }
     step!(
         engine,
-        "a sort",
-        Cost::sorting(2 * tops.len()),
-        |stream| gpu::sort_slices(stream, tops, Some(bottoms)),
+        "a sort by ratio",
+        Cost::comparing(tops.len()),
+        |stream| gpu::Route::RatioNetwork.order_of(stream, &[tops, bottoms]),
         {
             let ratio = |index: usize| Ratio {
                 top: tops[index],
