@@ -21,8 +21,8 @@ mod read;
 mod write;
 
 pub use escape::printable;
-pub use read::{DecimalMark, Layout, Reader, Source, Totals};
-pub use write::{Format, InstanceFormat, Report, write_instance};
+pub use read::{Count, DecimalMark, Element, Input, Layout, Reader, Source, Totals};
+pub use write::{Format, InstanceFormat, Report, write_inspection, write_instance};
 
 pub(crate) use write::adjective;
 

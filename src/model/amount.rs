@@ -54,6 +54,8 @@ pub struct Amount {
 }
 
 impl Amount {
+    pub(crate) const ZERO: Self = Self { digits: 0, exponent: 0 };
+
     #[inline]
     pub(crate) fn new(mut digits: u64, mut exponent: i32) -> Self {
         if digits == 0 {

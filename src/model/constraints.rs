@@ -7,7 +7,9 @@ pub(super) struct Constraints {
     copies: Option<Arc<[u32]>>,
     min_copies: Option<Arc<[u32]>>,
     quotas: Option<Arc<[u32]>>,
-    fill: bool,
+    /// The agents who have no quota of their own, and so may hold all goods and need hold none.
+    unlimited: Option<Arc<[bool]>>,
+    pub(super) fill: bool,
     conflicts: Option<Arc<BitMatrix>>,
     /// For each good that clashes, the goods that it clashes with, in order.
     clashes: Arc<BTreeMap<u32, Vec<u32>>>,
@@ -88,7 +90,31 @@ impl Instance {
     /// Sets how many goods each agent may hold.
     pub fn with_quotas(mut self, quotas: impl IntoIterator<Item = u32>) -> Result<Self> {
         self.constraints.quotas = Some(one_each(quotas, self.agents(), "quotas", "agent")?);
+        self.constraints.unlimited = None;
         Ok(self)
+    }
+
+    /// Sets quotas for some agents. The others have none, and so no demand either.
+    pub(crate) fn with_some_quotas(self, quotas: &[Option<u32>]) -> Result<Self> {
+        let all = self.goods() as u32;
+        let mut instance = self.with_quotas(quotas.iter().map(|quota| quota.unwrap_or(all)))?;
+        if quotas.contains(&None) {
+            instance.constraints.unlimited = Some(quotas.iter().map(Option::is_none).collect());
+        }
+        Ok(instance)
+    }
+
+    /// Replaces the conflicts by these, which are worth 0 on the input's scale.
+    pub(crate) fn with_conflict_matrix(mut self, conflicts: BitMatrix) -> Self {
+        if self.shift() > 0 {
+            let (goods, values) = (self.goods(), self.values_mut());
+            for (agent, row) in values.chunks_mut(goods.max(1)).enumerate() {
+                conflicts.ones(agent).for_each(|good| row[good] = 0);
+            }
+        }
+        let has_any = conflicts.words.iter().any(|&word| word != 0);
+        self.constraints.conflicts = has_any.then(|| Arc::new(conflicts));
+        self
     }
 
     /// Makes each quota a demand, where it is otherwise a ceiling. Without quotas it does nothing.
@@ -195,7 +221,18 @@ impl Instance {
 
     /// The fewest goods that an agent must hold.
     pub(crate) fn demand(&self, agent: usize) -> usize {
-        self.quota(agent).filter(|_| self.constraints.fill).unwrap_or(0) as usize
+        self.stated_quota(agent).filter(|_| self.constraints.fill).unwrap_or(0) as usize
+    }
+
+    /// An agent's quota, unless it only stands in for none.
+    pub(crate) fn stated_quota(&self, agent: usize) -> Option<u32> {
+        let unlimited = self.constraints.unlimited.as_ref();
+        self.quota(agent).filter(|_| unlimited.is_none_or(|all| !all[agent]))
+    }
+
+    /// Whether every agent must hold a fixed number of goods.
+    pub(crate) fn fills_every_quota(&self) -> bool {
+        self.constraints.fill && self.quotas().is_some() && self.constraints.unlimited.is_none()
     }
 
     /// The copies of a good that can be used, as nobody takes two.

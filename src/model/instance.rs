@@ -1,4 +1,4 @@
-use super::{Error, Names, Result, Unit, constraints::Constraints, limits, zeroed};
+use super::{Error, Names, Provenance, Result, Unit, constraints::Constraints, limits, zeroed};
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
@@ -20,8 +20,7 @@ use std::sync::{Arc, OnceLock};
 pub struct Instance {
     pub(crate) agent_names: Names,
     pub(crate) good_names: Names,
-    /// What the file called its agents and its goods, which tells the columns of other files apart.
-    pub(crate) headings: Option<[String; 2]>,
+    provenance: Option<Arc<Provenance>>,
     /// A device keeps a weak reference to this, and so knows which values it already holds.
     pub(crate) cells: Arc<Cells>,
     unit: Unit,
@@ -36,8 +35,8 @@ pub(crate) struct Cells {
 
 impl PartialEq for Instance {
     fn eq(&self, other: &Self) -> bool {
-        (&self.agent_names, &self.good_names, self.unit)
-            == (&other.agent_names, &other.good_names, other.unit)
+        (&self.agent_names, &self.good_names, self.unit, self.shift())
+            == (&other.agent_names, &other.good_names, other.unit, other.shift())
             && (self.values(), &self.constraints) == (other.values(), &other.constraints)
     }
 }
@@ -72,7 +71,7 @@ impl Instance {
         Ok(Self {
             agent_names: Names::Indexes(agents),
             good_names: Names::Indexes(goods),
-            headings: None,
+            provenance: None,
             cells: Arc::new(Cells { values, largest: OnceLock::new() }),
             unit: Unit::ONE,
             constraints: Constraints::default(),
@@ -133,6 +132,20 @@ impl Instance {
         self.unit
     }
 
+    /// The counts that were added to every value on reading, as some were negative. Reports take
+    /// them off again.
+    pub fn shift(&self) -> u32 {
+        self.provenance().map_or(0, |provenance| provenance.shift)
+    }
+
+    pub(crate) fn provenance(&self) -> Option<&Provenance> {
+        self.provenance.as_deref()
+    }
+
+    pub(crate) fn provenance_mut(&mut self) -> &mut Provenance {
+        Arc::make_mut(self.provenance.get_or_insert_default())
+    }
+
     /// All values, agent by agent. A good in conflict is worth 0.
     pub fn values(&self) -> &[u32] {
         &self.cells.values
@@ -149,7 +162,7 @@ impl Instance {
         &self.values()[agent * goods..][..goods]
     }
 
-    pub(super) fn values_mut(&mut self) -> &mut [u32] {
+    pub(crate) fn values_mut(&mut self) -> &mut [u32] {
         let cells = Arc::make_mut(&mut self.cells);
         cells.largest = OnceLock::new();
         &mut cells.values
@@ -190,10 +203,22 @@ impl Instance {
         Ok(Self {
             agent_names: self.good_names.clone(),
             good_names: self.agent_names.clone(),
-            headings: self.headings.clone().map(|[agents, goods]| [goods, agents]),
+            provenance: self.transposed_provenance()?,
             constraints: self.constraints.transposed()?,
             ..Self::from_values(goods, agents, self.values_by_good()?)?.with_unit(self.unit)
         })
+    }
+
+    fn transposed_provenance(&self) -> Result<Option<Arc<Provenance>>> {
+        let Some(mut provenance) = self.provenance().cloned() else { return Ok(None) };
+        provenance.sides.reverse();
+        provenance.headings.reverse();
+        provenance.transposed ^= true;
+        if let Some(ranks) = provenance.ranks.take() {
+            let ranks = Self::from_values(self.agents(), self.goods(), ranks.to_vec())?;
+            provenance.ranks = Some(Arc::new(ranks.values_by_good()?));
+        }
+        Ok(Some(Arc::new(provenance)))
     }
 }
 

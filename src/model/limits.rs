@@ -12,6 +12,10 @@ pub const GOODS: usize = 100_000_000;
 pub const CELLS: usize = 1_000_000_000;
 /// The largest of the agents' shares, in lowest terms.
 pub const SHARE: usize = 1_000_000;
+/// Bytes that any workbook may expand to, unpacked or as the text of its cells.
+pub const WORKBOOK_BYTES: u64 = 256 << 20;
+/// A larger workbook may expand to this many times its own size.
+pub const WORKBOOK_GROWTH: u64 = 100;
 /// Payment rules in one set.
 pub const RULES: usize = 10_000_000;
 /// Agents when payments are computed, which takes a matrix of all pairs.

@@ -13,7 +13,9 @@ pub mod limits;
 mod memory;
 mod names;
 mod obstacle;
+mod provenance;
 mod random;
+mod recast;
 mod reduction;
 mod stakes;
 
@@ -32,6 +34,7 @@ pub(crate) use instance::Cells;
 pub(crate) use instance::largest;
 pub(crate) use memory::zeroed;
 pub(crate) use names::{Names, listing};
+pub(crate) use provenance::Provenance;
 pub(crate) use random::Random;
 
 /// Stands for "no agent", "no good" or "no row" in `u32` index arrays, on both back ends.

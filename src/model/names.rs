@@ -2,10 +2,23 @@ use super::{Error, Result};
 use std::{borrow::Cow, collections::HashMap, sync::Arc};
 
 /// The names of the agents, or of the goods. Indexes stand in for names and take no memory.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub(crate) enum Names {
     Indexes(usize),
+    /// Numbers as PrefLib counts.
+    FromOne(usize),
     Listed(Arc<[String]>),
+}
+
+/// Where the counting starts is a matter of display: what has no names is the same either way.
+impl PartialEq for Names {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Listed(one), Self::Listed(other)) => one == other,
+            (Self::Listed(_), _) | (_, Self::Listed(_)) => false,
+            _ => self.len() == other.len(),
+        }
+    }
 }
 
 impl Names {
@@ -26,7 +39,7 @@ impl Names {
 
     pub fn len(&self) -> usize {
         match self {
-            Self::Indexes(count) => *count,
+            Self::Indexes(count) | Self::FromOne(count) => *count,
             Self::Listed(names) => names.len(),
         }
     }
@@ -34,6 +47,7 @@ impl Names {
     pub fn get(&self, index: usize) -> Cow<'_, str> {
         match self {
             Self::Listed(names) if index < names.len() => Cow::Borrowed(&names[index]),
+            Self::FromOne(_) => Cow::Owned(index.saturating_add(1).to_string()),
             _ => Cow::Owned(index.to_string()),
         }
     }

@@ -114,7 +114,7 @@ fn bad_files_name_the_place_and_the_cause() {
         ("a.csv", "name,x,y\n", ["a.csv", "no agents"]),
         ("a.csv", "name,x\n\"Ann,1\nBob,2\n", ["line 2", "never closed"]),
         ("a.csv", "name|x|y\nAnn|1|2\n", ["one column", "separated"]),
-        ("a.csv", "student,course,rank\nAnn,Art,1\n", ["column 3", "ranks"]),
+        ("a.csv", "student,course,rank\nAnn,Art,1st\nAnn,Law,yes\n", ["line 3", "not a rank"]),
         ("a.json", "[[1],\n[-1]]", ["line 2", "negative"]),
         ("a.json", "[[1, NaN]]", ["column 6", "NaN"]),
         ("a.json", "[[1, 2], [3]]", ["agent 1", "ragged"]),

@@ -38,7 +38,7 @@ macro_rules! one_of {
 
 // Declared below the macro, which it uses.
 mod input;
-pub use input::{Constraints, Input, Reading};
+pub use input::{Constraints, Data, Input, Reading};
 
 /// Divides indivisible goods fairly, and proves that it did.
 #[derive(Parser)]
@@ -67,6 +67,11 @@ pub enum Command {
         after_help = "Example:\n  evenhand pay estate.csv --allocation split.json --reassign --rules rules.txt"
     )]
     Pay(Pay),
+    /// Show how a file is read, with its constraints and every assumption, without dividing
+    #[command(
+        after_help = "Example:\n  evenhand inspect answers.xlsx --ranks --quota 1 --copies seats.csv"
+    )]
+    Inspect(Data),
     /// Write a random instance as csv, tsv, json or npy
     #[command(
         after_help = "Example:\n  evenhand generate correlated --agents 200 --goods 5000 --seed 1 -o big.npy"

@@ -10,7 +10,7 @@ use std::{path::Path, time::Instant};
 
 pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
     let Allocate { input, terms, .. } = arguments;
-    run(common, input, &input::paths(input, None, Some(terms)), |files, instance| {
+    run(common, input, &input::paths(&input.data, None, Some(terms)), |files, instance| {
         let job = Job::allocate(arguments.method).with_payments(arguments.pay);
         let job = with_terms(job, terms, files, instance)?;
         let mut options = options(arguments.effort).with_seed(arguments.seed);
@@ -22,18 +22,23 @@ pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
 }
 
 pub fn check(Check { allocation, effort, input }: &Check, common: &Common) -> Result<bool> {
-    run(common, input, &input::paths(input, Some(allocation), None), |files, instance| {
+    run(common, input, &input::paths(&input.data, Some(allocation), None), |files, instance| {
         Ok(Job::check(files.allocation(allocation, instance)?).with_options(options(*effort)))
     })
 }
 
 pub fn pay(arguments: &Pay, common: &Common) -> Result<bool> {
     let Pay { reassign, terms, given: Check { allocation, effort, input } } = arguments;
-    run(common, input, &input::paths(input, Some(allocation), Some(terms)), |files, instance| {
-        let job =
-            Job::check(files.allocation(allocation, instance)?).with_options(options(*effort));
-        with_terms(job.with_payments(true).with_reassigning(*reassign), terms, files, instance)
-    })
+    run(
+        common,
+        input,
+        &input::paths(&input.data, Some(allocation), Some(terms)),
+        |files, instance| {
+            let job =
+                Job::check(files.allocation(allocation, instance)?).with_options(options(*effort));
+            with_terms(job.with_payments(true).with_reassigning(*reassign), terms, files, instance)
+        },
+    )
 }
 
 fn options(effort: Option<u64>) -> Options {
@@ -69,10 +74,10 @@ fn run(
     job: impl FnOnce(&mut Files, &Instance) -> Result<Job>,
 ) -> Result<bool> {
     let output = Output::new(common, Format::Text, paths)?;
-    let mut files = Files::new(&input.reading)?;
+    let mut files = Files::new(&input.data.reading)?;
     let engine = progress::watch(engine(common)?);
     let started = Instant::now();
-    let instance = files.instance(input)?;
+    let instance = files.instance(&input.data)?;
     let mut job = job(&mut files, &instance)?.with_required(input.require.iter().copied());
     if common.stats {
         job = job.with_stats(started.elapsed());

@@ -1,9 +1,10 @@
 //! Reads the files that the arguments name.
 
-use crate::args::{Constraints, Input, Reading, Terms};
-use crate::{Failure, Result, tell};
-use evenhand::formats::{Reader, Source};
-use evenhand::{Allocation, Instance, Rules};
+use crate::args::{Common, Constraints, Data, Reading, Terms};
+use crate::output::Output;
+use crate::{Failure, Result, memory, tell};
+use evenhand::formats::{Count, Format, Input, Reader, Source, printable, write_inspection};
+use evenhand::{Allocation, Amount, Instance, Rules};
 use std::{ffi::OsStr, io::Read, path::Path};
 
 /// The number in an `N|FILE` argument, unless it is a file.
@@ -16,23 +17,36 @@ fn as_number(argument: &OsStr) -> Option<Result<u32>> {
 
 /// Every file that a command reads.
 pub fn paths<'a>(
-    input: &'a Input,
+    data: &'a Data,
     allocation: Option<&'a Path>,
     terms: Option<&'a Terms>,
 ) -> Vec<&'a Path> {
-    let Constraints { copies, min_copies, quota, conflicts, .. } = &input.constraints;
+    let Constraints { copies, min_copies, quota, conflicts, forced, agents, goods, .. } =
+        &data.constraints;
     let counts = [copies, min_copies, quota]
         .into_iter()
         .flatten()
         .filter(|argument| as_number(argument).is_none())
         .map(Path::new);
     let others = [
-        Some(input.values.as_path()),
+        Some(data.values.as_path()),
         conflicts.as_deref(),
+        forced.as_deref(),
+        agents.as_deref(),
+        goods.as_deref(),
         allocation,
         terms.and_then(|terms| terms.rules.as_deref()),
     ];
     others.into_iter().flatten().chain(counts).collect()
+}
+
+pub fn inspect(data: &Data, common: &Common) -> Result<()> {
+    let output = Output::new(common, Format::Text, &paths(data, None, None))?;
+    let mut files = Files::new(&data.reading)?;
+    let input = files.input(data)?;
+    // The inspection lists the notices itself.
+    let instance = files.reader.read(&input).inspect_err(|_| files.tell_notices())?;
+    output.write(|format, target| write_inspection(&instance, format, target))
 }
 
 pub struct Files {
@@ -55,6 +69,14 @@ impl Files {
         reader = set(reader, reading.decimal, Reader::with_decimal_mark);
         reader = set(reader, reading.totals, Reader::with_totals);
         reader = set(reader, reading.sheet.clone(), Reader::with_sheet);
+        reader = set(reader, reading.ranks, Reader::with_ranks);
+        reader = set(reader, reading.name_column.clone(), Reader::with_name_column);
+        if let Some(columns) = &reading.columns {
+            reader = reader.with_columns(columns)?;
+        }
+        for columns in &reading.skip_columns {
+            reader = reader.with_skipped_columns(columns)?;
+        }
         if let Some(scores) = &reading.scores {
             reader = reader.with_scores(scores)?;
         }
@@ -64,88 +86,83 @@ impl Files {
         Ok(Self { reader, used_stdin: false })
     }
 
+    fn source(&mut self, path: &Path) -> Result<Source> {
+        if path != Path::new("-") {
+            return Ok(Source::file(path)?);
+        } else if std::mem::replace(&mut self.used_stdin, true) {
+            return Err(Failure::Usage("only one file can come from standard input".into()));
+        }
+        let mut bytes = Vec::new();
+        let failed = |error| Failure::Usage(format!("standard input: {error}"));
+        std::io::stdin().read_to_end(&mut bytes).map_err(failed)?;
+        Ok(Source::bytes("standard input", bytes))
+    }
+
+    fn tell_notices(&mut self) {
+        self.reader.take_notices().into_iter().for_each(|notice| tell("notice", notice));
+    }
+
     /// Reads one file, and passes on the notices about it.
     fn read<T>(
         &mut self,
         path: &Path,
         read: impl FnOnce(&mut Reader, &Source) -> evenhand::Result<T>,
     ) -> Result<T> {
-        let source = if path != Path::new("-") {
-            Source::file(path)?
-        } else if std::mem::replace(&mut self.used_stdin, true) {
-            return Err(Failure::Usage("only one file can come from standard input".into()));
-        } else {
-            let mut bytes = Vec::new();
-            std::io::stdin()
-                .read_to_end(&mut bytes)
-                .map_err(|error| Failure::Usage(format!("standard input: {error}")))?;
-            Source::bytes("standard input", bytes)
-        };
+        let source = self.source(path)?;
         let result = read(&mut self.reader, &source);
-        self.reader.take_notices().into_iter().for_each(|notice| tell("notice", notice));
+        self.tell_notices();
         Ok(result?)
     }
 
-    pub fn instance(&mut self, input: &Input) -> Result<Instance> {
-        let mut instance = self.read(&input.values, Reader::instance)?;
-        if input.reading.transpose {
-            instance = instance.transposed()?;
-        }
-        let (constraints, goods) = (&input.constraints, instance.goods());
-        if let Some(argument) = &constraints.copies {
-            let copies = self.counts(
-                argument,
-                goods,
-                |reader, source| reader.good_counts(source, &instance),
-                |good| instance.copies(good),
-            )?;
-            instance = instance.with_copies(copies)?;
-        }
-        if let Some(argument) = &constraints.min_copies {
-            let least = self.counts(
-                argument,
-                goods,
-                |reader, source| reader.good_counts(source, &instance),
-                |_| 0,
-            )?;
-            instance = instance.with_min_copies(least)?;
-        }
-        if let Some(argument) = &constraints.quota {
-            let default = |agent| instance.quota(agent).unwrap_or(goods as u32);
-            let quotas = self.counts(
-                argument,
-                instance.agents(),
-                |reader, source| reader.agent_counts(source, &instance),
-                default,
-            )?;
-            instance = instance.with_quotas(quotas)?;
-        }
-        if let Some(path) = &constraints.conflicts {
-            let pairs = self.read(path, |reader, source| reader.conflicts(source, &instance))?;
-            instance = instance.with_conflicts(pairs)?;
-        }
-        if constraints.fill && instance.quota(0).is_none() {
-            return Err(Failure::Usage("--fill needs quotas to fill; pass --quota".into()));
-        }
-        Ok(instance.with_fill(constraints.fill))
+    fn count(&mut self, argument: &OsStr) -> Result<Count> {
+        Ok(match as_number(argument) {
+            Some(number) => number?.into(),
+            None => self.source(Path::new(argument))?.into(),
+        })
     }
 
-    fn counts(
-        &mut self,
-        argument: &OsStr,
-        len: usize,
-        read: impl FnOnce(&mut Reader, &Source) -> evenhand::Result<Vec<Option<u32>>>,
-        default: impl Fn(usize) -> u32,
-    ) -> Result<Vec<u32>> {
-        match as_number(argument) {
-            Some(number) => Ok(vec![number?; len]),
-            None => Ok(self
-                .read(Path::new(argument), read)?
-                .into_iter()
-                .enumerate()
-                .map(|(index, count)| count.unwrap_or_else(|| default(index)))
-                .collect()),
+    fn input(&mut self, Data { values, constraints, reading }: &Data) -> Result<Input<'static>> {
+        type With<T> = fn(Input<'static>, T) -> Input<'static>;
+        let _ = memory::SUBJECT.set(printable(&values.to_string_lossy()).into_owned());
+        let mut input = Input::new(self.source(values)?)
+            .with_transpose(reading.transpose)
+            .with_fill(constraints.fill);
+        let counts: [(_, With<Count>); 3] = [
+            (&constraints.quota, Input::with_quota),
+            (&constraints.copies, Input::with_copies),
+            (&constraints.min_copies, Input::with_min_copies),
+        ];
+        for (arguments, with) in counts {
+            for argument in arguments {
+                input = with(input, self.count(argument)?);
+            }
         }
+        let files: [(_, With<Source>); 4] = [
+            (&constraints.agents, Input::with_agents),
+            (&constraints.goods, Input::with_goods),
+            (&constraints.conflicts, Input::with_conflicts),
+            (&constraints.forced, Input::with_forced),
+        ];
+        for (path, with) in files {
+            if let Some(path) = path {
+                input = with(input, self.source(path)?);
+            }
+        }
+        Ok(input)
+    }
+
+    pub fn instance(&mut self, data: &Data) -> Result<Instance> {
+        let input = self.input(data)?;
+        let result = self.reader.read(&input);
+        self.tell_notices();
+        Ok(result?)
+    }
+
+    /// The amount that a flag gives.
+    pub fn amount(&mut self, flag: &str, text: &str) -> Result<Amount> {
+        let result = self.reader.flag_amount(flag, text);
+        self.tell_notices();
+        Ok(result?)
     }
 
     pub fn allocation(&mut self, path: &Path, instance: &Instance) -> Result<Allocation> {
@@ -157,11 +174,7 @@ impl Files {
             self.read(path, |reader, source| reader.rules(source, instance))
         })?;
         match &terms.budget {
-            Some(budget) => Ok(rules.with_budget(
-                self.reader
-                    .amount(budget)
-                    .map_err(|error| Failure::Usage(format!("--budget, {error}")))?,
-            )),
+            Some(budget) => Ok(rules.with_budget(self.amount("--budget", budget)?)),
             None => Ok(rules),
         }
     }

@@ -1,11 +1,12 @@
 //! The command line: arguments in, library calls, a report out.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod args;
 mod bench;
 mod commands;
 mod input;
+mod memory;
 mod output;
 mod progress;
 
@@ -57,6 +58,7 @@ fn run(Cli { command, common }: Cli) -> Result<bool> {
         Command::Allocate(arguments) => return commands::allocate(&arguments, &common),
         Command::Check(arguments) => return commands::check(&arguments, &common),
         Command::Pay(arguments) => return commands::pay(&arguments, &common),
+        Command::Inspect(data) => input::inspect(&data, &common)?,
         Command::Generate { family, agents, goods, seed } => {
             let output = Output::new(&common, InstanceFormat::Csv, &[])?;
             let instance = Instance::generate(family, agents, goods, seed)?;

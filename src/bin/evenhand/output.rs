@@ -129,6 +129,7 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     let mut file = tempfile::Builder::new()
         .prefix(".evenhand")
         .make_in(folder_of(&path), |name| fs::File::create_new(name))?;
+    let _ = crate::memory::UNFINISHED.set(file.path().to_owned());
     if let Ok(old) = fs::metadata(&path) {
         file.as_file().set_permissions(old.permissions())?;
     }

@@ -1,47 +1,89 @@
 //! Allocations: a JSON report, its `allocation` alone, or rows of `agent,good`.
 
+use super::grid::{Grid, Row};
 use super::json::{Node, field};
-use super::{Grid, Reader, Source, at_line, labels, lookup::Lookup, numbers, pairs::Pairs};
+use super::{Reader, Source, at_line, labels, lookup::Lookup, numbers, pairs::Pairs};
 use crate::formats::{FORMAT_VERSION, escape::unguarded};
-use crate::model::{Allocation, Error, Instance, Result};
+use crate::model::{Allocation, Error, Instance, Names, Result};
+
+type Bundles = Vec<Vec<usize>>;
 
 impl Reader {
     /// Reads an allocation of `instance`: a JSON report, an object or list of bundles, or a CSV
     /// report or other rows of `agent,good`. An agent who is not named holds nothing.
     pub fn allocation(&mut self, source: &Source, instance: &Instance) -> Result<Allocation> {
         self.reading(source, |reader| {
-            let text = reader.text(source, None)?;
-            let (agents, goods) = (Lookup::agents(instance), Lookup::goods(instance));
-            let mut bundles = if source.holds_json(&text) {
-                from_json(&text, &agents, &goods)?
-            } else {
-                let rows = Grid::of_source(source, &text, 0)?.rows;
-                from_rows(
-                    &Pairs::new(&rows, instance, [&agents, &goods], &mut reader.notices),
-                    &agents,
-                    &goods,
-                )?
-            };
+            let mut bundles = reader.bundles(source, instance)?;
             for (agent, bundle) in bundles.iter_mut().enumerate() {
                 bundle.sort_unstable();
                 if let Some(pair) = bundle.windows(2).find(|pair| pair[0] == pair[1]) {
-                    return Err(Error::input(
-                        "",
-                        format!(
-                            "{:?} is given twice to {:?}",
-                            instance.good_name(pair[0]),
-                            instance.agent_name(agent)
-                        ),
-                    ));
+                    let (good, agent) = (instance.good_name(pair[0]), instance.agent_name(agent));
+                    return Err(Error::input("", format!("{good:?} is given twice to {agent:?}")));
                 }
             }
             let allocation = Allocation::from_bundles(bundles)?;
             allocation.validate(instance).map(|()| allocation)
         })
     }
+
+    /// The pairs of a file in the form of an allocation. Whether they fit together is not checked.
+    pub(super) fn forced(
+        &mut self,
+        source: &Source,
+        instance: &Instance,
+    ) -> Result<Vec<(usize, usize)>> {
+        self.reading(source, |reader| {
+            let mut pairs = Vec::new();
+            for (agent, bundle) in reader.bundles(source, instance)?.into_iter().enumerate() {
+                pairs.extend(bundle.into_iter().map(|good| (agent, good)));
+            }
+            reader
+                .notices
+                .extend(pairs.is_empty().then(|| "it forces no pair, and so has no effect".into()));
+            Ok(pairs)
+        })
+    }
+
+    fn bundles(&mut self, source: &Source, instance: &Instance) -> Result<Bundles> {
+        let text = self.text(source)?;
+        let (agents, is_json) = (Lookup::agents(instance), source.holds_json(&text));
+        let read = |goods: &Names, notices: &mut Vec<String>| {
+            let goods = Lookup::new(goods, "good");
+            if is_json {
+                return from_json(&text, &agents, &goods);
+            }
+            let rows = Grid::of_source(source, &text, 0)?.rows;
+            from_rows(
+                &Pairs::new(&rows, instance, [&agents, &goods], notices),
+                &agents,
+                &goods,
+                notices,
+            )
+        };
+        let mut notices = Vec::new();
+        let mut bundles = read(&instance.good_names, &mut notices);
+        // Release 0.1 numbered PrefLib's unnamed alternatives from 0, and its reports still open.
+        if let Names::FromOne(count) = instance.good_names
+            && (bundles.is_err() || (is_json && is_without_input(&text)))
+        {
+            let mut from_zero =
+                vec!["its goods were read as numbered from 0, and not from 1".into()];
+            if let Ok(older) = read(&Names::Indexes(count), &mut from_zero) {
+                (bundles, notices) = (Ok(older), from_zero);
+            }
+        }
+        self.notices.append(&mut notices);
+        bundles
+    }
 }
 
-fn from_json(text: &str, agents: &Lookup, goods: &Lookup) -> Result<Vec<Vec<usize>>> {
+/// Whether a JSON report is from before reports said how their input was read.
+fn is_without_input(text: &str) -> bool {
+    let top = Node::parse(text).and_then(|root| root.members()).unwrap_or_default();
+    field(&top, "format_version").is_some() && field(&top, "input").is_none()
+}
+
+fn from_json(text: &str, agents: &Lookup, goods: &Lookup) -> Result<Bundles> {
     let root = Node::parse(text)?;
     let top = root.members()?;
     if let Some(version) = field(&top, "format_version").filter(|node| !node.is_collection())
@@ -63,40 +105,40 @@ fn from_json(text: &str, agents: &Lookup, goods: &Lookup) -> Result<Vec<Vec<usiz
     Ok(bundles)
 }
 
-fn from_rows(pairs: &Pairs, agents: &Lookup, goods: &Lookup) -> Result<Vec<Vec<usize>>> {
-    let Pairs { header, rows, agent_column } = *pairs;
+fn from_rows(
+    pairs: &Pairs,
+    agents: &Lookup,
+    goods: &Lookup,
+    notices: &mut Vec<String>,
+) -> Result<Bundles> {
+    let Pairs { header, rows, agent_column, good_column } = *pairs;
     if header.is_none() && rows.is_empty() {
         return Err(Error::input("", "it is empty"));
     }
     let is_report =
         header.is_some_and(|header| header.cells().take(3).eq(["agent", "good", "value"]));
-    let has_heading = |column: usize| {
-        header.is_some_and(|header| {
-            !header.cell(column).is_empty() && !labels::is_label(header.cell(column))
-        })
-    };
-    let mut bundles = vec![Vec::new(); agents.len()];
+    let (others, second) = (pairs.others(), agent_column.max(good_column));
+    let switch = others.iter().copied().find(|&column| is_switch(pairs, column));
+    let (mut bundles, mut unassigned) = (vec![Vec::new(); agents.len()], 0);
     for row in rows {
         // Further cells could be more goods, which must not be lost.
-        let is_stray = |(column, cell): (usize, &str)| {
-            !cell.is_empty()
-                && (!has_heading(column) || (!numbers::is_plain(cell) && goods.knows(cell)))
+        let is_stray = |&column: &usize| {
+            let (cell, heading) = (row.cell(column), pairs.heading(column));
+            let is_unheaded = heading.is_empty() || labels::is_label(heading);
+            column > second
+                && !cell.is_empty()
+                && (is_unheaded || (!numbers::is_plain(cell) && goods.knows(cell)))
         };
-        if row.len() < 2 || row.cells().enumerate().skip(2).any(is_stray) {
-            return Err(at_line(
-                row.line,
-                "expected one agent and one good a row; an agent with more goods takes more rows",
-            ));
+        if row.len() < 2 || others.iter().any(is_stray) {
+            let cause =
+                "expected one agent and one good a row; an agent with more goods takes more rows";
+            return Err(at_line(row.line, cause));
         }
-        let find = |lookup: &Lookup, column: usize| match row.cell(column) {
-            "" => Ok(None),
-            cell => lookup
-                .find(unguarded(cell))
-                .or_else(|cause| lookup.find(cell).or(Err(cause)))
-                .map(Some)
-                .map_err(|cause| row.invalid(column, cause)),
-        };
-        match (find(agents, agent_column)?, find(goods, 1 - agent_column)?) {
+        if switch.is_some_and(|column| is_on(row.cell(column)) == Some(false)) {
+            unassigned += 1;
+            continue;
+        }
+        match (find(row, agent_column, agents)?, find(row, good_column, goods)?) {
             (Some(agent), Some(good)) => bundles[agent].push(good),
             // That is how a report lists an unallocated good, and it then has no value.
             (None, Some(_)) if !is_report || !row.cell(2).is_empty() => {
@@ -107,5 +149,63 @@ fn from_rows(pairs: &Pairs, agents: &Lookup, goods: &Lookup) -> Result<Vec<Vec<u
             _ => {}
         }
     }
+    if let Some(column) = switch.filter(|_| unassigned > 0) {
+        notices.push(format!(
+            "the column {:?} says that {unassigned} of the pairs are not held",
+            pairs.heading(column)
+        ));
+    }
+    let is_unused = |column: &usize| {
+        Some(*column) != switch && !(is_report && is_reported(pairs.heading(*column)))
+    };
+    let unused = pairs.left_out_notice(&others.into_iter().filter(is_unused).collect::<Vec<_>>());
+    notices.extend(unused.map(|notice| {
+        notice + ", and every row is held; a column headed \"assigned\" could say otherwise"
+    }));
     Ok(bundles)
+}
+
+/// The columns that a report has for its reader, and that follow from the rest.
+fn is_reported(heading: &str) -> bool {
+    ["value", "payment"].contains(&heading)
+}
+
+fn is_on(cell: &str) -> Option<bool> {
+    match cell.to_lowercase().as_str() {
+        "1" | "1.0" | "yes" | "y" | "true" | "x" => Some(true),
+        "" | "0" | "0.0" | "-0.0" | "no" | "n" | "false" => Some(false),
+        _ => None,
+    }
+}
+
+/// Whether a column says of each row whether its pair is held.
+fn is_switch(pairs: &Pairs, column: usize) -> bool {
+    const HELD: &[&str] = &[
+        "assigned",
+        "assign",
+        "assignment",
+        "allocated",
+        "allocation",
+        "selected",
+        "chosen",
+        "matched",
+        "match",
+        "held",
+        "forced",
+        "keep",
+        "x",
+    ];
+    labels::mentions(pairs.heading(column), HELD)
+        && pairs.rows.iter().all(|row| is_on(row.cell(column)).is_some())
+}
+
+/// A report guards a name against spreadsheets with an apostrophe, which may also be its own.
+fn find(row: &Row, column: usize, lookup: &Lookup) -> Result<Option<usize>> {
+    let cell = row.cell(column);
+    if cell.is_empty() {
+        return Ok(None);
+    }
+    let spellings = [unguarded(cell), cell, cell.strip_prefix('\'').unwrap_or(cell)];
+    let name = spellings.into_iter().find(|name| lookup.knows(name)).unwrap_or(spellings[0]);
+    lookup.find_listed(name).map(Some).map_err(|cause| row.invalid(column, cause))
 }

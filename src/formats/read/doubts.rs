@@ -10,6 +10,7 @@ const MOST_NAMES: usize = 100_000;
 pub(super) fn raise(
     instance: &Instance,
     keeps_totals: bool,
+    ranked: bool,
     notices: &mut Vec<String>,
 ) -> Result<()> {
     let (agents, goods) = (instance.agents(), instance.goods());
@@ -25,7 +26,8 @@ pub(super) fn raise(
     }
     let adds_up = |lines: usize, others: usize, value: &dyn Fn(usize, usize) -> u32| {
         let sum = |line: usize| (0..others).map(|other| u64::from(value(line, other))).sum::<u64>();
-        lines > 1
+        !ranked
+            && lines > 1
             && others > 1
             && (0..lines).all(|line| sum(line) > 0 && sum(line) == u64::from(value(line, others)))
     };
@@ -33,26 +35,37 @@ pub(super) fn raise(
         (
             &instance.agent_names,
             "agent",
+            "--copies",
             adds_up(goods, agents - 1, &|good, agent| instance.row(agent)[good]),
         ),
         (
             &instance.good_names,
             "good",
+            "--quota",
             adds_up(agents, goods.saturating_sub(1), &|agent, good| instance.row(agent)[good]),
         ),
     ];
-    for (names, noun, last_adds_up) in sides {
+    for (names, noun, flag, last_adds_up) in sides {
         let Names::Listed(names) = names else { continue };
         if last_adds_up && !keeps_totals {
             notices.push(format!("the {noun} {:?} is the sum of the others; if it is a total, remove it or name it Total", names[names.len() - 1]));
         }
         let names = &names[..names.len().min(MOST_NAMES)];
-        let summary =
-            |name: &&String| !keeps_totals && !last_adds_up && labels::mentions_summary(name);
-        notices.extend(names.last().filter(summary).map(|name| {
+        let summary = |(index, name): &(usize, &String)| {
+            let is_noted = last_adds_up && index + 1 == names.len();
+            let is_summary = match index + 1 == names.len() {
+                true => labels::mentions_summary(name),
+                false => labels::labels_average(name),
+            };
+            is_summary && !keeps_totals && !is_noted
+        };
+        notices.extend(names.iter().enumerate().filter(summary).map(|(_, name)| {
             format!(
                 "{name:?} was read as one more {noun}; if it only sums up the others, remove it"
             )
+        }));
+        notices.extend(names.iter().filter(|name| labels::labels_capacity(name)).map(|name| {
+            format!("{name:?} was read as one more {noun}; if it holds limits, move them to a file for {flag}")
         }));
         let mut seen = HashMap::new();
         let twins = names.iter().find_map(|name| Some((seen.insert(loose(name), name)?, name)));
@@ -65,6 +78,6 @@ pub(super) fn raise(
     let heading = (0..goods.min(3))
         .map(|good| instance.good_name(good))
         .find(|name| labels::labels_agents(name));
-    notices.extend(heading.map(|name| format!("{name:?} was read as a good; if it names the agents, pass --names yes or --layout list, or remove it")));
+    notices.extend(heading.map(|name| format!("{name:?} was read as a good; if it is none, pass --name-column, --skip-columns or --layout list")));
     Ok(())
 }

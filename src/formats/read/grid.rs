@@ -13,6 +13,8 @@ pub(super) struct Grid<'a> {
     /// The rows that are not empty.
     pub rows: Vec<Row<'a>>,
     pub delimiter: u8,
+    /// Whether the first row is known to be a header.
+    pub headed: bool,
 }
 
 pub(super) struct Row<'a> {
@@ -28,6 +30,22 @@ pub(super) fn trimmed(cell: &str) -> &str {
     })
 }
 
+/// A cell as spreadsheets call it, such as `B7`, from indexes that count from 0.
+pub(super) fn cell_address(row: usize, column: usize) -> String {
+    let (mut letters, mut rest) = (String::new(), column + 1);
+    while rest > 0 {
+        letters.insert(0, char::from(b'A' + ((rest - 1) % 26) as u8));
+        rest = (rest - 1) / 26;
+    }
+    format!("{letters}{}", row + 1)
+}
+
+/// The items of a flag's list, which has commas between them and may quote them.
+pub(super) fn items(list: &str) -> Result<Vec<String>> {
+    let rows = Grid::new(list, Some(b','), 0)?.rows;
+    Ok(rows.iter().flat_map(Row::cells).map(str::to_owned).collect())
+}
+
 impl Row<'_> {
     pub fn cells(&self) -> impl DoubleEndedIterator<Item = &str> + Clone {
         self.text.split(char::from(self.delimiter)).map(trimmed)
@@ -35,6 +53,53 @@ impl Row<'_> {
 
     pub fn cell(&self, column: usize) -> &str {
         self.cells().nth(column).unwrap_or("")
+    }
+
+    /// The cells in `columns`, which rise.
+    pub fn cells_in(&self, columns: &[usize]) -> impl Iterator<Item = (usize, &str)> {
+        self.cells().enumerate().filter(move |(column, _)| columns.binary_search(column).is_ok())
+    }
+
+    /// The cells that have a point or a comma in them, without a look at the others.
+    pub fn marked_cells(&self) -> impl Iterator<Item = (usize, &str)> {
+        let (bytes, delimiter) = (self.text.as_bytes(), self.delimiter);
+        let comma = if delimiter == b',' { b'.' } else { b',' };
+        let (mut column, mut at) = (0, 0);
+        std::iter::from_fn(move || {
+            let mark = at + memchr::memchr2(b'.', comma, &bytes[at..])?;
+            let mut start = at;
+            for separator in memchr::memchr_iter(delimiter, &bytes[at..mark]) {
+                (column, start) = (column + 1, at + separator + 1);
+            }
+            let rest = memchr::memchr(delimiter, &bytes[mark + 1..]);
+            at = rest.map_or(bytes.len(), |len| mark + 1 + len);
+            Some((column, trimmed(&self.text[start..at])))
+        })
+    }
+
+    /// Whether some cell has this byte in it.
+    pub fn has(&self, byte: u8) -> bool {
+        self.delimiter != byte && memchr::memchr(byte, self.text.as_bytes()).is_some()
+    }
+
+    pub fn is_quoted(&self) -> bool {
+        self.delimiter == UNIT_SEPARATOR
+    }
+
+    /// A cell that names an agent or a good.
+    pub fn name(&self, column: usize) -> Result<&str> {
+        self.as_name(column, self.cell(column))
+    }
+
+    /// Refuses a spreadsheet's error where the name in `column` should be.
+    pub fn as_name<'c>(&self, column: usize, cell: &'c str) -> Result<&'c str> {
+        const ERRORS: [&str; 8] =
+            ["#REF!", "#N/A", "#NAME?", "#VALUE!", "#DIV/0!", "#NULL!", "#NUM!", "#SPILL!"];
+        if !ERRORS.contains(&cell) {
+            return Ok(cell);
+        }
+        let address = cell_address(self.line - 1, column);
+        Err(self.invalid(column, format!("cell {address} holds the error {cell}, and not a name")))
     }
 
     pub fn len(&self) -> usize {
@@ -64,8 +129,20 @@ impl<'a> Grid<'a> {
     /// The rows of a source's text, after its first `skipped` lines.
     pub fn of_source(source: &Source, text: &'a str, skipped: usize) -> Result<Self> {
         let has_tabs = source.kind()? == Kind::Workbook
+            || source.is_rows()
             || (source.extension() == "tsv" && text.contains('\t'));
         Self::new(text, has_tabs.then_some(b'\t'), skipped)
+    }
+
+    /// A header and the rows below it, from cells that are apart already.
+    pub fn of_cells(rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+        let separator = char::from(UNIT_SEPARATOR);
+        let row = |(line, cells): (usize, Vec<String>)| {
+            let cells: Vec<_> = cells.iter().map(|cell| cell.replace(separator, " ")).collect();
+            let text = Cow::Owned(cells.join(&separator.to_string()));
+            Row { line, text, delimiter: UNIT_SEPARATOR }
+        };
+        Self { rows: (1..).zip(rows).map(row).collect(), delimiter: b'\t', headed: true }
     }
 
     /// Where no `sep=` line says otherwise, a delimiter that is `known` needs no detecting.
@@ -105,14 +182,18 @@ impl<'a> Grid<'a> {
             rest = rest[len..].strip_prefix("\r\n").or(rest[len..].get(1..)).unwrap_or("");
             line += 1;
         }
-        Ok(Self { rows, delimiter })
+        Ok(Self { rows, delimiter, headed: false })
     }
 }
 
 /// Tabs or semicolons if most rows have them, since commas may then be decimal marks.
 fn detect_delimiter(text: &str, skipped: usize) -> u8 {
-    let outside_quotes =
-        |line: &str| line.split('"').step_by(2).flat_map(str::chars).take(4096).collect::<String>();
+    // A digit stands in for what is quoted.
+    let outside_quotes = |line: &str| {
+        let parts = line.split('"').enumerate();
+        let parts = parts.map(|(index, part)| if index % 2 == 0 { part } else { "0" });
+        parts.flat_map(str::chars).take(4096).collect::<String>()
+    };
     let lines = numbered_lines(text).skip(skipped).filter(|(_, line)| !line.trim().is_empty());
     let sample: Vec<String> = lines.take(20).map(|(_, line)| outside_quotes(line)).collect();
     let share = |test: &dyn Fn(&str) -> bool| 2 * sample.iter().filter(|line| test(line)).count();
@@ -126,18 +207,30 @@ fn detect_delimiter(text: &str, skipped: usize) -> u8 {
         >= sample.len()
     {
         b'\t'
-    } else if share(&|line| line.contains(';')) >= sample.len() {
+    } else if share(&|line| line.contains(';')) >= sample.len() && !has_lists_in_cells(&sample) {
         b';'
     } else if share(&|line| {
         line.trim().contains(' ')
             && !line.contains(',')
-            && line.split_whitespace().take(8).all(numbers::is_plain)
+            && line.split_whitespace().take(8).all(|cell| cell == "NA" || numbers::is_plain(cell))
     }) > sample.len()
     {
         b' '
     } else {
         b','
     }
+}
+
+/// Whether the semicolons are within cells, as in a form's answers: the header has none, and every
+/// line has as many commas as it does.
+fn has_lists_in_cells(sample: &[String]) -> bool {
+    let commas = |line: &String| line.matches(',').count();
+    sample.first().is_some_and(|header| {
+        !header.contains(';')
+            && commas(header) > 1
+            && !header.ends_with(',')
+            && sample.iter().all(|line| commas(line) == commas(header))
+    })
 }
 
 /// One record that may span lines, without the spaces before its opening quotes, and its length.

@@ -1,7 +1,5 @@
 //! What the words of a heading say about its column.
 
-use super::grid::Row;
-
 const AGENT_WORDS: &[&str] = &[
     "employee",
     "flatmate",
@@ -58,6 +56,7 @@ const VALUE_WORDS: &[&str] = &[
     "rating",
     "affinity",
     "preference",
+    "pref",
     "points",
 ];
 const TOTAL_WORDS: &[&str] = &[
@@ -77,26 +76,70 @@ const TOTAL_WORDS: &[&str] = &[
     "合計",
 ];
 
-/// Whether a cell consists of such words, singular or plural, and perhaps of `fillers`.
-fn is_made_of(cell: &str, words: &[&str], fillers: &[&[&str]]) -> bool {
-    let cell = cell.to_lowercase();
-    let is_in = |word: &str, list: &[&str]| {
-        ["", "s", "id"]
-            .iter()
-            .any(|ending| word.strip_suffix(ending).is_some_and(|stem| list.contains(&stem)))
-    };
-    let parts = || {
-        cell.split(|one: char| !one.is_alphanumeric() && one != '#').filter(|part| !part.is_empty())
-    };
-    parts().any(|part| is_in(part, words))
-        && parts().all(|part| is_in(part, words) || fillers.iter().any(|list| is_in(part, list)))
+const RANK_WORDS: &[&str] = &["rank", "ranking", "choice"];
+const REMARK_WORDS: &[&str] =
+    &["comment", "remark", "note", "feedback", "reason", "anything", "kommentar", "bemerkung"];
+/// Headings of text about a person or a thing. Above numbers, they may well be goods.
+const DETAIL_WORDS: &[&str] = &[
+    "title",
+    "description",
+    "abstract",
+    "author",
+    "first",
+    "last",
+    "affiliation",
+    "department",
+    "address",
+    "phone",
+    "class",
+    "group",
+    "team",
+    "track",
+    "role",
+    "status",
+    "time",
+    "date",
+    "timestamp",
+    "submitted",
+    "language",
+    "points",
+];
+
+/// The words of a text.
+pub(super) fn words(text: &str) -> impl Iterator<Item = &str> + Clone {
+    text.split(|one: char| !one.is_alphanumeric() && one != '#').filter(|part| !part.is_empty())
+}
+
+/// Whether a word is in a list, singular or plural.
+fn is_in(word: &str, list: &[&str]) -> bool {
+    let mut stems = [Some(word), word.strip_suffix('s'), word.strip_suffix("id")].into_iter();
+    stems.any(|stem| stem.is_some_and(|stem| list.contains(&stem)))
+}
+
+/// Whether a cell has one of such words.
+pub(super) fn mentions(cell: &str, list: &[&str]) -> bool {
+    cell.contains(|one: char| !one.is_ascii_digit())
+        && words(&cell.to_lowercase()).any(|word| is_in(word, list))
+}
+
+/// Whether a cell consists of such words, and perhaps of `fillers`.
+fn is_made_of(cell: &str, list: &[&str], fillers: &[&[&str]]) -> bool {
+    let belongs = |word: &str| is_in(word, list) || fillers.iter().any(|other| is_in(word, other));
+    mentions(cell, list) && words(&cell.to_lowercase()).all(belongs)
 }
 
 /// A heading such as "Name" or "Student ID".
 pub(super) fn labels_agents(cell: &str) -> bool {
     // The first is what pandas calls an index that it has read back.
     cell == "Unnamed: 0"
-        || is_made_of(cell, AGENT_WORDS, &[GOOD_WORDS, &["number", "first", "last", "full"]])
+        || is_made_of(
+            cell,
+            AGENT_WORDS,
+            &[
+                GOOD_WORDS,
+                &["number", "first", "last", "full", "given", "family", "your", "address"],
+            ],
+        )
 }
 
 /// A heading that could not be what an agent is called.
@@ -122,15 +165,110 @@ pub(super) fn labels_total(cell: &str) -> bool {
     )
 }
 
+pub(super) fn labels_average(name: &str) -> bool {
+    is_made_of(name, &["average", "mean", "median"], &[VALUE_WORDS])
+}
+
 /// Whether a name may stand for a total or an average, though it is not plainly a total.
 pub(super) fn mentions_summary(name: &str) -> bool {
-    let is_summary = |word: &str| {
-        is_made_of(word, TOTAL_WORDS, &[]) || is_made_of(word, &["average", "mean", "median"], &[])
-    };
+    let is_summary = |word: &str| is_made_of(word, TOTAL_WORDS, &[]) || labels_average(word);
     name.eq_ignore_ascii_case("all") || name.split_whitespace().any(is_summary)
 }
 
-/// Whether a first row is the header of a list.
-pub(super) fn heads_list(row: &Row, left: usize) -> bool {
-    is_label(row.cell(left + 1)) && is_made_of(row.cell(left + 2), VALUE_WORDS, &[GOOD_WORDS])
+/// A name for how many may be taken, and not for who takes them.
+pub(super) fn labels_capacity(name: &str) -> bool {
+    const LIMITS: &[&str] = &[
+        "capacity",
+        "capacities",
+        "quota",
+        "seats",
+        "places",
+        "spots",
+        "slots",
+        "copies",
+        "limit",
+        "maximum",
+        "minimum",
+        "supply",
+        "demand",
+        "load",
+        "quantity",
+        "qty",
+        "kapazität",
+        "plätze",
+    ];
+    let fillers = [AGENT_WORDS, GOOD_WORDS, &["max", "min", "of", "per", "number", "available"]];
+    // Max alone is a person.
+    is_made_of(name, LIMITS, &fillers)
+        || (name.contains([' ', '_']) && is_made_of(name, &["max", "min"], &fillers))
+}
+
+/// What pandas and R put above their row numbers.
+pub(super) fn labels_index(cell: &str) -> bool {
+    matches!(cell, "" | "...1") || cell.starts_with("Unnamed: 0")
+}
+
+pub(super) fn labels_timestamp(cell: &str) -> bool {
+    ["timestamp", "zeitstempel", "horodateur", "marca temporal"].contains(&&*cell.to_lowercase())
+}
+
+pub(super) fn labels_remarks(cell: &str) -> bool {
+    mentions(cell, REMARK_WORDS)
+}
+
+pub(super) fn labels_conflicts(cell: &str) -> bool {
+    mentions(cell, &["conflict", "conflicted", "conflicttype", "coi"])
+}
+
+/// How good a column with this heading is for naming agents, where 0 is best.
+pub(super) fn naming_order(cell: &str) -> Option<u8> {
+    if mentions(cell, &["name", "nom", "nombre"]) {
+        Some(if mentions(cell, &["first", "last", "given", "family"]) { 2 } else { 0 })
+    } else if mentions(cell, &["email", "mail", "username"]) {
+        Some(1)
+    } else {
+        (labels_agents(cell) || mentions(cell, &["surname"])).then_some(3)
+    }
+}
+
+/// Whether a heading may be that of a column which is not a good.
+pub(super) fn may_be_aside(cell: &str) -> bool {
+    naming_order(cell).is_some() || labels_remarks(cell) || mentions(cell, DETAIL_WORDS)
+}
+
+/// The two sides of a list, as its headings tell them apart.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    People,
+    Things,
+}
+
+pub(super) fn side(cell: &str) -> Option<Side> {
+    const GENERIC: &[&str] = &["id", "#", "no", "nr", "number", "index"];
+    if is_made_of(cell, GOOD_WORDS, &[GENERIC, &["name"]]) {
+        Some(Side::Things)
+    } else if is_made_of(cell, GENERIC, &[]) || labels_index(cell) {
+        None
+    } else {
+        (labels_agents(cell) || is_made_of(cell, &["pc"], &[AGENT_WORDS])).then_some(Side::People)
+    }
+}
+
+/// Papers are assigned reviewers, so they are the one kind of thing that is usually the agent.
+pub(super) fn labels_papers(cell: &str) -> bool {
+    mentions(cell, &["paper", "submission", "forum"])
+}
+
+pub(super) fn labels_ranks(cell: &str) -> bool {
+    is_made_of(cell, RANK_WORDS, &[GOOD_WORDS, VALUE_WORDS, &["number", "order", "no"]])
+}
+
+/// A heading for the numbers of a list.
+pub(super) fn labels_values(cell: &str) -> bool {
+    is_made_of(cell, VALUE_WORDS, &[GOOD_WORDS]) || labels_ranks(cell)
+}
+
+/// Whether three cells are the header of a list.
+pub(super) fn heads_list([_, good, value]: [&str; 3]) -> bool {
+    (is_label(good) || side(good).is_some()) && labels_values(value)
 }

@@ -1,8 +1,9 @@
 //! Finds agents and goods by name, despite case and spacing where that is unambiguous.
 
+use super::questions;
 use crate::formats::printable;
 use crate::model::{Instance, Names};
-use std::{cell::OnceCell, collections::HashMap};
+use std::{borrow::Cow, cell::OnceCell, collections::HashMap};
 use unicode_normalization::UnicodeNormalization;
 
 /// A name without its case, its spaces and the encoding of its accents.
@@ -27,9 +28,9 @@ impl<'a> Lookup<'a> {
         Self::new(&instance.good_names, "good")
     }
 
-    fn new(names: &'a Names, noun: &'static str) -> Self {
+    pub fn new(names: &'a Names, noun: &'static str) -> Self {
         let exact = match names {
-            Names::Indexes(_) => HashMap::new(),
+            Names::Indexes(_) | Names::FromOne(_) => HashMap::new(),
             Names::Listed(names) => names.iter().map(String::as_str).zip(0..).collect(),
         };
         Self { names, noun, exact, near: OnceCell::new() }
@@ -41,18 +42,16 @@ impl<'a> Lookup<'a> {
 
     /// Whether some name is a whole number, so that a number cannot be taken for an index.
     pub fn has_numbers(&self) -> bool {
-        self.exact.keys().any(|name| name.parse::<usize>().is_ok())
+        matches!(self.names, Names::FromOne(_))
+            || self.exact.keys().any(|name| name.parse::<usize>().is_ok())
     }
 
     fn matches(&self, name: &str) -> Vec<usize> {
         let Names::Listed(names) = self.names else {
-            return name
-                .trim()
-                .parse()
-                .ok()
-                .filter(|&index| index < self.len())
-                .into_iter()
-                .collect();
+            let first = usize::from(matches!(self.names, Names::FromOne(_)));
+            let index =
+                name.trim().parse().ok().and_then(|number: usize| number.checked_sub(first));
+            return index.filter(|&index| index < self.len()).into_iter().collect();
         };
         if let Some(&index) = self.exact.get(name) {
             return vec![index];
@@ -66,7 +65,22 @@ impl<'a> Lookup<'a> {
             }
             near
         });
-        near.get(&loose(name)).cloned().unwrap_or_default()
+        // A good may come with its form's question, and pandas may have made a float of a number.
+        let short = questions::split(name).map(|(_, row)| row).or(name.strip_suffix(".0"));
+        let found = near.get(&loose(name)).or_else(|| near.get(&loose(short?)));
+        found.cloned().unwrap_or_default()
+    }
+
+    pub fn name(&self, index: usize) -> Cow<'_, str> {
+        self.names.get(index)
+    }
+
+    /// The index of a name, if it has just one.
+    pub fn index(&self, name: &str) -> Option<usize> {
+        self.exact.get(name).copied().or_else(|| match self.matches(name)[..] {
+            [index] => Some(index),
+            _ => None,
+        })
     }
 
     pub fn knows(&self, name: &str) -> bool {
@@ -83,22 +97,39 @@ impl<'a> Lookup<'a> {
                 names.get(one),
                 names.get(other)
             )),
-            (_, Names::Indexes(count)) => {
-                Err(format!("unknown {noun} {name:?}; the {count} {noun}s are numbered from 0"))
-            }
             (_, Names::Listed(names)) => {
-                let wanted = loose(name);
-                let close = names.iter().filter(|known| known.len().max(name.len()) < 200);
-                let nearest = close
-                    .map(|known| (strsim::osa_distance(&loose(known), &wanted), known))
-                    .min_by_key(|found| found.0);
                 let guess =
-                    nearest.filter(|&(distance, _)| distance <= wanted.chars().count().div_ceil(3));
-                Err(format!(
-                    "unknown {noun} {name:?}{}",
-                    guess.map_or(String::new(), |(_, known)| format!("; did you mean {known:?}?"))
-                ))
+                    self.nearest(name).map(|index| format!("; did you mean {:?}?", names[index]));
+                Err(format!("unknown {noun} {name:?}{}", guess.unwrap_or_default()))
             }
+            (_, names) => Err(format!(
+                "unknown {noun} {name:?}; the {} {noun}s are numbered from {}",
+                names.len(),
+                names.get(0)
+            )),
         }
+    }
+
+    /// As [`find`](Self::find), for a file whose names may have been left out of the values.
+    pub fn find_listed(&self, name: &str) -> Result<usize, String> {
+        self.find(name).map_err(|cause| match self.knows(name) || name.is_empty() {
+            true => cause,
+            false => format!("{cause} ({})", self.roster_hint()),
+        })
+    }
+
+    pub fn roster_hint(&self) -> String {
+        format!("to take part without values, a name must be on the roster, --{}s FILE", self.noun)
+    }
+
+    /// The name of which this may be a misspelling.
+    pub fn nearest(&self, name: &str) -> Option<usize> {
+        let Names::Listed(names) = self.names else { return None };
+        let wanted = loose(name);
+        let close = (0..names.len()).filter(|&index| names[index].len().max(name.len()) < 200);
+        let (distance, index) = close
+            .map(|index| (strsim::osa_distance(&loose(&names[index]), &wanted), index))
+            .min()?;
+        (distance <= wanted.chars().count().div_ceil(3)).then_some(index)
     }
 }

@@ -2,24 +2,25 @@
 
 use super::DecimalMark::{self, Comma, Point};
 use super::grid::Row;
-use super::numbers::parse;
+use super::numbers::{Form, is_whole, parse, parse_signed};
 use crate::model::{Amount, Result};
 use rayon::prelude::*;
 
 /// What a cell shows of the file's decimal mark.
-enum Evidence {
+pub(super) enum Evidence {
     Shows(DecimalMark),
     /// One mark before exactly three digits, which may be decimals or thousands.
     Either(DecimalMark),
 }
 
-fn evidence(cell: &str) -> Option<Evidence> {
+pub(super) fn evidence(cell: &str) -> Option<Evidence> {
     let last = if cell.rfind('.').max(cell.rfind(','))? == cell.rfind('.').unwrap_or(usize::MAX) {
         Point
     } else {
         Comma
     };
-    match (parse(cell, last), parse(cell, last.other())) {
+    let size = |mark| parse_signed(cell, mark).map(|value| value.size);
+    match (size(last), size(last.other())) {
         (Ok(_), Err(_)) => Some(Evidence::Shows(last)),
         (Err(_), Ok(_)) => Some(Evidence::Shows(last.other())),
         // Dollars and pounds are not written with a decimal comma.
@@ -42,53 +43,83 @@ pub(super) fn parse_alone(text: &str, mark: Option<DecimalMark>) -> Result<Amoun
     }
 }
 
+/// Whether the point in a number such as `4.250 €` or `1.000` is likely to set off thousands.
+pub(super) fn suggests_thousands(cell: &str) -> bool {
+    matches!(evidence(cell), Some(Evidence::Either(Point)))
+        && (is_money(cell) || cell.contains("00"))
+}
+
+fn is_money(cell: &str) -> bool {
+    parse_signed(cell, Point).is_ok_and(|value| matches!(value.form, Form::Money(_)))
+}
+
+pub(super) fn point_notice(cell: &str) -> String {
+    format!(
+        "the point in {cell:?} was taken to set off decimals; if it does not, pass --decimal comma"
+    )
+}
+
 fn ambiguous(cell: &str) -> String {
     format!(
         "{cell:?} is ambiguous: its mark may set off decimals or thousands; pass --decimal point or --decimal comma"
     )
 }
 
-/// The decimal mark of the cells in `columns`, from the first one that shows it.
+/// The decimal mark of the cells in `columns`, which rise, from the first one that shows it.
 pub(super) fn decimal_mark(
     rows: &[Row],
-    columns: std::ops::Range<usize>,
+    columns: &[usize],
     delimiter: u8,
     notices: &mut Vec<String>,
 ) -> Result<DecimalMark> {
-    let has = |row: &Row, mark: u8| {
-        row.delimiter != mark && memchr::memchr(mark, row.text.as_bytes()).is_some()
-    };
-    // A large file with points alone was written by a program, and is spared the search.
-    let is_large = rows.len() * columns.len() > 10_000;
-    if is_large && delimiter != b';' && !rows.par_iter().any(|row| has(row, b',')) {
-        return Ok(Point);
-    }
-    let mut doubt = None;
-    for row in rows.iter().filter(|row| has(row, b',') || has(row, b'.')) {
-        for (column, cell) in row.cells().enumerate().take(columns.end).skip(columns.start) {
+    /// So many points with three digits after them, and no comma, were written by a program.
+    const ENOUGH: usize = 10_000;
+    let only_points = delimiter != b';' && !rows.par_iter().any(|row| row.has(b','));
+    let (mut comma, mut point, mut plain_point, mut points) = (None, None, None, 0);
+    let mut searched = rows;
+    for (index, row) in rows.iter().enumerate() {
+        for (column, cell) in
+            row.marked_cells().filter(|cell| columns.binary_search(&cell.0).is_ok())
+        {
+            let found = Some((row, column, cell));
             match evidence(cell) {
                 Some(Evidence::Shows(mark)) => return Ok(mark),
-                Some(Evidence::Either(mark))
-                    if mark == Comma || delimiter == b';' || cell.contains("00") =>
-                {
-                    doubt = doubt
-                        .filter(|&(.., known): &(_, _, &str)| known.contains(',') || mark == Point)
-                        .or(Some((row, column, cell)))
+                Some(Evidence::Either(Comma)) => comma = comma.or(found),
+                Some(Evidence::Either(_)) => {
+                    plain_point = plain_point.or(found);
+                    if point.is_none() && (delimiter == b';' || suggests_thousands(cell)) {
+                        point = found;
+                    }
+                    points += 1;
                 }
-                _ => {}
+                None => {}
             }
         }
-    }
-    match doubt {
-        Some((row, column, cell)) if delimiter != b';' && cell.contains('.') => {
-            notices.push(format!("{}: the point in {cell:?} was taken to set off decimals; if it does not, pass --decimal comma", row.place(column)));
-            Ok(Point)
+        if only_points && points > ENOUGH {
+            point = point.filter(|&(.., cell)| is_money(cell));
+            searched = &rows[..=index];
+            break;
         }
-        Some((row, column, cell)) if delimiter != b',' => Err(row.invalid(column, ambiguous(cell))),
-        Some((row, column, cell)) => {
-            notices.push(format!("{}: the comma in {cell:?} was taken to set off thousands; if it does not, pass --decimal comma", row.place(column)));
-            Ok(Point)
-        }
-        None => Ok(Point),
     }
+    // Hundreds without decimals, beside numbers with exactly three, point to thousands too.
+    let is_hundreds = |(_, cell): (usize, &str)| cell.len() == 3 && is_whole(cell);
+    if plain_point.is_some()
+        && searched.par_iter().any(|row| row.cells_in(columns).any(is_hundreds))
+    {
+        point = point.or(plain_point);
+    }
+    match (comma, point) {
+        (Some((row, column, cell)), _) if delimiter == b',' => notices.push(format!(
+            "{}: the comma in {cell:?} was taken to set off thousands; if it does not, pass --decimal comma",
+            row.place(column)
+        )),
+        (None, Some((row, column, cell))) if delimiter != b';' => {
+            notices.push(format!("{}: {}", row.place(column), point_notice(cell)))
+        }
+        (Some((row, column, cell)), _) | (_, Some((row, column, cell))) => {
+            return Err(row.invalid(column, ambiguous(cell)));
+        }
+        (None, None) => {}
+    }
+    Ok(Point)
 }

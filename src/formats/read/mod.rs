@@ -1,9 +1,19 @@
-//! One file a format, and the pieces that they share.
+//! Bytes become text (`source`), text becomes cells (`grid`, `xlsx`, `json`), cells get a layout
+//! (`table`, `list`, `choices`), and `input` makes an instance of that and of the side files.
 
 mod allocation;
-mod constraints;
+mod array;
+mod capacities;
+mod choices;
+mod conflicts;
+mod counts;
 mod doubts;
+mod entries;
+mod extras;
+mod file;
+mod frame;
 mod grid;
+mod input;
 mod json;
 mod labels;
 mod layout;
@@ -12,20 +22,27 @@ mod lookup;
 mod marks;
 mod npy;
 mod numbers;
+mod ordinals;
 mod pairs;
+mod preamble;
 mod preflib;
+mod questions;
+mod roster;
 mod rules;
+mod scale;
 mod scores;
 mod source;
 mod table;
 mod values;
 mod xlsx;
 
+pub use array::Element;
+pub use capacities::Count;
+pub use input::Input;
 pub use source::Source;
 
-use crate::model::{Error, Instance, Result, named_enum};
-use grid::Grid;
-use scores::Scores;
+use crate::model::{Error, Result, named_enum};
+use scores::{Given, Scores};
 use source::Kind;
 
 named_enum! {
@@ -35,6 +52,8 @@ named_enum! {
         Table = "table",
         /// One `agent,good,value` a row.
         List = "list",
+        /// A name, and then goods in order of preference.
+        Choices = "choices",
     }
 }
 
@@ -75,6 +94,16 @@ pub struct Reader {
     sheet: Option<String>,
     encoding: Option<&'static encoding_rs::Encoding>,
     scores: Scores,
+    ranks: Option<bool>,
+    columns: Option<[String; 3]>,
+    name_column: Option<String>,
+    skipped_columns: Vec<String>,
+    /// Whether the values are about to be transposed, so that no notice need suggest it.
+    transposes: bool,
+    /// Whether the numbers of the values were typed as such, and so are written with a point.
+    has_plain_numbers: bool,
+    /// The flags that had a part in reading the values.
+    applied: Vec<&'static str>,
     notices: Vec<String>,
 }
 
@@ -137,13 +166,54 @@ impl Reader {
         })
     }
 
-    /// Sets what words are worth, as in `yes=2,maybe=1`, or what PrefLib's categories are worth in
-    /// order, as in `1,1,0,0` (`--scores`).
-    pub fn with_scores(self, scores: &str) -> Result<Self> {
-        Ok(Self {
-            scores: Scores::parse(scores).map_err(|cause| Error::input("--scores", cause))?,
-            ..self
-        })
+    /// Sets what words are worth beside the default ones, as in `eager=3,never=conflict`, or what
+    /// ranks or PrefLib's categories are worth in order, as in `10,5,1` (`--scores`).
+    pub fn with_scores(mut self, scores: &str) -> Result<Self> {
+        self.scores.given =
+            Given::parse(scores).map_err(|cause| Error::input("--scores", cause))?;
+        Ok(self)
+    }
+
+    /// Says whether the values are ranks, with 1 the best (`--ranks`).
+    ///
+    /// ```
+    /// use evenhand::formats::{Reader, Source};
+    /// let ranks = Source::bytes("ranks.csv", "name,art,band,chess\nAnn,2,1,\n");
+    /// assert_eq!(Reader::new().with_ranks(true).instance(&ranks)?.values(), [1, 2, 0]);
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_ranks(self, ranks: bool) -> Self {
+        Self { ranks: Some(ranks), ..self }
+    }
+
+    /// Reads a list from three columns, given by heading or by number from 1 (`--columns`). Like
+    /// any list of columns, they have commas between them, and may be in quotes.
+    ///
+    /// ```
+    /// use evenhand::formats::{Reader, Source};
+    /// let list = Source::bytes("list.csv", "stars,film,fan\n4,Up,Ann\n");
+    /// let instance = Reader::new().with_columns("fan,film,1")?.instance(&list)?;
+    /// assert_eq!(instance.agent_name(0), "Ann");
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    pub fn with_columns(self, columns: &str) -> Result<Self> {
+        let columns = grid::items(columns).map_err(|error| error.within("--columns"))?.try_into();
+        let malformed = |_| Error::input("--columns", "it takes three columns: AGENT,GOOD,VALUE");
+        Ok(Self { columns: Some(columns.map_err(malformed)?), ..self })
+    }
+
+    /// Picks the column of a table that names the agents, by heading or number (`--name-column`).
+    #[must_use]
+    pub fn with_name_column(self, column: impl Into<String>) -> Self {
+        Self { name_column: Some(column.into()), ..self }
+    }
+
+    /// Leaves out a list of columns, given by heading or number (`--skip-columns`).
+    pub fn with_skipped_columns(mut self, columns: &str) -> Result<Self> {
+        self.skipped_columns
+            .extend(grid::items(columns).map_err(|error| error.within("--skip-columns"))?);
+        Ok(self)
     }
 
     /// Messages for a person about the files that were read since the last call.
@@ -151,52 +221,70 @@ impl Reader {
         std::mem::take(&mut self.notices)
     }
 
-    /// Reads values from CSV, TSV, `.xlsx`, JSON, `.npy` or PrefLib, with any constraints in them.
-    pub fn instance(&mut self, source: &Source) -> Result<Instance> {
-        self.reading(source, |reader| {
-            let kind = source.kind()?;
-            if reader.sheet.is_some() && kind != Kind::Workbook {
-                return Err(Error::input(
-                    "",
-                    "--sheet is for .xlsx workbooks, and this is not one",
-                ));
+    fn apply(&mut self, flags: &[&'static str]) {
+        for flag in flags {
+            if !self.applied.contains(flag) {
+                self.applied.push(flag);
             }
-            if kind == Kind::Array {
-                reader.scores.note_unused(&mut reader.notices);
-                return npy::read(source, &mut reader.notices);
+        }
+    }
+
+    fn note_idle_settings(&mut self) {
+        let settings = [
+            ("--layout", self.layout.is_some()),
+            ("--header", self.header.is_some()),
+            ("--names", self.names.is_some()),
+            ("--skip-rows", self.skip_rows.is_some()),
+            ("--decimal", self.decimal_mark.is_some()),
+            ("--totals", self.totals.is_some()),
+            ("--encoding", self.encoding.is_some()),
+            ("--scores", !matches!(self.scores.given, Given::Default)),
+            ("--ranks", self.ranks.is_some()),
+            ("--columns", self.columns.is_some()),
+            ("--name-column", self.name_column.is_some()),
+            ("--skip-columns", !self.skipped_columns.is_empty()),
+        ];
+        for (flag, is_set) in settings {
+            if is_set && !self.applied.contains(&flag) {
+                self.notices.push(format!("{flag} has no effect on these values"));
             }
-            let text = reader.text(source, reader.sheet.clone().as_deref())?;
-            let instance = if kind == Kind::Text && source.holds_json(&text) {
-                reader.scores.note_unused(&mut reader.notices);
-                json::read(&text, &mut reader.notices)?
-            } else if kind == Kind::Text && preflib::is_preflib(source, &text) {
-                return preflib::read(source, &text, &reader.scores, &mut reader.notices);
-            } else {
-                layout::read(
-                    reader,
-                    Grid::of_source(source, &text, reader.skip_rows.unwrap_or(0))?,
-                )?
-            };
-            doubts::raise(&instance, reader.totals == Some(Totals::Keep), &mut reader.notices)?;
-            Ok(instance)
-        })
+        }
+    }
+
+    /// Whether a cell is a word that stands for a value.
+    fn is_word(&self, cell: &str) -> bool {
+        self.scores.of_word(cell).is_some()
     }
 
     /// Whether a cell is neither empty nor meant as a value.
     fn is_text(&self, cell: &str) -> bool {
-        !cell.is_empty() && !numbers::is_numeric(cell) && !self.scores.is_word(cell)
+        !cell.is_empty() && !numbers::is_numeric(cell) && !self.is_word(cell)
     }
 
-    /// The decimal mark of the values in `columns`.
+    /// Whether to leave out what was found to be named like a total.
+    fn drops_total(&mut self) -> bool {
+        self.apply(&["--totals"]);
+        self.totals != Some(Totals::Keep)
+    }
+
+    /// The decimal mark of the values in `columns`, which rise.
     fn mark_in(
         &mut self,
         rows: &[grid::Row],
-        columns: std::ops::Range<usize>,
+        columns: &[usize],
         delimiter: u8,
     ) -> Result<DecimalMark> {
-        let mark = self
-            .decimal_mark
-            .map_or_else(|| marks::decimal_mark(rows, columns, delimiter, &mut self.notices), Ok)?;
+        if self.has_plain_numbers {
+            return Ok(DecimalMark::Point);
+        }
+        let mark = match self.decimal_mark {
+            Some(mark) => mark,
+            None => marks::decimal_mark(rows, columns, delimiter, &mut self.notices)?,
+        };
+        let is_value = |(column, _): (usize, &str)| columns.contains(&column);
+        if self.decimal_mark.is_some() && rows.iter().any(|row| row.marked_cells().any(is_value)) {
+            self.apply(&["--decimal"]);
+        }
         self.mark_of_values = Some(mark).filter(|&mark| mark == DecimalMark::Comma);
         Ok(mark)
     }
@@ -206,25 +294,27 @@ impl Reader {
         marks::parse_alone(text.trim(), self.decimal_mark.or(self.mark_of_values))
     }
 
-    /// The text of a source. A worksheet comes as tab-separated text.
-    fn text(&mut self, source: &Source, sheet: Option<&str>) -> Result<String> {
+    /// The text of a side file. A worksheet comes as tab-separated text.
+    fn text(&mut self, source: &Source) -> Result<String> {
         match source.kind()? {
-            Kind::Workbook => xlsx::sheet_text(source, sheet, self.decimal_mark, &mut self.notices),
+            Kind::Workbook => xlsx::sheet_text(self, source, None, 0),
             _ => source.text(self.encoding, &mut self.notices),
         }
     }
 
-    /// Runs `read`, and puts the source's name on its error and its notices.
     fn reading<T>(
         &mut self,
         source: &Source,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
+        self.named(source.name(), read)
+    }
+
+    /// Runs `read`, and puts a source's name on its error and its notices.
+    fn named<T>(&mut self, name: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let earlier = self.notices.len();
-        let result = read(self).map_err(|error| error.within(source.name()));
-        self.notices[earlier..]
-            .iter_mut()
-            .for_each(|notice| *notice = format!("{}: {notice}", source.name()));
+        let result = read(self).map_err(|error| error.within(name));
+        self.notices[earlier..].iter_mut().for_each(|notice| *notice = format!("{name}: {notice}"));
         result
     }
 }

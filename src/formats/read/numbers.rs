@@ -1,12 +1,69 @@
 //! Numbers as people write them: with currency signs, groups of thousands and either decimal mark.
 
 use super::DecimalMark::{self, Comma, Point};
-use crate::model::{Amount, Result};
+use crate::model::{Amount, Result, Unit};
 
 const CURRENCIES: [&str; 27] = [
     "US$", "CA$", "AU$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "₪", "₩", "₽", "₺",
     "USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD", "kr.", "kr", "zł", "Kč",
 ];
+
+/// What a cell holds.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Value {
+    pub size: Amount,
+    pub negative: bool,
+    pub conflict: bool,
+    pub form: Form,
+}
+
+/// How a value was written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Form {
+    #[default]
+    Empty,
+    Number,
+    /// With the currency at this index.
+    Money(u8),
+    /// The word with this number, below 64.
+    Word(u8),
+    Ordinal,
+}
+
+impl Value {
+    pub const CONFLICT: Self =
+        Self { size: Amount::ZERO, negative: false, conflict: true, form: Form::Empty };
+
+    pub fn number(size: Amount) -> Self {
+        Self { size, form: Form::Number, ..Self::default() }
+    }
+
+    pub fn whole(number: u64) -> Self {
+        Self::number(number.into())
+    }
+
+    pub fn with_form(self, form: Form) -> Self {
+        Self { form, ..self }
+    }
+
+    fn signed(self, negative: bool) -> Self {
+        Self { negative: negative && self.size != Amount::ZERO, ..self }
+    }
+}
+
+/// One sign for all the spellings of a currency. Several countries share some, which is harmless.
+pub(super) fn currency(index: u8) -> &'static str {
+    match CURRENCIES[usize::from(index)] {
+        "US$" | "USD" => "$",
+        "CA$" | "C$" => "CAD",
+        "AU$" | "A$" => "AUD",
+        "EUR" => "€",
+        "GBP" => "£",
+        "￥" | "JPY" => "¥",
+        "kr." => "kr",
+        sign => sign,
+    }
+}
 
 impl DecimalMark {
     pub(super) fn symbol(self) -> char {
@@ -18,8 +75,8 @@ impl DecimalMark {
     }
 }
 
-/// Whether a cell is negative, and the cell without its sign and currency.
-fn stripped(cell: &str) -> (bool, &str) {
+/// Whether a cell is negative, its currency, and the cell without either.
+fn stripped(cell: &str) -> (bool, Option<u8>, &str) {
     fn unsigned(text: &str) -> (bool, &str) {
         let inner = text
             .strip_prefix(['-', '−'])
@@ -31,17 +88,16 @@ fn stripped(cell: &str) -> (bool, &str) {
     if text.starts_with(|one: char| one.is_ascii_digit())
         && text.ends_with(|one: char| one.is_ascii_digit())
     {
-        return (negative, text);
+        return (negative, None, text);
     }
-    let bare = CURRENCIES
-        .iter()
-        .find_map(|sign| text.strip_prefix(sign).or_else(|| text.strip_suffix(sign)));
-    let (negative_inside, text) = unsigned(bare.unwrap_or(text).trim());
+    let bare = (0..).zip(CURRENCIES).find_map(|(index, sign)| {
+        Some((index, text.strip_prefix(sign).or_else(|| text.strip_suffix(sign))?))
+    });
+    let (money, text) = (bare.map(|found| found.0), bare.map_or(text, |found| found.1).trim());
+    let (negative, text) = if negative { (true, text) } else { unsigned(text) };
     // Accounting formats show a zero as a dash.
-    (
-        negative || negative_inside,
-        if bare.is_some() && text == "-" { "0" } else { text.strip_prefix('+').unwrap_or(text) },
-    )
+    let is_dash = money.is_some() && text == "-";
+    (negative, money, if is_dash { "0" } else { text.strip_prefix('+').unwrap_or(text) })
 }
 
 /// Whether the parts of a whole number are groups of thousands, or of lakhs and crores.
@@ -54,14 +110,34 @@ fn is_grouping(groups: &[&str]) -> bool {
         && groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
-/// Reads a cell. The error is the cause, without a place.
+/// Reads a cell of 0 or more. The error is the cause, without a place.
 pub(super) fn parse(cell: &str, mark: DecimalMark) -> Result<Amount, String> {
-    if mark == Point
-        && let Ok(amount) = Amount::parse(cell)
-    {
-        return Ok(amount);
+    match parse_signed(cell, mark)? {
+        Value { negative: true, size, .. } => {
+            Err(format!("-{size} is negative; values must be 0 or more"))
+        }
+        value => Ok(value.size),
     }
-    let (negative, text) = stripped(cell);
+}
+
+/// Reads a number as programs write it, quickly.
+pub(super) fn parse_plain(cell: &str, mark: DecimalMark) -> Option<Value> {
+    let unsigned = cell.strip_prefix('-').unwrap_or(cell);
+    if mark != Point || !unsigned.starts_with(|one: char| one.is_ascii_digit()) {
+        return None;
+    }
+    Some(Value::number(Amount::parse(unsigned).ok()?).signed(unsigned.len() < cell.len()))
+}
+
+/// Reads a cell. The error is the cause, without a place.
+pub(super) fn parse_signed(cell: &str, mark: DecimalMark) -> Result<Value, String> {
+    if let Some(value) = parse_plain(cell, mark) {
+        return Ok(value);
+    }
+    let (negative, money, text) = stripped(cell);
+    if text.starts_with(['-', '+']) {
+        return Err(format!("{cell:?} is not a number"));
+    }
     let (text, power) =
         text.strip_suffix('%').map_or((text, ""), |percent| (percent.trim(), "e-2"));
     let (whole, decimals) = text
@@ -71,7 +147,7 @@ pub(super) fn parse(cell: &str, mark: DecimalMark) -> Result<Amount, String> {
         .split([mark.other().symbol(), ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'])
         .collect();
     let decimals = decimals.map_or(String::new(), |decimals| format!(".{decimals}"));
-    let plain = format!("{}{}{decimals}{power}", if negative { "-" } else { "" }, groups.concat());
+    let plain = format!("{}{decimals}{power}", groups.concat());
     match Amount::parse(&plain) {
         Err(cause) if cause.ends_with("is not a number") => {
             Err(format!("{cell:?} is not a number"))
@@ -79,15 +155,33 @@ pub(super) fn parse(cell: &str, mark: DecimalMark) -> Result<Amount, String> {
         _ if !is_grouping(&groups) => {
             Err(format!("{cell:?} is not a number with a decimal {mark}"))
         }
-        other => other,
+        size => Ok(Value::number(size?)
+            .signed(negative)
+            .with_form(money.map_or(Form::Number, Form::Money))),
     }
 }
 
 /// Whether a cell is meant as a number, even a negative or an infinite one.
 pub(super) fn is_numeric(cell: &str) -> bool {
-    [Point, Comma]
-        .into_iter()
-        .any(|mark| parse(cell, mark).map_or_else(|cause| !cause.starts_with('"'), |_| true))
+    // Most names are told from numbers by their first letter.
+    let is_name = cell.starts_with(|one: char| one.is_ascii_alphabetic())
+        && !CURRENCIES.iter().any(|sign| cell.starts_with(sign))
+        && !is_plain(cell);
+    let is_meant =
+        |mark| parse_signed(cell, mark).err().is_none_or(|cause| !cause.starts_with('"'));
+    !is_name && [Point, Comma].into_iter().any(is_meant)
+}
+
+/// The error is the cause, without a place.
+pub(super) fn whole_count(amount: Amount) -> Result<u32, String> {
+    let whole = amount.floored(Unit::ONE).filter(|_| amount.last_place() >= 0);
+    whole
+        .and_then(|count| count.try_into().ok())
+        .ok_or_else(|| format!("{amount} is not a whole number up to {}", u32::MAX))
+}
+
+pub(super) fn is_whole(cell: &str) -> bool {
+    !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 pub(super) fn is_plain(text: &str) -> bool {

@@ -1,7 +1,7 @@
 //! Payment rules, one a line.
 
 use super::lookup::Lookup;
-use super::{Reader, Source, at_line, numbered_lines, numbers};
+use super::{Reader, Source, at_line, marks, numbered_lines, numbers};
 use crate::model::{Amount, Instance, Result, limits};
 use crate::payments::{Relation, Rule, Rules, Threshold};
 
@@ -23,24 +23,59 @@ impl Reader {
         self.reading(source, |reader| {
             let text = source.text(reader.encoding, &mut reader.notices)?;
             let parser = Parser { agents: Lookup::agents(instance), reader };
-            let mut rules = Rules::new();
+            let (mut rules, mut doubt) = (Rules::new(), None);
             for (count, (line, text)) in
                 numbered_lines(&text).filter(|(_, text)| !text.trim().is_empty()).enumerate()
             {
                 limits::at_most(count + 1, limits::RULES, "rules")?;
                 let tokens = tokens(text).map_err(|cause| at_line(line, cause))?;
+                doubt = doubt.or_else(|| Some((line, doubtful_amount(&tokens)?)));
                 if !tokens.is_empty() {
                     rules.push(line, parser.rule(&tokens).map_err(|cause| at_line(line, cause))?);
                 }
             }
+            if let Some((line, amount)) = doubt.filter(|_| !reader.knows_mark()) {
+                reader.notices.push(format!("line {line}: {}", marks::point_notice(&amount)));
+            }
             Ok(rules)
         })
+    }
+
+    /// Reads the amount that a flag gives, as [`amount`](Self::amount) does, with a notice if its
+    /// point may set off thousands.
+    ///
+    /// ```
+    /// let mut reader = evenhand::formats::Reader::new();
+    /// assert_eq!(reader.flag_amount("--budget", "1.500 €")?.to_string(), "1.5");
+    /// assert!(reader.take_notices()[0].contains("--decimal comma"));
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    pub fn flag_amount(&mut self, flag: &str, text: &str) -> Result<Amount> {
+        self.named(flag, |reader| {
+            if !reader.knows_mark() && marks::suggests_thousands(text.trim()) {
+                reader.notices.push(marks::point_notice(text));
+            }
+            reader.amount(text)
+        })
+    }
+
+    fn knows_mark(&self) -> bool {
+        self.decimal_mark.or(self.mark_of_values).is_some()
     }
 
     /// Reads one amount, such as a budget, as a rule would: `1200`, `$1,200.50` or `12,5`.
     pub fn amount(&self, text: &str) -> Result<Amount> {
         self.lone_number(text).map_err(|cause| crate::model::Error::input("the amount", cause))
     }
+}
+
+/// An amount such as `1.000` or `4.250 €`, whose point may well set off thousands.
+fn doubtful_amount(tokens: &[Token]) -> Option<String> {
+    let runs = tokens.split(|token| !matches!(token, Token::Word(_)));
+    let phrases = runs.flat_map(|run| (1..=2).flat_map(|len| run.windows(len)));
+    let has_point = |token: &Token| matches!(token, Token::Word(word) if word.contains('.'));
+    let marked = phrases.filter(|phrase| phrase.iter().any(has_point));
+    marked.filter_map(joined).find(|text| marks::suggests_thousands(text))
 }
 
 fn tokens(line: &str) -> Result<Vec<Token>, String> {

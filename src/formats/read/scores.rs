@@ -1,16 +1,26 @@
-//! What words and categories are worth.
+//! What words, ranks and categories are worth.
 
-use super::{DecimalMark, numbers};
-use crate::model::Amount;
+use super::numbers::{self, Form, Value};
+use super::{DecimalMark, ordinals};
 
 const DEFAULTS: [(&str, u64); 5] = [("yes", 2), ("maybe", 1), ("no", 0), ("true", 1), ("false", 0)];
+/// The [`Form::Word`] of the default words. Those of `--scores` count from 0, and share the last.
+const DEFAULT_WORD: u8 = 63;
 
 #[derive(Clone, Debug, Default)]
-pub(super) enum Scores {
+pub(super) struct Scores {
+    pub given: Given,
+    /// Whether `NA` is an empty cell, as in a file from R.
+    pub takes_na: bool,
+}
+
+/// What `--scores` says.
+#[derive(Clone, Debug, Default)]
+pub(super) enum Given {
     #[default]
     Default,
-    Named(Vec<(String, Amount)>),
-    InOrder(Vec<Amount>),
+    Named(Vec<(String, Value)>),
+    InOrder(Vec<Value>),
 }
 
 /// A cell that says that its pair must never be assigned.
@@ -20,67 +30,110 @@ pub(super) fn is_conflict(word: &str) -> bool {
         .any(|known| word.eq_ignore_ascii_case(known))
 }
 
-impl Scores {
+/// What programs and people write for a missing answer.
+pub(super) fn is_missing(word: &str) -> bool {
+    ["na", "n/a", "<na>", "null", "none", "-", "–"].iter().any(|one| word.eq_ignore_ascii_case(one))
+}
+
+fn word_form(index: usize) -> u8 {
+    index.min(usize::from(DEFAULT_WORD) - 1) as u8
+}
+
+fn score(text: &str) -> Result<Value, String> {
+    match is_conflict(text) {
+        true => Ok(Value::CONFLICT),
+        false => numbers::parse_signed(text, DecimalMark::Point),
+    }
+}
+
+impl Given {
     pub fn parse(list: &str) -> Result<Self, String> {
         let items = list.split(',').map(str::trim);
         if !list.contains('=') {
-            return items.map(Amount::parse).collect::<Result<_, _>>().map(Self::InOrder);
+            return items.map(score).collect::<Result<_, _>>().map(Self::InOrder);
         }
-        let named = |item: &str| {
-            let (word, score) = item
-                .rsplit_once('=')
-                .ok_or_else(|| format!("{item:?} is not of the form word=number"))?;
-            if numbers::is_plain(word.trim()) {
+        let mut named: Vec<(String, Value)> = Vec::new();
+        for item in items {
+            let Some((word, worth)) = item.rsplit_once('=') else {
+                return Err(format!("{item:?} is not of the form word=number"));
+            };
+            let word = word.trim().to_lowercase();
+            if numbers::is_plain(&word) && word != "nan" {
                 return Err(format!(
-                    "{:?} is a number, and only words and categories take scores",
-                    word.trim()
+                    "{word:?} is a number, and only words and categories take scores; for the points of ranks, list them, as in 10,5,1"
                 ));
             }
-            Ok((word.trim().to_lowercase(), Amount::parse(score.trim())?))
-        };
-        items.map(named).collect::<Result<_, String>>().map(Self::Named)
+            named.push((word, score(worth.trim())?));
+        }
+        Ok(Self::Named(named))
     }
+}
 
-    pub fn of_word(&self, word: &str) -> Option<Amount> {
-        let default = DEFAULTS.iter().position(|(known, _)| known.eq_ignore_ascii_case(word));
-        let nothing = default.filter(|&index| DEFAULTS[index].1 == 0).map(|_| Amount::default());
-        match self {
-            Self::Default => default.map(|index| DEFAULTS[index].1.into()),
-            Self::Named(scores) => scores
-                .iter()
-                .find(|(known, _)| *known == word.to_lowercase())
-                .map(|found| found.1)
-                .or(nothing),
-            Self::InOrder(scores) => default
-                .filter(|&index| index < 3)
-                .and_then(|index| scores.get(index).copied())
-                .or(nothing),
+impl Scores {
+    /// What `--scores` itself says that a word is worth, and the word's place there.
+    pub fn stated(&self, word: &str) -> Option<(usize, Value)> {
+        match &self.given {
+            Given::Default => None,
+            Given::Named(scores) => {
+                let word = word.to_lowercase();
+                let index = scores.iter().position(|(known, _)| *known == word)?;
+                Some((index, scores[index].1))
+            }
+            Given::InOrder(scores) => {
+                let is_word = |(known, _): &(&str, u64)| known.eq_ignore_ascii_case(word);
+                let index = DEFAULTS[..3].iter().position(is_word)?;
+                Some((index, *scores.get(index)?))
+            }
         }
     }
 
-    /// Whether a cell is a word that stands for a value.
-    pub fn is_word(&self, cell: &str) -> bool {
-        is_conflict(cell) || self.of_word(cell).or(Self::Default.of_word(cell)).is_some()
+    pub fn of_word(&self, word: &str) -> Option<Value> {
+        if let Some((index, value)) = self.stated(word) {
+            return Some(value.with_form(Form::Word(word_form(index))));
+        } else if is_conflict(word) {
+            return Some(Value::CONFLICT);
+        } else if self.takes_na && word == "NA" {
+            return Some(Value::default());
+        }
+        match DEFAULTS.iter().find(|(known, _)| known.eq_ignore_ascii_case(word)) {
+            Some(&(_, worth)) => Some(Value::whole(worth).with_form(Form::Word(DEFAULT_WORD))),
+            None => ordinals::rank(word).map(|rank| Value::whole(rank).with_form(Form::Ordinal)),
+        }
     }
 
-    /// A cell's value, or `None` for a conflict. The error is the cause, without a place.
-    pub fn of_cell(&self, cell: &str, mark: DecimalMark) -> Result<Option<Amount>, String> {
-        match self.of_word(cell) {
-            _ if is_conflict(cell) => Ok(None),
-            Some(score) => Ok(Some(score)),
-            None if cell.is_empty() => Ok(Some(Amount::default())),
-            None => numbers::parse(cell, mark).map(Some).map_err(|cause| {
-                match numbers::is_numeric(cell) || !cell.starts_with(char::is_alphabetic) {
-                    true => cause,
-                    false => format!("{cause}; give a word a value with --scores WORD=NUMBER, or remove a column of remarks"),
-                }
+    /// A cell's value. The error is the cause, without a place.
+    pub fn of_cell(&self, cell: &str, mark: DecimalMark) -> Result<Value, String> {
+        if let Some(value) = numbers::parse_plain(cell, mark).or_else(|| self.of_word(cell)) {
+            return Ok(value);
+        } else if cell.is_empty() {
+            return Ok(Value::default());
+        }
+        numbers::parse_signed(cell, mark).map_err(|cause| {
+            if is_missing(cell) {
+                format!("{cause}; if it stands for no value, pass --scores '{cell}=0'")
+            } else if numbers::is_numeric(cell) || !cell.starts_with(char::is_alphabetic) {
+                cause
+            } else {
+                format!("{cause}; give a word a value with --scores WORD=NUMBER")
+            }
+        })
+    }
+
+    /// A notice about what no cell used. `seen` has a bit for each [`Form::Word`] that was met.
+    pub fn unused(&self, seen: u64) -> Option<String> {
+        let is_used = |index: usize| seen >> word_form(index) & 1 == 1;
+        match &self.given {
+            Given::Default => None,
+            Given::InOrder(scores) => (!(0..scores.len()).any(is_used)).then(|| {
+                "--scores has no effect: the values are not words, categories or ranks".to_owned()
             }),
-        }
-    }
-
-    pub fn note_unused(&self, notices: &mut Vec<String>) {
-        if !matches!(self, Self::Default) {
-            notices.push("--scores has no effect on this format".into());
+            Given::Named(scores) => {
+                let unused = (0..scores.len()).filter(|&index| !is_used(index));
+                let words: Vec<_> = unused.map(|index| format!("{:?}", scores[index].0)).collect();
+                (!words.is_empty()).then(|| {
+                    format!("--scores has no effect for {}, which no cell holds", words.join(", "))
+                })
+            }
         }
     }
 }

@@ -1,22 +1,26 @@
 //! Where bytes come from, and the one place where they become text.
 
+use crate::formats::escape::quoted;
 use crate::model::{Error, Result, zeroed};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use rayon::prelude::*;
 use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// A file, or bytes in memory. Its format is told from its contents and its extension.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
     contents: Contents,
+    /// Whether it is the tab-separated text of [`Source::rows`].
+    is_rows: bool,
 }
 
 #[derive(Clone, Debug)]
 enum Contents {
     File(PathBuf),
-    Bytes(Vec<u8>),
+    Bytes(Arc<Vec<u8>>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,14 +40,43 @@ impl Source {
         let failed = |error| Error::io(&name, error);
         let contents = match std::fs::metadata(path).map_err(failed)?.is_file() {
             true => Contents::File(path.to_owned()),
-            false => Contents::Bytes(std::fs::read(path).map_err(failed)?),
+            false => Contents::Bytes(std::fs::read(path).map_err(failed)?.into()),
         };
-        Ok(Self { name, contents })
+        Ok(Self { name, contents, is_rows: false })
     }
 
     /// Bytes, with a name for messages.
     pub fn bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { name: name.into(), contents: Contents::Bytes(bytes.into()) }
+        Self {
+            name: name.into(),
+            contents: Contents::Bytes(Arc::new(bytes.into())),
+            is_rows: false,
+        }
+    }
+
+    /// Rows of cells, which are read as those of a CSV file would be.
+    ///
+    /// ```
+    /// use evenhand::formats::{Reader, Source};
+    /// let bids = Source::rows("bids", [["Lee, Bo", "lamp", "3"], ["Ann", "lamp", "yes"]]);
+    /// assert_eq!(Reader::new().instance(&bids)?.values(), [3, 2]);
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    pub fn rows(
+        name: impl Into<String>,
+        rows: impl IntoIterator<Item = impl IntoIterator<Item = impl AsRef<str>>>,
+    ) -> Self {
+        let mut text = String::new();
+        for row in rows {
+            let cells: Vec<_> =
+                row.into_iter().map(|cell| quoted(cell.as_ref().into()).into_owned()).collect();
+            text += &(cells.join("\t") + "\n");
+        }
+        Self { is_rows: true, ..Self::bytes(name, text) }
+    }
+
+    pub(super) fn is_rows(&self) -> bool {
+        self.is_rows
     }
 
     pub(super) fn name(&self) -> &str {
@@ -51,6 +84,9 @@ impl Source {
     }
 
     pub(super) fn extension(&self) -> String {
+        if self.is_rows {
+            return "tsv".into();
+        }
         Path::new(&self.name).extension().unwrap_or_default().to_string_lossy().to_lowercase()
     }
 
@@ -63,7 +99,7 @@ impl Source {
             Contents::File(path) => {
                 Box::new(std::fs::File::open(path).map_err(|error| self.failed(error))?)
             }
-            Contents::Bytes(bytes) => Box::new(Cursor::new(bytes)),
+            Contents::Bytes(bytes) => Box::new(Cursor::new(&bytes[..])),
         })
     }
 
@@ -120,6 +156,15 @@ impl Source {
         fallback: Option<&'static Encoding>,
         notices: &mut Vec<String>,
     ) -> Result<String> {
+        Ok(self.decoded(fallback, notices)?.0)
+    }
+
+    /// The text, and whether it is in a code page and not in Unicode.
+    pub(super) fn decoded(
+        &self,
+        fallback: Option<&'static Encoding>,
+        notices: &mut Vec<String>,
+    ) -> Result<(String, bool)> {
         // Most of the time goes to faulting pages in, which all cores can share.
         const PART: usize = 4 << 20;
         let mut bytes = zeroed(usize::try_from(self.len()?).unwrap_or(usize::MAX))?;
@@ -136,9 +181,11 @@ impl Source {
                 Error::input("", format!("it is not valid {} text", encoding.name()))
             })
         };
+        let mut is_code_page = false;
         let text = match marked {
             Some((encoding, _)) if encoding != UTF_8 => decode(encoding, &bytes)?,
             _ => String::from_utf8(bytes).or_else(|invalid| {
+                is_code_page = true;
                 if marked.is_none() && fallback.is_none() {
                     reject_damaged_utf8(invalid.as_bytes(), invalid.utf8_error().valid_up_to())?;
                     notices.push("it is not UTF-8, and was read as Windows-1252; if names look wrong, pass --encoding".into());
@@ -151,7 +198,7 @@ impl Source {
                 "",
                 "it holds NUL bytes, so it is not text in any format that is read here",
             )),
-            None => Ok(text),
+            None => Ok((text, is_code_page)),
         }
     }
 }

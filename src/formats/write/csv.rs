@@ -23,7 +23,7 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
                 out,
                 "{name},{},{}{}",
                 quoted(guarded(&instance.good_name(good))),
-                report.amount(instance.row(agent)[good]),
+                report.value(agent, good),
                 last_cell()
             )?;
         }

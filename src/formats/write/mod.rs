@@ -2,12 +2,15 @@
 
 mod csv;
 mod html;
+mod inspection;
 mod instance;
 mod json;
+mod reading;
 mod searched;
 mod text;
 mod wording;
 
+pub use inspection::write_inspection;
 pub use instance::{InstanceFormat, write_instance};
 
 pub(crate) use searched::adjective;
@@ -169,12 +172,15 @@ impl<'a> Report<'a> {
     }
 
     /// The constrained optimum, and the welfare as a share of it.
-    fn optimum(&self) -> Option<(Amount, f64)> {
+    fn optimum(&self) -> Option<(reading::Worth, f64)> {
         let (optimum, welfare) =
             (self.outcome?.optimum?, self.result.ok()?.fairness.utilitarian_welfare());
-        Some((
-            self.amount(optimum),
-            if optimum == 0 { 1.0 } else { welfare as f64 / optimum as f64 },
-        ))
+        let (best, reached) = (self.in_all(optimum), self.in_all(welfare));
+        let share = match self.instance.shift() > 0 && reached.to_f64() > 0.0 {
+            true => reached.to_f64() / best.to_f64(),
+            false if optimum == 0 => 1.0,
+            false => welfare as f64 / optimum as f64,
+        };
+        Some((best, share))
     }
 }

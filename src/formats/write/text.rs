@@ -1,6 +1,6 @@
 //! The report for a person at a terminal.
 
-use super::{Checked, Report, wording};
+use super::{Checked, Report, reading, wording};
 use crate::formats::printable;
 use crate::model::listing;
 use std::io::{Result, Write};
@@ -12,7 +12,7 @@ const MOST_GOODS: usize = 30;
 const FEW_GOODS: usize = 6;
 
 pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
-    let mut paragraphs = vec![report.introduction()];
+    let mut paragraphs = vec![[reading::opening(report.instance), report.introduction()].concat()];
     match report.result {
         Ok(checked) => paragraphs.extend([
             bundles(report, checked),
@@ -52,10 +52,9 @@ fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<St
     for agent in 0..shown {
         let goods =
             listing(allocation.bundle(agent).map(|good| instance.good_name(good)), most_goods);
-        let amounts = [report.amount(fairness.utilities()[agent])]
+        let amounts = [report.utility(agent, fairness.utilities()[agent]).to_string()]
             .into_iter()
-            .chain(report.payment(agent))
-            .map(|amount| amount.to_string());
+            .chain(report.payment(agent).map(|amount| amount.to_string()));
         let name = printable(&instance.agent_name(agent)).into_owned();
         rows.push(
             [name]

@@ -1,6 +1,6 @@
 //! The sentences that the text, HTML and JSON reports share. Names in them are not yet escaped.
 
-use super::Report;
+use super::{Report, reading::Worth};
 use crate::fairness::{Breach, Fairness, Property, Transfer, Witness};
 use crate::model::{Allocation, Instance, listing};
 
@@ -35,8 +35,9 @@ pub(super) fn approximate(instance: &Instance, value: f64) -> String {
     format!("{value:.places$}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
-pub(super) fn share(instance: &Instance, total: u64) -> String {
-    approximate(instance, instance.unit().amount(total).to_f64() / instance.agents() as f64)
+pub(super) fn share(instance: &Instance, agent: usize, total: u64) -> String {
+    let total = Worth::of(instance, total, instance.agents() * instance.demand(agent));
+    approximate(instance, total.to_f64() / instance.agents() as f64)
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
@@ -70,8 +71,8 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
                 "{} values {}'s bundle at {} and their own at {}",
                 agent(envy.agent),
                 agent(envy.other),
-                amount(envy.theirs),
-                amount(envy.own)
+                Worth::to(instance, envy.agent, envy.theirs),
+                Worth::to(instance, envy.agent, envy.own)
             );
             let quotas = if property == Property::Wef1 {
                 format!(", with quotas of {} and {}", quota(envy.other), quota(envy.agent))
@@ -95,15 +96,15 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
             format!(
                 "{} gets {} of a fair share of {}{extra}",
                 agent(index),
-                amount(own),
-                share(instance, total)
+                Worth::to(instance, index, own),
+                share(instance, index, total)
             )
         }
         Witness::BelowMaximinShare { agent: index, own, share, partition } => format!(
             "{} gets {}, and could be sure of {} by the split {}",
             agent(*index),
-            amount(*own),
-            amount(*share),
+            Worth::to(instance, *index, *own),
+            Worth::to(instance, *index, *share),
             bundles(instance, partition, |_| String::new())
         ),
         Witness::Improvement(better) => {
@@ -211,10 +212,11 @@ impl Report<'_> {
             })
             .into_iter()
             .collect();
+        lines.extend(self.rank_summary());
         lines.push(format!(
             "Welfare: {} in total, {} for the worst off, {} as a geometric mean (Nash).",
-            self.amount(fairness.utilitarian_welfare()),
-            self.amount(fairness.egalitarian_welfare()),
+            self.in_all(fairness.utilitarian_welfare()),
+            self.lowest_utility(fairness.egalitarian_welfare()),
             approximate(self.instance, fairness.nash_welfare()),
         ));
         if let Some(shares) = fairness.maximin_shares() {

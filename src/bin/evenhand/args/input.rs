@@ -8,11 +8,17 @@ use std::{ffi::OsString, path::PathBuf};
 
 #[derive(Args)]
 pub struct Input {
-    /// CSV, TSV, xlsx, JSON, npy or PrefLib; - reads standard input
-    pub values: PathBuf,
     /// Exit with status 1 unless these properties hold
     #[arg(long, value_name = "PROPERTY", value_delimiter = ',', ignore_case = true, value_parser = one_of!(Property))]
     pub require: Vec<Property>,
+    #[command(flatten)]
+    pub data: Data,
+}
+
+#[derive(Args)]
+pub struct Data {
+    /// CSV, TSV, xlsx, JSON, npy or PrefLib; - reads standard input
+    pub values: PathBuf,
     #[command(flatten)]
     pub constraints: Constraints,
     #[command(flatten)]
@@ -22,21 +28,30 @@ pub struct Input {
 #[derive(Args)]
 #[command(next_help_heading = "Constraints, which apply after --transpose")]
 pub struct Constraints {
-    /// How many agents may hold each good: a number, or a file of good,number
+    /// How many agents may hold each good: a number, a file of good,number, or twice for both
     #[arg(long, value_name = "N|FILE")]
-    pub copies: Option<OsString>,
+    pub copies: Vec<OsString>,
     /// How many agents must hold each good
     #[arg(long, value_name = "N|FILE")]
-    pub min_copies: Option<OsString>,
-    /// How many goods each agent may hold: a number, or a file of agent,number
+    pub min_copies: Vec<OsString>,
+    /// How many goods each agent may hold: a number, a file of agent,number, or twice for both
     #[arg(long, value_name = "N|FILE")]
-    pub quota: Option<OsString>,
+    pub quota: Vec<OsString>,
     /// Make each quota a demand
     #[arg(long)]
     pub fill: bool,
     /// A file of agent,good pairs that are never assigned
     #[arg(long, value_name = "FILE")]
     pub conflicts: Option<PathBuf>,
+    /// Pairs that are always assigned: a file of agent,good, or an earlier JSON or CSV report
+    #[arg(long, value_name = "FILE")]
+    pub forced: Option<PathBuf>,
+    /// A roster of agents, who take part even if the values leave them out
+    #[arg(long, value_name = "FILE")]
+    pub agents: Option<PathBuf>,
+    /// A roster of goods
+    #[arg(long, value_name = "FILE")]
+    pub goods: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -45,12 +60,24 @@ pub struct Reading {
     /// Swap agents and goods
     #[arg(long)]
     pub transpose: bool,
-    /// What words are worth, as in yes=2,maybe=1, or PrefLib's categories, as in 1,1,0,0
+    /// The values are ranks, and 1 is best; --ranks=no overrules headings that say so
+    #[arg(long, value_name = "yes|no", num_args = 0..=1, require_equals = true, default_missing_value = "yes", hide_possible_values = true, value_parser = BoolishValueParser::new())]
+    pub ranks: Option<bool>,
+    /// What words are worth, as in eager=3,never=conflict, or ranks or PrefLib's categories, as in 10,5,1
     #[arg(long, value_name = "LIST")]
     pub scores: Option<String>,
-    /// A row an agent, or one agent,good,value a row
+    /// A row an agent, one agent,good,value a row, or a name and goods in order of preference
     #[arg(long, value_parser = one_of!(Layout))]
     pub layout: Option<Layout>,
+    /// The columns of a list, by heading or by number from 1
+    #[arg(long, value_name = "AGENT,GOOD,VALUE")]
+    pub columns: Option<String>,
+    /// The column of a table that names the agents, by heading or number
+    #[arg(long, value_name = "COLUMN")]
+    pub name_column: Option<String>,
+    /// Columns to leave out, by heading or number, with commas between
+    #[arg(long, value_name = "COLUMNS")]
+    pub skip_columns: Vec<String>,
     /// The worksheet, by name or by number from 1
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,

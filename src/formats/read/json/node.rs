@@ -1,6 +1,7 @@
 //! JSON read one level at a time. Numbers keep their exact digits, and keys their order and repeats.
 
-use crate::formats::read::{at_line, lookup::Lookup};
+use crate::formats::read::numbers::{self, Value};
+use crate::formats::read::{DecimalMark, at_line, lookup::Lookup, scores::Scores};
 use crate::model::{Amount, Error, Result};
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
@@ -48,9 +49,35 @@ impl<'a> Node<'a> {
         Ok(Self { text: root.get(), document })
     }
 
+    /// Where the value starts in the document.
+    pub fn offset(&self) -> usize {
+        self.text.as_ptr() as usize - self.document.as_ptr() as usize
+    }
+
+    pub fn line(&self) -> usize {
+        1 + self.document[..self.offset()].matches('\n').count()
+    }
+
     pub fn invalid(&self, cause: impl ToString) -> Error {
-        let offset = self.text.as_ptr() as usize - self.document.as_ptr() as usize;
-        at_line(1 + self.document[..offset].matches('\n').count(), cause)
+        at_line(self.line(), cause)
+    }
+
+    /// A string's contents, unless it is a number in quotes.
+    pub fn word(&self) -> Option<String> {
+        self.text
+            .starts_with('"')
+            .then(|| self.name().ok())?
+            .filter(|text| !numbers::is_plain(text.trim()))
+    }
+
+    /// The value as a cell of a table would have it.
+    pub fn cell(&self) -> Result<String> {
+        match self.text {
+            "null" => Ok(String::new()),
+            _ if self.is_collection() => Err(self.expected("a name or a number")),
+            text if text.starts_with('"') => self.name(),
+            text => Ok(text.to_owned()),
+        }
     }
 
     pub fn is_null(&self) -> bool {
@@ -140,20 +167,37 @@ impl<'a> Node<'a> {
         self.members()?.into_iter().map(find).collect()
     }
 
-    /// A number, bare or in quotes. The error is the cause, without a place.
-    pub fn amount(&self) -> Result<Amount, String> {
+    /// A number, bare or in quotes, or a word with a score. `null` is an empty cell. The error is
+    /// the cause, without a place.
+    pub(in crate::formats::read) fn value(&self, scores: &Scores) -> Result<Value, String> {
         match self.text {
-            "true" | "false" => Ok(u64::from(self.text == "true").into()),
+            "null" => Ok(Value::default()),
             _ if self.is_collection() => {
                 Err("expected a number, and found a list or an object".into())
             }
-            text => Amount::parse(text.trim_matches('"').trim()),
+            text => match numbers::parse_plain(text.trim_matches('"').trim(), DecimalMark::Point) {
+                Some(value) => Ok(value),
+                None => {
+                    let word = self.cell().map_err(|error| error.to_string())?;
+                    scores
+                        .of_word(word.trim())
+                        .map_or_else(|| Amount::parse(word.trim()).map(Value::number), Ok)
+                }
+            },
         }
     }
 
     pub fn count(&self) -> Result<u32> {
-        self.amount()
-            .and_then(crate::formats::read::constraints::whole_count)
-            .map_err(|cause| self.invalid(cause))
+        let amount = match self.text {
+            "true" | "false" => Ok(u64::from(self.text == "true").into()),
+            _ if self.is_collection() => return Err(self.expected("a number")),
+            text => Amount::parse(text.trim_matches('"').trim()),
+        };
+        amount.and_then(numbers::whole_count).map_err(|cause| self.invalid(cause))
     }
+}
+
+pub fn field<'a>(members: &[Member<'a>], key: &str) -> Option<Node<'a>> {
+    let found = members.iter().find(|member| member.0.as_deref() == Some(key));
+    found.map(|member| member.1).filter(|node| !node.is_null())
 }

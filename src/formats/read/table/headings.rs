@@ -1,10 +1,10 @@
 //! Decides whether a table has a header row and a column of names. Text settles it, and where
 //! the names are numbers, the corner cell and the pattern of the numbers do.
 
-use crate::formats::read::grid::Row;
-use crate::formats::read::{Reader, at_line, labels};
+use crate::formats::read::frame::Frame;
+use crate::formats::read::{Reader, at_line, labels, numbers};
 use crate::model::Result;
-use std::ops::Range;
+use std::collections::HashSet;
 
 /// The cells as whole numbers, if they all are, and rise.
 fn rising(cells: &[&str]) -> Option<Vec<u64>> {
@@ -25,142 +25,163 @@ fn is_count(cells: &[&str]) -> bool {
     })
 }
 
-/// Whether the header is one cell short, and it and the names are quoted. R writes tables so.
-pub(super) fn lacks_corner(rows: &[Row], columns: &Range<usize>, delimiter: u8) -> bool {
-    let (is_quoted, corner) = (|row: &Row| row.delimiter != delimiter, rows[0].cell(0));
-    rows.iter().all(is_quoted)
-        && rows[0].len() + 1 == columns.end
-        && !corner.is_empty()
-        && !labels::is_label(corner)
-        && rows[1..].iter().all(|row| row.len() == columns.end)
+/// The first row and the first column, which may be headings and names or may be values.
+struct Edges<'a> {
+    frame: &'a Frame<'a>,
+    corner: &'a str,
+    top: Vec<&'a str>,
+    side: Vec<&'a str>,
+    /// How many cells of `top` are text, and how many are values.
+    top_tally: (usize, usize),
+    side_tally: (usize, usize),
+    corner_is_text: bool,
+    is_labelled: bool,
 }
 
 /// Whether there is a header, and whether there are names.
-pub(super) fn detect(
-    reader: &mut Reader,
-    rows: &[Row],
-    columns: &Range<usize>,
-    delimiter: u8,
-) -> Result<(bool, bool)> {
-    let first = &rows[0];
-    let corner = first.cell(columns.start);
-    let top: Vec<&str> = first.cells().take(columns.end).skip(columns.start + 1).collect();
-    let side: Vec<&str> = rows[1..].iter().map(|row| row.cell(columns.start)).collect();
-    // How many of the first cells are text, and how many are values.
+pub(super) fn detect(reader: &mut Reader, frame: &Frame) -> Result<(bool, bool)> {
+    let top: Vec<&str> = frame.columns[1..].iter().map(|&column| frame.top(column)).collect();
+    let side: Vec<&str> = frame.below(frame.columns[0]).collect();
     let tally = |cells: &[&str]| {
-        let filled = cells.iter().take(1000).filter(|cell| !cell.is_empty());
+        let filled = cells.iter().filter(|cell| !cell.is_empty());
         let text = filled.clone().filter(|cell| reader.is_text(cell)).count();
         (text, filled.count() - text)
     };
-    let ((top_text, top_values), (side_text, side_values)) = (tally(&top), tally(&side));
-    let (corner_text, labelled) =
-        (reader.is_text(corner), labels::is_label(corner) || corner.contains('\\'));
-    let ambiguous = || {
-        at_line(
-            first.line,
-            "this row is ambiguous: it may be a header of numbers or an agent's values; pass --header yes or --header no",
-        )
+    let corner = frame.heading(0);
+    let edges = Edges {
+        top_tally: tally(&top),
+        side_tally: tally(&side),
+        corner_is_text: reader.is_text(corner),
+        is_labelled: labels::is_label(corner) || corner.contains('\\'),
+        frame,
+        corner,
+        top,
+        side,
     };
-    let below = |skipped: usize| {
-        rows[1..]
-            .iter()
-            .take(1000)
-            .flat_map(move |row| row.cells().take(columns.end).skip(columns.start + skipped))
-    };
-    let mut notice = None;
-
-    let headed = match reader.header {
+    let headed = match frame.header {
         Some(headed) => headed,
-        None if labelled
-            && (labels::labels_names(corner)
-                || !side.iter().take(100).any(|name| labels::is_label(name))) =>
-        {
-            let is_odd = top_text == 0 && top_values > 0 && rising(&top).is_none();
-            notice = is_odd.then(|| {
-                format!(
-                    "line {} was read as a header of numbers; if it is an agent, pass --header no",
-                    first.line
-                )
-            });
-            true
-        }
-        None if top_text > 0 => {
-            corner.is_empty()
-                || top_text > top_values
-                || top.iter().any(|cell| labels::labels_total(cell))
-        }
-        None if corner.is_empty()
-            && (side_text > 0 || (is_count(&top) && is_count(&side) && top[0] == side[0])) =>
-        {
-            true
-        }
-        None if corner.is_empty()
-            && top.len() > 1
-            && !side.is_empty()
-            && rising(&top).is_some()
-            && !below(0).any(str::is_empty) =>
-        {
-            return Err(ambiguous());
-        }
-        None if corner_text && side_text == 0 && top_values == 0 => !side.is_empty(),
-        None => {
-            let skipped = usize::from(corner_text);
-            let numbered: Vec<&str> =
-                first.cells().take(columns.end).skip(columns.start + skipped).collect();
-            if let Some(numbers) =
-                rising(&numbered).filter(|numbers| numbers.len() > 1 && !side.is_empty())
-            {
-                let stands_out = below(skipped).all(|cell| {
-                    cell.is_empty()
-                        || cell.parse().is_ok_and(|value: f64| value < numbers[0] as f64)
-                });
-                let is_run = numbers[numbers.len() - 1] - numbers[0] + 1 == numbers.len() as u64;
-                let like_rooms =
-                    (101..10_000).contains(&numbers[0]) && numbers[1] == numbers[0] + 1;
-                if like_rooms && (stands_out || (is_run && numbers.len() > 2)) {
-                    return Err(ambiguous());
-                }
-                let is_odd =
-                    stands_out || like_rooms || (is_run && numbers.len() > 2) || numbers.len() > 4;
-                notice = is_odd.then(|| format!("line {} was read as values; if it is a header of numbers, pass --header yes", first.line));
-            }
-            false
-        }
+        None => edges.has_header(&mut reader.notices)?,
     };
-    let named = reader.names.unwrap_or_else(|| match headed {
-        true => {
-            let by_corner = corner.is_empty()
-                || labels::labels_agents(corner)
-                || corner.contains('\\')
-                || (labelled && top_text == 0);
-            by_corner
-                || (side_text > 0 && side_text >= side_values)
-                || lacks_corner(rows, columns, delimiter)
-        }
-        false => corner_text && side_text + 1 >= side_values || side_text > side_values + 1,
-    });
-    if headed && named && top_text > 0 && labels::is_label(corner) && !labels::labels_agents(corner)
-    {
-        notice = Some(format!(
+    let named = frame.names.unwrap_or_else(|| edges.has_names(headed));
+    let rows_are_things =
+        edges.top_tally.0 > 0 && labels::is_label(corner) && !labels::labels_agents(corner);
+    if headed && named && rows_are_things && !reader.transposes {
+        reader.notices.push(format!(
             "each row under {corner:?} was read as an agent; if the rows are the goods, --transpose swaps them"
         ));
     }
-    let looks_like_ids = side.len() > 2
-        && rising(&side).is_some_and(|numbers| {
-            labelled || numbers[numbers.len() - 1] - numbers[0] + 1 == numbers.len() as u64
-        });
-    let like_a_register = side.len() > 1
-        && side.iter().all(|cell| {
-            cell.len() > 4
-                && cell.len() == side[0].len()
-                && !cell.ends_with("00")
-                && cell.parse::<u64>().is_ok()
-        });
-    if headed && !named && reader.names.is_none() && (looks_like_ids || like_a_register) {
-        notice = Some(format!(
+    if headed && !named && frame.names.is_none() && edges.side_may_be_names() {
+        reader.notices.push(format!(
             "the column {corner:?} was read as a good; if it names the agents, pass --names yes"
         ));
     }
-    reader.notices.extend(notice);
     Ok((headed, named))
+}
+
+impl Edges<'_> {
+    /// The cells below the first row, without the first `skipped` columns.
+    fn below(&self, skipped: usize) -> impl Iterator<Item = &str> {
+        self.frame.rows[1..]
+            .iter()
+            .flat_map(move |row| self.frame.pick(row).into_iter().skip(skipped))
+    }
+
+    fn ambiguous(&self) -> Result<bool> {
+        let cause = "this row is ambiguous: it may be a header of numbers or an agent's values; pass --header yes or --header no";
+        Err(at_line(self.frame.rows[0].line, cause))
+    }
+
+    fn has_header(&self, notices: &mut Vec<String>) -> Result<bool> {
+        let Self { corner, top, side, top_tally: (top_text, top_values), .. } = self;
+        let side_has_labels = || side.iter().take(100).any(|name| labels::is_label(name));
+        if self.is_labelled && (labels::labels_names(corner) || !side_has_labels()) {
+            if *top_text == 0 && *top_values > 0 && rising(top).is_none() {
+                notices.push(format!(
+                    "line {} was read as a header of numbers; if it is an agent, pass --header no",
+                    self.frame.rows[0].line
+                ));
+            }
+            return Ok(true);
+        } else if *top_text > 0 {
+            return Ok(corner.is_empty()
+                || top_text > top_values
+                || top.iter().any(|cell| labels::labels_total(cell)));
+        } else if corner.is_empty() {
+            if self.side_tally.0 > 0 || (is_count(top) && is_count(side) && top[0] == side[0]) {
+                return Ok(true);
+            }
+            let may_be_numbered = top.len() > 1 && !side.is_empty() && rising(top).is_some();
+            if may_be_numbered && !self.below(0).any(str::is_empty) {
+                return self.ambiguous();
+            }
+        } else if self.corner_is_text && self.side_tally.0 == 0 && *top_values == 0 {
+            return Ok(!side.is_empty());
+        }
+        if self.top_may_be_names()? {
+            notices.push(format!(
+                "line {} was read as values; if it is a header of numbers, pass --header yes",
+                self.frame.rows[0].line
+            ));
+        }
+        Ok(false)
+    }
+
+    /// Whether a first row of numbers may name rooms or papers. If that is likely, it is an error.
+    fn top_may_be_names(&self) -> Result<bool> {
+        let skipped = usize::from(self.corner_is_text);
+        let cells = &self.frame.pick(&self.frame.rows[0])[skipped..];
+        let numbers: Option<Vec<u64>> = cells.iter().map(|cell| cell.parse().ok()).collect();
+        let Some(numbers) = numbers.filter(|numbers| numbers.len() > 1 && !self.side.is_empty())
+        else {
+            return Ok(false);
+        };
+        let least = numbers.iter().copied().min().unwrap_or(0) as f64;
+        let all_below = |bound: f64| {
+            self.below(skipped)
+                .all(|cell| cell.is_empty() || cell.parse().is_ok_and(|value: f64| value < bound))
+        };
+        if rising(cells).is_none() {
+            let above_words = || self.below(skipped).all(|cell| !numbers::is_numeric(cell));
+            let stands_out = (least >= 10.0 && all_below(least / 2.0)) || above_words();
+            return Ok(stands_out && are_distinct(cells));
+        }
+        let stands_out = all_below(least);
+        let is_run = numbers.len() > 2
+            && numbers[numbers.len() - 1] - numbers[0] + 1 == numbers.len() as u64;
+        let like_rooms = (101..10_000).contains(&numbers[0]) && numbers[1] == numbers[0] + 1;
+        if like_rooms && (stands_out || is_run) {
+            return self.ambiguous();
+        }
+        Ok(stands_out || like_rooms || is_run || numbers.len() > 4)
+    }
+
+    fn has_names(&self, headed: bool) -> bool {
+        let (text, values) = self.side_tally;
+        if !headed {
+            return (self.corner_is_text && text + 1 >= values) || text > values + 1;
+        }
+        self.corner.is_empty()
+            || labels::labels_agents(self.corner)
+            || self.corner.contains('\\')
+            || (self.is_labelled && self.top_tally.0 == 0)
+            || (text > 0 && text >= values)
+    }
+
+    /// Whether a first column of numbers may be identifiers, in whatever order they come.
+    fn side_may_be_names(&self) -> bool {
+        let numbers: Option<Vec<u64>> = self.side.iter().map(|cell| cell.parse().ok()).collect();
+        let Some(mut numbers) = numbers.filter(|numbers| numbers.len() > 1) else { return false };
+        let rises = numbers.is_sorted();
+        numbers.sort_unstable();
+        let is_run = numbers[numbers.len() - 1] - numbers[0] == numbers.len() as u64 - 1;
+        let like_a_register = self.side.iter().all(|cell| {
+            cell.len() > 4 && cell.len() == self.side[0].len() && !cell.ends_with("00")
+        });
+        let is_long_run = is_run && numbers.len() > if rises { 2 } else { 4 };
+        like_a_register || (are_distinct(&self.side) && (self.is_labelled || is_long_run))
+    }
+}
+
+fn are_distinct(cells: &[&str]) -> bool {
+    cells.iter().collect::<HashSet<_>>().len() == cells.len()
 }

@@ -2,231 +2,147 @@
 
 mod digits;
 mod headings;
+mod parser;
+mod totals;
 
-use super::grid::{Row, trimmed};
-use super::values::{self, Sink};
-use super::{DecimalMark, Reader, Totals, at_line, labels, numbers, scores::Scores};
-use crate::kernels::simd::vectorized;
+use super::frame::Frame;
+use super::grid::Row;
+use super::values::{self, Parsed};
+use super::{Reader, labels, ordinals, questions};
 use crate::model::{Error, Instance, Names, Result};
-use std::ops::Range;
+use parser::{Parser, Role};
 
-/// What a column holds.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    Good(u32),
-    /// Names or totals.
-    Other,
-    /// It has no heading, so it must be empty.
-    Blank,
-}
-
-pub(super) fn read(
-    reader: &mut Reader,
-    rows: &[Row],
-    columns: Range<usize>,
-    delimiter: u8,
-) -> Result<Instance> {
-    let (headed, named) = headings::detect(reader, rows, &columns, delimiter)?;
-    let (header, body) = (headed.then(|| &rows[0]), &rows[usize::from(headed)..]);
-    let first_good = columns.start + usize::from(named);
-    let shift = usize::from(headed && named && headings::lacks_corner(rows, &columns, delimiter));
-    let headings: Option<Vec<&str>> =
-        header.map(|row| std::iter::repeat_n("", shift).chain(row.cells()).collect());
-    let width = header.map_or(rows[0].len().min(columns.end), |row| row.span().end + shift);
-
-    let is_total = |name: &str| reader.totals != Some(Totals::Keep) && labels::labels_total(name);
-    let (mut roles, mut goods, mut total_columns) =
-        (vec![Role::Other; first_good], Vec::new(), Vec::new());
-    for column in first_good..width {
-        roles.push(match headings.as_ref().map(|headings| headings[column]) {
-            Some("") => Role::Blank,
-            Some(heading) if is_total(heading) => {
-                total_columns.push(column);
-                Role::Other
-            }
-            _ => {
-                goods.push(column);
-                Role::Good(goods.len() as u32 - 1)
-            }
-        });
-    }
-    let (total_rows, agents): (Vec<&Row>, Vec<&Row>) =
-        body.iter().partition(|row| named && is_total(row.cell(columns.start)));
-    let mark = reader.mark_in(body, first_good..width, delimiter)?;
-    let parser = Parser {
-        roles: &roles,
-        mark,
-        scores: &reader.scores,
-        first: &rows[0],
-        headings: headings.as_deref(),
-        names: named.then_some(columns.start),
-    };
-    let mut instance =
-        values::collect((agents.len(), goods.len()), &mut reader.notices, |agent, sink| {
-            parser.read_row(agents[agent], sink)
-        })?;
-
-    if named {
-        let names = agents.iter().map(|row| row.cell(columns.start).to_owned()).collect();
-        instance.agent_names = Names::listed(names, "agent", |agent| {
-            format!("line {}", agents[agent].line)
-        })
-        .map_err(|error| match error {
-            Error::Input { place, cause } if goods.len() == 2 => Error::input(
-                place,
-                format!("{cause}; if each row is an agent, a good and a value, pass --layout list"),
-            ),
-            other => other,
-        })?;
-        let is_footer = |row: &&&Row| !goods.is_empty() && row.span().len() == 1;
-        reader.notices.extend(agents.last().filter(is_footer).map(|row| {
-            format!(
-                "line {}: {:?} was read as an agent who values nothing",
-                row.line,
-                row.cell(columns.start)
-            )
-        }));
-    }
-    if let Some(headings) = &headings {
-        let names = goods.iter().map(|&column| headings[column].to_owned()).collect();
-        instance.good_names =
-            Names::listed(names, "good", |good| rows[0].place(goods[good] - shift))?;
-    }
-
-    // A total is dropped unasked only if it really is the sum.
-    let mut drop_total = |place: String, name: &str, claims: Vec<(&str, u64)>| {
-        let unit = instance.unit();
-        // The slack is for values that were rounded to fit, and is zero for sums of ordinary size.
-        let is_sum = |cell: &str, sum: u64| {
-            numbers::parse(cell, mark)
-                .ok()
-                .and_then(|total| total.rounded(unit))
-                .is_some_and(|total| total.abs_diff(sum) <= sum >> 26)
-        };
-        if reader.totals.is_none()
-            && claims.into_iter().any(|(cell, sum)| !cell.is_empty() && !is_sum(cell, sum))
-        {
-            return Err(Error::input(
-                place,
-                format!(
-                    "{name:?} is named like a total but is not the sum; pass --totals drop or --totals keep"
-                ),
-            ));
-        }
-        reader.notices.push(format!(
-            "{place}: {name:?} was left out as a total; to keep it, pass --totals keep"
-        ));
-        Ok(())
-    };
-    let sum = |values: &mut dyn Iterator<Item = &u32>| values.map(|&value| u64::from(value)).sum();
-    for row in total_rows {
-        let cells: Vec<&str> = row.cells().collect();
-        let claim = |(good, &column): (usize, &usize)| {
-            (
-                cells.get(column).copied().unwrap_or(""),
-                sum(&mut instance.values()[good..].iter().step_by(goods.len())),
-            )
-        };
-        drop_total(
-            format!("line {}", row.line),
-            row.cell(columns.start),
-            goods.iter().enumerate().map(claim).collect(),
-        )?;
-    }
-    for column in total_columns {
-        let claims = agents
-            .iter()
-            .enumerate()
-            .map(|(agent, row)| (row.cell(column), sum(&mut instance.row(agent).iter())));
-        drop_total(rows[0].place(column - shift), rows[0].cell(column - shift), claims.collect())?;
-    }
-    Ok(instance)
-}
-
-struct Parser<'a> {
-    roles: &'a [Role],
-    mark: DecimalMark,
-    scores: &'a Scores,
-    first: &'a Row<'a>,
-    headings: Option<&'a [&'a str]>,
+/// Where the agents, the goods and the totals are.
+struct Table<'a> {
+    frame: &'a Frame<'a>,
+    headed: bool,
     /// The column of the agents' names.
     names: Option<usize>,
+    agents: Vec<&'a Row<'a>>,
+    /// The column of each good.
+    goods: Vec<usize>,
+    total_rows: Vec<&'a Row<'a>>,
+    total_columns: Vec<usize>,
+    roles: Vec<Role>,
 }
 
-impl Parser<'_> {
-    fn read_row(&self, row: &Row, sink: &mut Sink) -> Result<()> {
-        vectorized!(simd => self.read_cells(row, &digits::cell_ends(simd, row.text.as_bytes(), row.delimiter), sink))
-    }
+pub(super) fn read(reader: &mut Reader, frame: Frame) -> Result<Parsed> {
+    let table = Table::find(reader, &frame)?;
+    reader.notices.extend(frame.left_out_notice(table.headed));
+    let mut numeric = [&table.goods[..], &table.total_columns].concat();
+    numeric.sort_unstable();
+    let mark =
+        reader.mark_in(&frame.rows[usize::from(table.headed)..], &numeric, frame.delimiter)?;
+    let ranks = table.rank_heading();
+    let sees_zeros = reader.ranks.unwrap_or(ranks.is_some());
+    let parser = Parser { table: &table, mark, scores: &reader.scores, sees_zeros };
+    let shape = (table.agents.len(), table.goods.len());
+    let (mut instance, seen) = values::collect(shape, &mut reader.notices, |agent, sink| {
+        parser.read_row(table.agents[agent], sink)
+    })?;
+    table.name_agents(reader, &mut instance)?;
+    table.name_goods(reader, &mut instance)?;
+    totals::leave_out(reader, &table, &instance, mark)?;
+    let place = |agent: usize, good: usize| table.place(table.agents[agent], table.goods[good]);
+    let corner = table.names.filter(|_| table.headed).map_or("", |column| frame.top(column));
+    Ok(reader.interpret(instance, &seen, ranks, &place)?.in_rows_and_columns(corner))
+}
 
-    #[inline(always)]
-    fn read_cells(&self, row: &Row, ends: &[usize], sink: &mut Sink) -> Result<()> {
-        let (bytes, mark, mut start) = (row.text.as_bytes(), self.mark.symbol() as u8, 0);
-        for (column, &end) in ends.iter().enumerate() {
-            match (self.roles.get(column), digits::plain_numeral(bytes, start, end, mark)) {
-                (Some(&Role::Good(good)), Some((digits, places))) => {
-                    sink.put_digits(good as usize, digits, places)
-                }
-                _ => self.read_cell(row, column, trimmed(&row.text[start..end]), sink)?,
+impl<'a> Table<'a> {
+    fn find(reader: &mut Reader, frame: &'a Frame) -> Result<Self> {
+        let (headed, named) = headings::detect(reader, frame)?;
+        let (first, names) = (&frame.rows[0], named.then_some(frame.columns[0]));
+        let last = frame.columns.iter().chain(&frame.left_out).max().map_or(0, |last| last + 1);
+        let width = if headed { first.span().end } else { first.len().min(last) };
+        let width = width.max(frame.left_out.last().map_or(0, |column| column + 1));
+        let mut roles = vec![Role::Other; width];
+        let (mut goods, mut total_columns) = (Vec::new(), Vec::new());
+        for &column in frame.columns[usize::from(named)..].iter().filter(|&&column| column < width)
+        {
+            if headed && frame.top(column).is_empty() {
+                roles[column] = Role::Blank;
+            } else if headed && labels::labels_total(frame.top(column)) && reader.drops_total() {
+                total_columns.push(column);
+            } else {
+                roles[column] = Role::Good(goods.len() as u32);
+                goods.push(column);
             }
-            start = end + 1;
         }
-        if ends.len() < self.roles.len() { Err(self.ragged(row, ends.len())) } else { Ok(()) }
+        let (total_rows, agents) = frame.rows[usize::from(headed)..].iter().partition(|row| {
+            names.is_some_and(|column| labels::labels_total(row.cell(column)))
+                && reader.drops_total()
+        });
+        Ok(Self { frame, headed, names, agents, goods, total_rows, total_columns, roles })
     }
 
-    fn ragged(&self, row: &Row, cells: usize) -> Error {
-        at_line(
-            row.line,
-            format!(
-                "the row is ragged: it has {cells} cells, and line {} has {}",
-                self.first.line,
-                self.roles.len()
-            ),
-        )
-    }
-
-    #[inline(never)]
-    fn read_cell(&self, row: &Row, column: usize, cell: &str, sink: &mut Sink) -> Result<()> {
-        match self.roles.get(column) {
-            Some(&Role::Good(good)) => {
-                sink.put(
-                    good as usize,
-                    self.scores
-                        .of_cell(cell, self.mark)
-                        .map_err(|cause| self.invalid(row, column, cell, cause))?,
-                );
-                Ok(())
-            }
-            Some(Role::Blank) if !cell.is_empty() => {
-                Err(row.invalid(column, format!("{cell:?} is in a column without a heading")))
-            }
-            None if !cell.is_empty() => Err(self.ragged(row, row.span().end)),
-            _ => Ok(()),
+    /// A cell's line and column, and the names of both.
+    fn place(&self, row: &Row, column: usize) -> String {
+        let agent = self.names.map(|names| row.cell(names));
+        let names: Vec<_> =
+            agent.into_iter().chain(self.headed.then(|| self.frame.top(column))).collect();
+        match names.is_empty() {
+            true => row.place(column),
+            false => format!("{} ({})", row.place(column), names.join(", ")),
         }
     }
 
-    fn invalid(&self, row: &Row, column: usize, cell: &str, cause: String) -> Error {
-        let names: Vec<_> = self
-            .names
-            .map(|names| row.cell(names))
-            .into_iter()
-            .chain(self.headings.map(|headings| headings[column]))
-            .collect();
-        let place = if names.is_empty() {
-            row.place(column)
-        } else {
-            format!("{} ({})", row.place(column), names.join(", "))
-        };
-        let hint = match (
-            row.line == self.first.line,
-            self.names.is_none() && self.roles[column] == Role::Good(0),
-        ) {
-            _ if numbers::is_numeric(cell) => "",
-            (true, _) => {
-                "; if this row is a header, pass --header yes, and if it is a title, --skip-rows"
+    /// A heading that says that all the values are ranks.
+    fn rank_heading(&self) -> Option<&'a str> {
+        let first = *self.goods.first().filter(|_| self.headed)?;
+        if self.goods.iter().all(|&column| ordinals::says_ranks(self.frame.top(column))) {
+            return Some(self.frame.top(first));
+        }
+        self.names
+            .map(|column| self.frame.top(column))
+            .filter(|corner| ordinals::says_ranks(corner))
+    }
+
+    fn name_agents(&self, reader: &mut Reader, instance: &mut Instance) -> Result<()> {
+        let Some(column) = self.names else { return Ok(()) };
+        let names = self.agents.iter().map(|row| row.name(column).map(str::to_owned));
+        let line = |agent: usize| format!("line {}", self.agents[agent].line);
+        let hint = match (self.goods.len(), self.frame.left_out.is_empty()) {
+            (_, false) => "; --name-column picks the column of names",
+            (2, _) => "; if each row is an agent, a good and a value, pass --layout list",
+            (3.., _) => {
+                "; for a list, pass --columns AGENT,GOOD,VALUE, and for other names, --name-column"
             }
-            (_, true) => "; if this column holds names, pass --names yes",
             _ => "",
         };
-        Error::input(place, cause + hint)
+        let names = Names::listed(names.collect::<Result<_>>()?, "agent", line);
+        instance.agent_names = names.map_err(|error| match error {
+            Error::Input { place, cause } => Error::input(place, cause + hint),
+            other => other,
+        })?;
+        if let Some(row) =
+            self.agents.last().filter(|row| !self.goods.is_empty() && row.span().len() == 1)
+        {
+            let (line, name) = (row.line, row.cell(column));
+            reader
+                .notices
+                .push(format!("line {line}: {name:?} was read as an agent who values nothing"));
+        }
+        Ok(())
+    }
+
+    fn name_goods(&self, reader: &mut Reader, instance: &mut Instance) -> Result<()> {
+        if !self.headed {
+            return Ok(());
+        }
+        let header = &self.frame.rows[0];
+        let headings =
+            self.goods.iter().map(|&column| header.as_name(column, self.frame.top(column)));
+        let mut names: Vec<&str> = headings.collect::<Result<_>>()?;
+        if let Some((short, question)) =
+            questions::shortened(&names, !self.frame.left_out.is_empty())
+        {
+            reader
+                .notices
+                .push(format!("the question {question:?} was taken off the goods' names"));
+            names = short;
+        }
+        let names = names.into_iter().map(str::to_owned).collect();
+        instance.good_names = Names::listed(names, "good", |good| header.place(self.goods[good]))?;
+        Ok(())
     }
 }

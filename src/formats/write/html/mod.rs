@@ -3,7 +3,7 @@
 mod envies;
 mod heat_map;
 
-use super::{Checked, Report, wording};
+use super::{Checked, Report, reading, wording};
 use crate::formats::escape::html;
 use crate::model::listing;
 use envies::Envies;
@@ -23,6 +23,7 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
         "<title>Who gets what</title><style>\n{}</style></head><body><h1>Who gets what</h1>",
         include_str!("style.css")
     )?;
+    reading::opening(report.instance).iter().try_for_each(|line| note(out, line))?;
     writeln!(out, "<p>{}</p>", html(&report.introduction().join(" ")))?;
     if let Some((summary, steps)) = report.refusal() {
         let steps: String = steps.iter().map(|step| format!("<li>{}</li>", html(step))).collect();
@@ -69,7 +70,7 @@ fn bundles(
     )?;
     for agent in 0..instance.agents().min(MOST_AGENTS) {
         let (own, total) = (fairness.utilities()[agent], fairness.totals[agent]);
-        let percent = if total == 0 {
+        let percent = if total == 0 || instance.shift() > 0 {
             "–".to_owned()
         } else {
             format!("{}%", u128::from(own) * 100 * instance.agents() as u128 / u128::from(total))
@@ -86,8 +87,8 @@ fn bundles(
         writeln!(
             out,
             "<tr><th>{name}<td>{}<td>{}<td>{percent}{payment}<td>{goods}",
-            report.amount(own),
-            wording::share(instance, total)
+            report.utility(agent, own),
+            wording::share(instance, agent, total)
         )?;
     }
     writeln!(out, "</tbody></table>")?;

@@ -2,6 +2,7 @@
 
 pub(super) mod value;
 
+use super::reading::{self, Worth};
 use super::{Checked, Report};
 use crate::fairness::{Breach, Envy, Property, Witness};
 use crate::formats::FORMAT_VERSION;
@@ -13,6 +14,7 @@ type Members<'a> = Vec<(&'static str, Json<'a>)>;
 
 pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     let mut members = vec![("format_version", literal(FORMAT_VERSION))];
+    members.extend(reading::input(report.instance).map(|input| ("input", input)));
     members.extend(report.method.map(|method| ("method", text(method))));
     members.extend(
         report
@@ -77,7 +79,12 @@ impl Report<'_> {
     }
 
     fn amounts<'s>(&'s self, counts: &'s [u64]) -> Json<'s> {
-        self.by_agent(counts.iter().map(|&count| literal(self.amount(count))))
+        self.by_agent(
+            counts
+                .iter()
+                .enumerate()
+                .map(|(agent, &count)| literal(Worth::to(self.instance, agent, count))),
+        )
     }
 
     fn findings<'s>(&'s self, Checked { allocation, fairness }: Checked<'s>) -> Members<'s> {
@@ -104,18 +111,20 @@ impl Report<'_> {
         // Ten digits leave out the noise of the logarithms.
         let float = |value: f64| literal(format!("{value:.9e}").parse().unwrap_or(value));
         let mut welfare = vec![
-            ("utilitarian", literal(self.amount(fairness.utilitarian_welfare()))),
-            ("egalitarian", literal(self.amount(fairness.egalitarian_welfare()))),
+            ("utilitarian", literal(self.in_all(fairness.utilitarian_welfare()))),
+            ("egalitarian", literal(self.lowest_utility(fairness.egalitarian_welfare()))),
             ("nash", float(fairness.nash_welfare())),
         ];
         welfare.extend(self.optimum().into_iter().flat_map(|(optimum, share)| {
             [("optimum", literal(optimum)), ("share_of_optimum", float(share))]
         }));
+        let utilities = fairness.utilities().iter().enumerate();
+        let utilities = utilities.map(|(agent, &own)| literal(self.utility(agent, own)));
         let witnesses = fairness.properties().filter_map(|(property, _)| {
             Some((property.name(), self.witness(property, fairness.witness(property)?)))
         });
         members.extend([
-            ("utilities", self.amounts(fairness.utilities())),
+            ("utilities", self.by_agent(utilities)),
             ("welfare", object(welfare)),
             (
                 "largest_envy",
@@ -131,6 +140,7 @@ impl Report<'_> {
             ),
             ("witnesses", object(witnesses)),
         ]);
+        members.extend(self.ranks().map(|ranks| ("ranks", ranks)));
         members.extend(fairness.maximin_shares().map(|all| ("maximin_shares", self.amounts(all))));
         members
     }
@@ -138,12 +148,9 @@ impl Report<'_> {
     fn envy(&self, envy: &Envy) -> Members<'_> {
         let mut members =
             vec![("agent", self.agent(envy.agent)), ("other", self.agent(envy.other))];
-        let amounts = [
-            ("own", envy.own),
-            ("theirs", envy.theirs),
-            ("envy", envy.theirs.saturating_sub(envy.own)),
-        ];
-        members.extend(amounts.map(|(key, count)| (key, literal(self.amount(count)))));
+        let worth = |count| literal(Worth::to(self.instance, envy.agent, count));
+        members.extend([("own", worth(envy.own)), ("theirs", worth(envy.theirs))]);
+        members.push(("envy", literal(self.amount(envy.theirs.saturating_sub(envy.own)))));
         members.extend(envy.good.map(|good| ("good", self.good(good))));
         members
     }
@@ -156,17 +163,18 @@ impl Report<'_> {
             &Witness::Unallocated(good) => vec![("good", self.good(good))],
             Witness::Envy(envy) => self.envy(envy),
             &Witness::BelowShare { agent, own, total, best_missing } => {
-                let amounts =
-                    [("own", own), ("total", total), ("best_missing", best_missing.into())];
-                [("agent", self.agent(agent))]
-                    .into_iter()
-                    .chain(amounts.map(|(key, count)| (key, literal(self.amount(count)))))
-                    .collect()
+                let goods = self.instance.agents() * self.instance.demand(agent);
+                vec![
+                    ("agent", self.agent(agent)),
+                    ("own", literal(Worth::to(self.instance, agent, own))),
+                    ("total", literal(Worth::of(self.instance, total, goods))),
+                    ("best_missing", literal(self.amount(best_missing))),
+                ]
             }
             Witness::BelowMaximinShare { agent, own, share, partition } => vec![
                 ("agent", self.agent(*agent)),
-                ("own", literal(self.amount(*own))),
-                ("share", literal(self.amount(*share))),
+                ("own", literal(Worth::to(self.instance, *agent, *own))),
+                ("share", literal(Worth::to(self.instance, *agent, *share))),
                 ("partition", list(self.bundles(partition))),
             ],
             Witness::Improvement(better) => {

@@ -1,8 +1,11 @@
 //! PrefLib's categorical and ordinal formats, and its ordinal format from before 2022.
 
-use super::scores::{Scores, is_conflict};
-use super::{Source, at_line, numbered_lines, values};
-use crate::model::{Amount, Error, Instance, Result, limits};
+mod categories;
+
+use super::numbers::Value;
+use super::values::{self, Parsed};
+use super::{Reader, Source, at_line, numbered_lines};
+use crate::model::{BitMatrix, Error, Instance, Names, Result, limits};
 use std::collections::{BTreeMap, HashSet};
 
 const EXTENSIONS: [&str; 5] = ["cat", "soc", "soi", "toc", "toi"];
@@ -125,52 +128,7 @@ fn ballot((line, text): Line, separator: char, ids: std::ops::Range<usize>) -> R
     Ok(Ballot { line, count: number(count, line)?, groups })
 }
 
-/// What each category is worth, or `None` for the one that holds conflicts.
-fn category_scores(header: &Header, count: usize, scores: &Scores) -> Result<Vec<Option<Amount>>> {
-    let name = |index: usize| header.categories.get(&(index + 1)).copied().unwrap_or("");
-    let scored: Vec<usize> = (0..count).filter(|&index| !is_conflict(name(index))).collect();
-    let all =
-        || crate::model::listing(scored.iter().map(|&index| format!("{:?}", name(index))), 12);
-    let mut worth = vec![None; count];
-    for (rank, &index) in scored.iter().enumerate() {
-        worth[index] = Some(match scores {
-            Scores::Default => Amount::from((scored.len() - 1 - rank) as u64),
-            Scores::InOrder(list) if list.len() == scored.len() => list[rank],
-            Scores::InOrder(list) if list.len() == count => list[index],
-            Scores::InOrder(list) => {
-                return Err(Error::input(
-                    "--scores",
-                    format!(
-                        "{} scores do not match the {} categories {}",
-                        list.len(),
-                        scored.len(),
-                        all()
-                    ),
-                ));
-            }
-            Scores::Named(list) => match list
-                .iter()
-                .find(|(word, _)| !(0..count).any(|index| name(index).to_lowercase() == *word))
-            {
-                Some((word, _)) => {
-                    return Err(Error::input(
-                        "--scores",
-                        format!("{word:?} is not one of the categories {}", all()),
-                    ));
-                }
-                None => scores.of_word(name(index)).unwrap_or_default(),
-            },
-        });
-    }
-    Ok(worth)
-}
-
-pub(super) fn read(
-    source: &Source,
-    text: &str,
-    scores: &Scores,
-    notices: &mut Vec<String>,
-) -> Result<Instance> {
+pub(super) fn read(reader: &mut Reader, source: &Source, text: &str) -> Result<Parsed> {
     let mut body = lines(text).filter(|(_, line)| !line.starts_with('#')).peekable();
     let old_count = body.peek().and_then(|(_, line)| line.parse().ok());
     let header = match old_count {
@@ -216,48 +174,75 @@ pub(super) fn read(
                         ),
                     ));
                 }
-                None => Some(category_scores(&header, count, scores)?),
+                None => Some(categories::scores(reader, &header.categories, count)?),
             },
-            None => {
-                scores.note_unused(notices);
-                None
-            }
+            None => None,
         };
     let voters: Vec<&Ballot> =
         ballots.iter().flat_map(|ballot| std::iter::repeat_n(ballot, ballot.count)).collect();
-    let mut instance = values::collect((agents, goods), notices, |agent, sink| {
-        let mut lower = goods;
-        for (rank, group) in voters[agent].groups.iter().enumerate() {
-            lower -= group.len();
-            let worth = categories
-                .as_ref()
-                .map_or(Amount::from(lower as u64), |worth| worth[rank].unwrap_or_default());
-            group.iter().for_each(|&good| sink.put(good, Some(worth)));
-        }
-        Ok(())
-    })?;
+    let ranked = categories.is_none() && reader.ranks == Some(true);
+    let (mut instance, seen) =
+        values::collect((agents, goods), &mut reader.notices, |agent, sink| {
+            let mut above = 0;
+            for (index, group) in voters[agent].groups.iter().enumerate() {
+                let worth = match &categories {
+                    Some(worth) => worth[index],
+                    None if ranked => Value::whole(above as u64 + 1),
+                    None => Value::whole((goods - above - group.len()) as u64),
+                };
+                group.iter().for_each(|&good| sink.put(good, worth));
+                above += group.len();
+            }
+            Ok(())
+        })?;
     if let Some(categories) = &categories {
-        let conflicts = voters.iter().enumerate().flat_map(|(agent, ballot)| {
-            let mut open = vec![false; goods];
-            ballot
-                .groups
-                .iter()
-                .zip(categories)
-                .filter(|(_, worth)| worth.is_some())
-                .flat_map(|(group, _)| group)
-                .for_each(|&good| open[good] = true);
-            (0..goods).filter(move |&good| !open[good]).map(move |good| (agent, good))
-        });
-        instance = instance.with_conflicts(conflicts)?;
+        instance = with_unlisted_barred(instance, &voters, categories)?;
     }
-    match header.names.len() {
-        0 => Ok(instance),
-        _ if header.names.keys().copied().eq(first_id..first_id + goods) => {
-            instance.with_good_names(header.names.into_values())
+    let instance = with_names(instance, header.names, first_id)?;
+    let place = |agent: usize, _| format!("line {}", voters[agent].line);
+    let parsed = match ranked {
+        true => reader.interpret(instance, &seen, None, &place)?,
+        false => {
+            let negative = super::scale::first_negative(&instance, &place);
+            Parsed { instance, ranked, may_be_ranks: false, negative }
         }
-        named => Err(Error::input(
-            "",
-            format!("the header names {named} alternatives, and says that there are {goods}"),
-        )),
+    };
+    Ok(parsed.laid_out("preflib", ["the voters", "the alternatives"], ["", ""]))
+}
+
+/// A good that is in none of a voter's categories is a conflict. There may be very many such.
+fn with_unlisted_barred(
+    instance: Instance,
+    voters: &[&Ballot],
+    categories: &[Value],
+) -> Result<Instance> {
+    let mut barred = BitMatrix::new(instance.agents(), instance.goods())?;
+    let (stride, mut all) = (barred.stride, vec![0; barred.stride]);
+    (0..instance.goods()).for_each(|good| all[good / 32] |= 1 << (good % 32));
+    for (agent, ballot) in voters.iter().enumerate() {
+        let open = ballot.groups.iter().zip(categories).filter(|(_, worth)| !worth.conflict);
+        let words = &mut barred.words[agent * stride..][..stride];
+        words.copy_from_slice(&all);
+        open.flat_map(|(group, _)| group).for_each(|good| words[good / 32] &= !(1 << (good % 32)));
     }
+    Ok(instance.with_conflict_matrix(barred))
+}
+
+fn with_names(
+    mut instance: Instance,
+    names: BTreeMap<usize, &str>,
+    first_id: usize,
+) -> Result<Instance> {
+    let goods = instance.goods();
+    if names.is_empty() {
+        instance.good_names = Names::FromOne(goods);
+        return Ok(instance);
+    } else if !names.keys().copied().eq(first_id..first_id + goods) {
+        let cause = format!(
+            "the header names {} alternatives, and says that there are {goods}",
+            names.len()
+        );
+        return Err(Error::input("", cause));
+    }
+    instance.with_good_names(names.into_values())
 }

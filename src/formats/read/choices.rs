@@ -1,0 +1,197 @@
+//! A name, and then goods in order of preference.
+
+use super::entries::Entries;
+use super::frame::Frame;
+use super::grid::{Row, trimmed};
+use super::lookup::loose;
+use super::numbers::Value;
+use super::values::Parsed;
+use super::{Layout, Reader, at_line, labels, ordinals, scores};
+use crate::model::{Error, Result, listing};
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+/// Agents' choices, as they are read from any format.
+#[derive(Default)]
+pub(super) struct Ballots<'a> {
+    entries: Entries<'a>,
+    lines: Vec<usize>,
+    /// The goods of the current agent.
+    listed: HashSet<usize>,
+    /// The first spelling of each good, as people type them in many.
+    spellings: HashMap<String, &'a str>,
+    notices: Vec<String>,
+    /// The lines that have a word for "no choice".
+    blanks: BTreeSet<usize>,
+}
+
+impl<'a> Ballots<'a> {
+    pub fn begin(&mut self, agent: &'a str, line: usize) -> Result<()> {
+        if let Some(earlier) = self.entries.agents.get(agent) {
+            let cause =
+                format!("duplicate agent name {agent:?}, also at line {}", self.lines[earlier]);
+            return Err(at_line(line, cause));
+        } else if agent.trim().is_empty() {
+            return Err(at_line(line, "the agent has no name"));
+        }
+        self.entries.agents.index(agent);
+        self.lines.push(line);
+        self.listed.clear();
+        Ok(())
+    }
+
+    /// Adds a good that nobody need choose.
+    pub fn offer(&mut self, name: &'a str) {
+        self.spellings.insert(loose(name), name);
+        self.entries.goods.index(name);
+    }
+
+    /// Adds a choice of the latest agent. Better ones come first.
+    pub fn choose(&mut self, name: &'a str, rank: u64) {
+        let (agent, line) = (self.lines.len() - 1, self.lines[self.lines.len() - 1]);
+        if name.trim().is_empty() {
+            return;
+        } else if scores::is_missing(name) {
+            self.blanks.insert(line);
+            return;
+        }
+        let known = *self.spellings.entry(loose(name)).or_insert(name);
+        if known != name {
+            self.notices.push(format!("line {line}: {name:?} was read as {known:?}"));
+        }
+        let good = self.entries.goods.index(known);
+        match self.listed.insert(good) {
+            true => self.entries.push(agent, good, line, Value::whole(rank)),
+            false => self
+                .notices
+                .push(format!("line {line}: {name:?} is listed twice, and keeps its better rank")),
+        }
+    }
+
+    pub fn finish(
+        mut self,
+        reader: &mut Reader,
+        sides: [&str; 2],
+        heading: &str,
+    ) -> Result<Parsed> {
+        if reader.ranks == Some(false) {
+            return Err(Error::input(
+                "",
+                "goods in order of preference are ranks, which --ranks=no rules out",
+            ));
+        }
+        reader.notices.append(&mut self.notices);
+        if !self.blanks.is_empty() {
+            let lines = listing(self.blanks.iter().map(|line| format!("line {line}")), 20);
+            reader.notices.push(format!("{lines}: a word such as \"none\" was read as no choice"));
+        }
+        let asked = reader.ranks.replace(true);
+        let parsed = self.entries.finish(reader, None);
+        reader.ranks = asked;
+        Ok(parsed?.laid_out("choices", sides, [heading, ""]))
+    }
+}
+
+/// The columns whose headings ask for a choice, or the one in which a form has put a whole ranking.
+pub(super) fn headed_columns(reader: &Reader, frame: &Frame) -> Vec<usize> {
+    if frame.header == Some(false) || frame.rows.len() < 2 {
+        return Vec::new();
+    }
+    let mut asked: Vec<(u64, usize)> = (frame.columns.iter())
+        .filter_map(|&column| Some((choice_rank(reader, frame, column)?, column)))
+        .collect();
+    asked.sort_unstable();
+    let counts_up = asked.iter().map(|found| found.0).eq(1..=asked.len() as u64);
+    let columns: Vec<usize> = asked.into_iter().map(|found| found.1).collect();
+    if columns.is_empty() {
+        let is_ranking = |column: &usize| holds_rankings(reader, frame, *column);
+        return frame.columns.iter().copied().take(64).find(is_ranking).into_iter().collect();
+    }
+    // Goods may be called "Choice 1", but then their cells are values, and need not be whole.
+    let is_name =
+        |cell: &str| cell.is_empty() || reader.is_text(cell) || super::numbers::is_whole(cell);
+    let has_text = frame.below(columns[0]).any(|cell| reader.is_text(cell));
+    let has_names = has_text
+        || (columns.len() > 1 && columns.iter().all(|&column| frame.below(column).all(is_name)));
+    let is_told = reader.layout == Some(Layout::Choices);
+    if counts_up && (has_names || is_told) { columns } else { Vec::new() }
+}
+
+fn choice_rank(reader: &Reader, frame: &Frame, column: usize) -> Option<u64> {
+    let heading = frame.top(column);
+    // "1st" alone may be a floor, so the cells must be names too.
+    let is_bare = |_: &u64| frame.below(column).any(|cell| reader.is_text(cell));
+    let asked = ordinals::of_choice_heading(heading).filter(|_| !labels::labels_remarks(heading));
+    let is_numbered = heading.starts_with(|one: char| one.is_ascii_digit());
+    asked.or_else(|| ordinals::rank(heading).filter(|_| is_numbered).filter(is_bare))
+}
+
+fn ranking(cell: &str) -> impl Iterator<Item = &str> {
+    cell.split(';').map(trimmed).filter(|name| !name.is_empty())
+}
+
+/// Microsoft Forms writes a ranking as `Drama;Chess;Pottery;`, and everyone ranks the same goods.
+fn holds_rankings(reader: &Reader, frame: &Frame, column: usize) -> bool {
+    let mut cells = frame.below(column).filter(|cell| !cell.is_empty());
+    let Some(first) = cells.next().filter(|cell| cell.contains(';') && reader.is_text(cell)) else {
+        return false;
+    };
+    let goods: BTreeSet<&str> = ranking(first).collect();
+    ordinals::says_ranks(frame.top(column))
+        || (first.ends_with(';')
+            && cells.all(|cell| ranking(cell).collect::<BTreeSet<_>>() == goods))
+}
+
+/// `asked` are the columns that [`headed_columns`] found.
+pub(super) fn read(reader: &mut Reader, mut frame: Frame, asked: Vec<usize>) -> Result<Parsed> {
+    let first = frame.columns[0];
+    let named = frame.names.unwrap_or(!asked.contains(&first));
+    let headed = frame.header.unwrap_or_else(|| !asked.is_empty() || has_header(reader, &frame));
+    let rest = frame.columns[usize::from(named)..].to_vec();
+    let is_one_cell = asked.len() == 1 && frame.below(asked[0]).any(|cell| cell.contains(';'));
+    let columns = if asked.is_empty() { rest.clone() } else { asked };
+    frame.leave_out(
+        &rest.into_iter().filter(|column| !columns.contains(column)).collect::<Vec<_>>(),
+    );
+    reader.notices.extend(frame.left_out_notice(headed));
+    if reader.layout.is_none() {
+        reader.notices.push(format!(
+            "{:?} says that the cells name goods in order of preference; if they are values, pass --layout table",
+            frame.top(columns[0])
+        ));
+    }
+    let body: &[Row] = &frame.rows[usize::from(headed)..];
+    let numbers: Vec<String> = (0..body.len()).map(|index| index.to_string()).collect();
+    let mut ballots = Ballots::default();
+    for (row, number) in body.iter().zip(&numbers) {
+        ballots.begin(if named { row.name(first)? } else { number }, row.line)?;
+        let cells: Vec<&str> = row.cells().collect();
+        for (rank, &column) in (1..).zip(&columns) {
+            let cell = row.as_name(column, cells.get(column).copied().unwrap_or(""))?;
+            match is_one_cell {
+                true => {
+                    (1..).zip(ranking(cell)).for_each(|(rank, good)| ballots.choose(good, rank))
+                }
+                false => ballots.choose(cell, rank),
+            }
+        }
+    }
+    let heading = if headed && named { frame.top(first) } else { "" };
+    ballots.finish(reader, ["the rows", "the names in them"], heading)
+}
+
+/// Without headings that ask for choices, a header is a row whose cells nobody else names.
+fn has_header(reader: &mut Reader, frame: &Frame) -> bool {
+    let corner = frame.heading(0);
+    if corner.is_empty() || labels::is_label(corner) {
+        return true;
+    }
+    let named: HashSet<&str> = frame.rows[1..].iter().flat_map(Row::cells).collect();
+    let is_shared = |cell: &&str| !cell.is_empty() && named.contains(cell);
+    if frame.rows.len() > 1 && !frame.pick(&frame.rows[0])[1..].iter().any(is_shared) {
+        reader.notices.push(format!(
+            "line {}: {corner:?} was read as an agent whose choices nobody shares; if it is a header, pass --header yes",
+            frame.rows[0].line
+        ));
+    }
+    false
+}

@@ -1,0 +1,192 @@
+//! Files of `name,number`: quotas and copies.
+
+use super::frame::{column_label, left_out_notice};
+use super::grid::{Grid, Row};
+use super::lookup::Lookup;
+use super::{Reader, Source, at_line, labels, numbers};
+use crate::model::{Error, Instance, Result, listing};
+
+/// What to do about a name that the values do not have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Strangers {
+    Refused,
+    /// OpenReview's file of maximum loads has no header, and may list reviewers without scores.
+    PassedWithoutHeader,
+}
+
+/// The columns of the names and of the numbers, and the rows below any header.
+struct Shape<'a> {
+    name: usize,
+    count: usize,
+    header: Option<&'a Row<'a>>,
+    rows: &'a [Row<'a>],
+}
+
+impl<'a> Shape<'a> {
+    fn of(rows: &'a [Row<'a>], lookup: &Lookup, notices: &mut Vec<String>) -> Self {
+        let last = rows.last().map_or(Vec::new(), |row| row.cells().collect());
+        let is_number = |column: &usize| numbers::is_numeric(last[*column]);
+        let is_known = |column: &usize| rows.iter().any(|row| lookup.knows(row.cell(*column)));
+        // The names are first, unless an index or the numbers come before names that are not numbers.
+        let by_text = (0..last.len()).filter(|column| !is_number(column)).find(is_known);
+        let has_index =
+            last.len() > 2 && rows[0].span().end > 2 && labels::labels_index(rows[0].cell(0));
+        let is_swapped = last.len() == 2
+            && labels::labels_capacity(rows[0].cell(0))
+            && labels::is_label(rows[0].cell(1));
+        let name = by_text.unwrap_or(usize::from(has_index || is_swapped));
+        let after = (name + 1..last.len()).find(is_number);
+        let count = after.unwrap_or(if name == 1 && !has_index { 0 } else { name + 1 });
+
+        let is_heading = |row: &&Row| {
+            let heading = row.cell(name);
+            // pandas heads a series with nothing, or with the name of its index, and 0.
+            let is_series =
+                row.cell(count) == "0" && (heading.is_empty() || labels::is_label(heading));
+            !lookup.knows(heading) && (is_series || !numbers::is_numeric(row.cell(count)))
+        };
+        let headings = rows.iter().take(2).take_while(is_heading).count();
+        for row in &rows[..headings] {
+            let is_header = row.line == rows[headings - 1].line;
+            let heading = row.cell(name);
+            if !is_header || (!labels::is_label(heading) && lookup.nearest(heading).is_some()) {
+                notices.push(format!("line {}: {heading:?} was skipped as a heading", row.line));
+            }
+        }
+        Self { name, count, header: rows[..headings].last(), rows: &rows[headings..] }
+    }
+
+    /// Other columns must have a heading, and must not leave in doubt which one counts.
+    fn check_others(&self, lookup: &Lookup, notices: &mut Vec<String>) -> Result<()> {
+        let mut others = std::collections::BTreeSet::new();
+        for row in self.rows {
+            for (column, cell) in row.cells().enumerate() {
+                if cell.is_empty() || column == self.name || column == self.count {
+                    continue;
+                }
+                let is_headed = self.header.is_some_and(|header| column < header.span().end);
+                if !is_headed || (column > self.name && numbers::is_numeric(cell)) {
+                    let cause = format!("expected two cells: the {} and a number", lookup.noun);
+                    return Err(at_line(row.line, cause));
+                }
+                others.insert(column);
+            }
+        }
+        let label = |column| column_label(self.header.map_or("", |row| row.cell(column)), column);
+        notices.extend(left_out_notice(others.into_iter().map(label).collect()));
+        Ok(())
+    }
+}
+
+impl Reader {
+    /// Reads rows of `agent,count`, such as quotas. An agent without a row gets `None`.
+    pub fn agent_counts(
+        &mut self,
+        source: &Source,
+        instance: &Instance,
+    ) -> Result<Vec<Option<u32>>> {
+        self.counts(source, &Lookup::agents(instance), Strangers::Refused, None)
+    }
+
+    /// Reads rows of `good,count`, such as copies. A good without a row gets `None`.
+    pub fn good_counts(
+        &mut self,
+        source: &Source,
+        instance: &Instance,
+    ) -> Result<Vec<Option<u32>>> {
+        self.counts(source, &Lookup::goods(instance), Strangers::Refused, None)
+    }
+
+    /// With a number for `everyone`, the file is one of exceptions, and need not list them all.
+    pub(super) fn counts(
+        &mut self,
+        source: &Source,
+        lookup: &Lookup,
+        strangers: Strangers,
+        everyone: Option<u32>,
+    ) -> Result<Vec<Option<u32>>> {
+        self.reading(source, |reader| {
+            let text = reader.text(source)?;
+            let rows = Grid::of_source(source, &text, 0)?.rows;
+            let shape = Shape::of(&rows, lookup, &mut reader.notices);
+            shape.check_others(lookup, &mut reader.notices)?;
+            let (mut counts, mut unknown) = (vec![None; lookup.len()], Vec::new());
+            for row in shape.rows {
+                let name = row.cell(shape.name);
+                let count =
+                    reader.lone_number(row.cell(shape.count)).and_then(numbers::whole_count);
+                let count = count.map_err(|cause| row.invalid(shape.count, cause))?;
+                if !lookup.knows(name) && strangers != Strangers::Refused && shape.header.is_none()
+                {
+                    unknown.push(row);
+                    continue;
+                }
+                let index =
+                    lookup.find_listed(name).map_err(|cause| row.invalid(shape.name, cause))?;
+                if counts[index].replace(count).is_some() {
+                    return Err(
+                        row.invalid(shape.name, format!("duplicate {} {name:?}", lookup.noun))
+                    );
+                }
+            }
+            reader.pass_strangers(&unknown, shape.name, lookup, &counts)?;
+            let (missing, noun) =
+                (counts.iter().filter(|count| count.is_none()).count(), lookup.noun);
+            if missing > 0 && everyone.is_none() {
+                if missing == counts.len() {
+                    let cause = format!("it names no {noun}; expected CSV rows of {noun},number");
+                    return Err(Error::input("", cause));
+                }
+                let all = counts.len();
+                reader.notices.push(format!(
+                    "{missing} of the {all} {noun}s are not listed, and keep their defaults"
+                ));
+            } else if missing == counts.len() {
+                reader.notices.push(format!("it names no {noun}, and so has no effect"));
+            }
+            Ok(counts)
+        })
+    }
+
+    /// Refuses what looks like a misspelling of a name that has no row, and passes the others.
+    fn pass_strangers(
+        &mut self,
+        rows: &[&Row],
+        column: usize,
+        lookup: &Lookup,
+        counts: &[Option<u32>],
+    ) -> Result<()> {
+        /// Looking for a near name takes a pass over all of them.
+        const MOST_SEARCHES: usize = 100;
+        let letters = |name: &str| name.replace(|one: char| one.is_ascii_digit(), "");
+        for row in rows.iter().take(MOST_SEARCHES) {
+            let name = row.cell(column);
+            let is_meant = |index: usize| {
+                counts[index].is_none() && letters(&lookup.name(index)) != letters(name)
+            };
+            if lookup.nearest(name).is_some_and(is_meant) || counts.iter().all(Option::is_none) {
+                lookup.find_listed(name).map_err(|cause| row.invalid(column, cause))?;
+            }
+        }
+        if !rows.is_empty() {
+            let names = listing(
+                rows.iter().map(|row| format!("{:?} on line {}", row.cell(column), row.line)),
+                20,
+            );
+            self.notices.push(format!(
+                "the values do not have {names}, which was left out; {}",
+                lookup.roster_hint()
+            ));
+        }
+        Ok(())
+    }
+
+    /// Reads agents' names with commas between them, such as an order of turns.
+    pub fn agents(&self, list: &str, instance: &Instance) -> Result<Vec<usize>> {
+        let lookup = Lookup::agents(instance);
+        let find = |name: &String| {
+            lookup.find(name).map_err(|cause| Error::input("the list of agents", cause))
+        };
+        super::grid::items(list)?.iter().map(find).collect()
+    }
+}

@@ -1,0 +1,61 @@
+//! Picks the reader for a file of values.
+
+use super::grid::{Grid, Row};
+use super::source::Kind;
+use super::values::Parsed;
+use super::{Reader, Source, Totals, doubts, json, layout, npy, preflib, xlsx};
+use crate::model::{Error, Result};
+
+impl Reader {
+    pub(super) fn parse(&mut self, source: &Source) -> Result<Parsed> {
+        let kind = source.kind()?;
+        if self.sheet.is_some() && kind != Kind::Workbook {
+            return Err(Error::input("", "--sheet is for .xlsx workbooks, and this is not one"));
+        }
+        self.has_plain_numbers = false;
+        let skipped = self.skip_rows.unwrap_or(0);
+        let parsed = match kind {
+            Kind::Array => return npy::open(source)?.read(self),
+            Kind::Workbook => {
+                let text = xlsx::sheet_text(self, source, self.sheet.clone().as_deref(), skipped)?;
+                layout::read(self, Grid::of_source(source, &text, skipped)?)?
+            }
+            Kind::Text => {
+                let (text, is_code_page) = source.decoded(self.encoding, &mut self.notices)?;
+                if is_code_page {
+                    self.apply(&["--encoding"]);
+                }
+                if source.holds_json(&text) {
+                    json::read(self, &text)?
+                } else if preflib::is_preflib(source, &text) {
+                    return preflib::read(self, source, &text);
+                } else {
+                    self.parse_delimited(Grid::of_source(source, &text, skipped)?)?
+                }
+            }
+        };
+        let keeps_totals = self.totals == Some(Totals::Keep);
+        doubts::raise(&parsed.instance, keeps_totals, parsed.ranked, &mut self.notices)?;
+        Ok(parsed)
+    }
+
+    fn parse_delimited(&mut self, grid: Grid) -> Result<Parsed> {
+        let first_gap = first_gap_of_r(&grid).filter(|_| self.scores.stated("NA").is_none());
+        self.scores.takes_na = first_gap.is_some();
+        if let Some(line) = first_gap {
+            self.notices
+                .push(format!("line {line}: R's NA was read as an empty cell, here and below"));
+        }
+        let parsed = layout::read(self, grid);
+        self.scores.takes_na = false;
+        parsed
+    }
+}
+
+/// The first line with an `NA`, if R wrote the file: it quotes its headings.
+fn first_gap_of_r(grid: &Grid) -> Option<usize> {
+    grid.rows.first().filter(|header| header.is_quoted())?;
+    let has_gap =
+        |row: &&Row| row.text.contains("NA") && row.cells().skip(1).any(|cell| cell == "NA");
+    grid.rows[1..].iter().find(has_gap).map(|row| row.line)
+}

@@ -1,0 +1,27 @@
+//! How an instance was read, so that any report on it can say so.
+
+use std::sync::Arc;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Provenance {
+    /// How the file was arranged, such as `table`.
+    pub layout: &'static str,
+    /// Where in the file the agents and the goods are, such as `the rows`.
+    pub sides: [String; 2],
+    /// What the file called its agents and its goods, which tells the columns of other files apart.
+    pub headings: [String; 2],
+    pub transposed: bool,
+    /// If the file held ranks, the rank of each cell, or 0 where it has none.
+    pub ranks: Option<Arc<Vec<u32>>>,
+    /// The counts that were added to every value, so that the lowest is 0.
+    pub shift: u32,
+    /// Everything that was assumed, left out or rounded.
+    pub notices: Vec<String>,
+}
+
+impl Provenance {
+    /// The notices that name a flag: those where another reading was plausible.
+    pub fn doubts(&self) -> impl Iterator<Item = &String> {
+        self.notices.iter().filter(|notice| notice.contains(" --"))
+    }
+}
