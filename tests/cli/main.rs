@@ -1,6 +1,7 @@
 //! The built command, run as a user runs it.
 
 mod commands;
+mod inputs;
 mod output;
 mod real_data;
 mod stored;

@@ -7,6 +7,7 @@ mod constraints;
 mod device;
 mod families;
 mod fuzzing;
+mod inputs;
 mod kernels;
 mod matching;
 mod methods;

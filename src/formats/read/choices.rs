@@ -4,7 +4,7 @@ use super::entries::Entries;
 use super::frame::Frame;
 use super::grid::{Row, trimmed};
 use super::lookup::loose;
-use super::numbers::Value;
+use super::numbers::{Value, is_whole};
 use super::values::Parsed;
 use super::{Layout, Reader, at_line, labels, ordinals, scores};
 use crate::model::{Error, Result, listing};
@@ -100,6 +100,8 @@ pub(super) fn headed_columns(reader: &Reader, frame: &Frame) -> Vec<usize> {
         .filter_map(|&column| Some((choice_rank(reader, frame, column)?, column)))
         .collect();
     asked.sort_unstable();
+    // A later question may refer to a choice, as in "Why is that your first choice?"
+    asked.dedup_by_key(|found| found.0);
     let counts_up = asked.iter().map(|found| found.0).eq(1..=asked.len() as u64);
     let columns: Vec<usize> = asked.into_iter().map(|found| found.1).collect();
     if columns.is_empty() {
@@ -108,12 +110,17 @@ pub(super) fn headed_columns(reader: &Reader, frame: &Frame) -> Vec<usize> {
     }
     // Goods may be called "Choice 1", but then their cells are values, and need not be whole.
     let is_name =
-        |cell: &str| cell.is_empty() || reader.is_text(cell) || super::numbers::is_whole(cell);
+        |cell: &str| cell.is_empty() || reader.is_text(cell) || is_whole(without_float(cell));
     let has_text = frame.below(columns[0]).any(|cell| reader.is_text(cell));
     let has_names = has_text
         || (columns.len() > 1 && columns.iter().all(|&column| frame.below(column).all(is_name)));
     let is_told = reader.layout == Some(Layout::Choices);
     if counts_up && (has_names || is_told) { columns } else { Vec::new() }
+}
+
+/// pandas writes the numbers of goods as floats where a column has a gap.
+fn without_float(name: &str) -> &str {
+    name.strip_suffix(".0").filter(|number| is_whole(number)).unwrap_or(name)
 }
 
 fn choice_rank(reader: &Reader, frame: &Frame, column: usize) -> Option<u64> {
@@ -136,7 +143,7 @@ fn holds_rankings(reader: &Reader, frame: &Frame, column: usize) -> bool {
         return false;
     };
     let goods: BTreeSet<&str> = ranking(first).collect();
-    ordinals::says_ranks(frame.top(column))
+    (ordinals::says_ranks(frame.top(column)) && cells.clone().all(|cell| reader.is_text(cell)))
         || (first.ends_with(';')
             && cells.all(|cell| ranking(cell).collect::<BTreeSet<_>>() == goods))
 }
@@ -171,7 +178,7 @@ pub(super) fn read(reader: &mut Reader, mut frame: Frame, asked: Vec<usize>) -> 
                 true => {
                     (1..).zip(ranking(cell)).for_each(|(rank, good)| ballots.choose(good, rank))
                 }
-                false => ballots.choose(cell, rank),
+                false => ballots.choose(without_float(cell), rank),
             }
         }
     }

@@ -24,12 +24,13 @@ const EXPECTED: &str = "expected CSV with an agent and a good, and at most a thi
 /// What a cell says of its pair. Under a heading such as "conflict", a 1 or a yes is one.
 fn verdict(cell: &str, heading: &str) -> Option<Verdict> {
     let asks = labels::labels_conflicts(heading);
-    match cell.to_lowercase().as_str() {
-        "-1" | "-1.0" => Some(Verdict::Barred),
-        "0" | "0.0" => Some(Verdict::Free),
-        "1" | "1.0" | "yes" | "true" | "x" if asks => Some(Verdict::Barred),
+    let number = cell.parse::<f64>().ok().map(|number| number.to_string());
+    match number.unwrap_or_else(|| cell.to_lowercase()).as_str() {
+        "-1" => Some(Verdict::Barred),
+        "0" | "-0" => Some(Verdict::Free),
+        "1" | "yes" | "true" | "x" if asks => Some(Verdict::Barred),
         "no" | "false" | "none" if asks => Some(Verdict::Free),
-        "1" | "1.0" => Some(Verdict::Forced),
+        "1" => Some(Verdict::Forced),
         word => scores::is_conflict(word).then_some(Verdict::Barred),
     }
 }
@@ -64,7 +65,9 @@ impl<'a> File<'a> {
             let is_name = |cell: &str| lookup.knows(cell) && !numbers::is_numeric(cell);
             let continues = !heading.is_empty() && stem(column) == stem(second);
             let is_remark = labels::labels_remarks(heading) && !cells.clone().all(is_name);
-            if column < second {
+            let is_asked =
+                labels::labels_conflicts(heading) || labels::mentions(heading, &["constraint"]);
+            if column < second && !is_asked {
                 remarks.push(column);
             } else if continues || (!is_remark && cells.clone().any(is_name)) {
                 more.push(column);
@@ -91,7 +94,8 @@ impl<'a> File<'a> {
                 None if cell.is_empty() => {}
                 // A number right after the pair may be meant to say how much of a conflict it is.
                 None if is_headed(column)
-                    && (reader.is_text(cell) || (!is_flag && column != self.third())) => {}
+                    && ((reader.is_text(cell) && !cell.chars().all(char::is_numeric))
+                        || (!is_flag && column != self.third())) => {}
                 None => return Err(at_line(row.line, EXPECTED)),
             }
         }

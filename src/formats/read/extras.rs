@@ -77,22 +77,29 @@ pub(super) fn set_aside(reader: &mut Reader, frame: &mut Frame, spared: &[usize]
         return;
     }
     let first = frame.columns[0];
-    let is_form = frame.columns.iter().take(4).any(|&column| holds_times(frame, column));
+    let is_form = frame.columns.iter().take(4).any(|&column| holds_times(frame, column))
+        || frame
+            .columns
+            .iter()
+            .filter(|&&column| labels::labels_form_time(frame.top(column)))
+            .count()
+            > 1;
     let aside = without_values(reader, frame, spared, is_form);
     if aside.is_empty() && !labels::labels_timestamp(frame.top(first)) {
         return;
     }
     frame.header = Some(true);
     frame.leave_out(&aside);
-    if frame.names.is_some() || spared.contains(&first) {
+    if frame.names.is_some() {
         return;
     }
-    match name_column(reader, frame, &aside, is_form) {
+    let first_identifies = !spared.contains(&first) && is_identifying(reader, frame, first);
+    match name_column(reader, frame, &aside, is_form, first_identifies) {
         Some(column) if column == first => frame.names = Some(true),
         Some(column) => {
             frame.left_out.retain(|&other| other != column);
             frame.name_by(column);
-            if is_identifying(reader, frame, first) {
+            if first_identifies {
                 frame.leave_out(&[first]);
             } else {
                 frame.columns[1..].sort_unstable();
@@ -131,7 +138,10 @@ fn without_values(reader: &Reader, frame: &Frame, spared: &[usize], is_form: boo
             profile.is_text() || (is_blank && reader.skipped_columns.is_empty())
         } else if labels::may_be_aside(heading) {
             profile.text > 2 * profile.values
-                || (is_form && (is_blank || labels::labels_agents(heading)))
+                || (is_form
+                    && (is_blank
+                        || labels::labels_agents(heading)
+                        || labels::labels_form_time(heading)))
         } else {
             holds_times(frame, column)
         };
@@ -150,10 +160,16 @@ fn without_values(reader: &Reader, frame: &Frame, spared: &[usize], is_form: boo
     aside
 }
 
-fn name_column(reader: &Reader, frame: &Frame, aside: &[usize], is_form: bool) -> Option<usize> {
+fn name_column(
+    reader: &Reader,
+    frame: &Frame,
+    aside: &[usize],
+    is_form: bool,
+    first_identifies: bool,
+) -> Option<usize> {
     let first = frame.columns[0];
     let (heading, own) = (frame.top(first), Profile::of(reader, frame, first));
-    let is_key = is_identifying(reader, frame, first) && !holds_times(frame, first);
+    let is_key = first_identifies && !holds_times(frame, first);
     let is_serial =
         !own.is_text() && (labels::labels_index(heading) || labels::labels_agents(heading));
     if is_key && !is_serial && own.is_unique() {

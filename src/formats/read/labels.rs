@@ -212,6 +212,13 @@ pub(super) fn labels_timestamp(cell: &str) -> bool {
     ["timestamp", "zeitstempel", "horodateur", "marca temporal"].contains(&&*cell.to_lowercase())
 }
 
+/// The times that Microsoft Forms records, whatever form their cells have.
+pub(super) fn labels_form_time(cell: &str) -> bool {
+    ["start time", "completion time", "last modified time"]
+        .iter()
+        .any(|one| one.eq_ignore_ascii_case(cell))
+}
+
 pub(super) fn labels_remarks(cell: &str) -> bool {
     mentions(cell, REMARK_WORDS)
 }

@@ -45,10 +45,20 @@ impl Reader {
         if rows.iter().any(|row| row.len() > 1 && !row.is_quoted() && lookup.knows(&row.text)) {
             return Ok(rows.iter().map(|row| row.text.trim().to_owned()).collect());
         }
+        let is_header = |row: &Row| labels::is_label(row.cell(0)) && !lookup.knows(row.cell(0));
+        let mut unknown = rows.iter().take(5).take_while(|row| !lookup.knows(row.cell(0)));
+        let (titles, rows) = rows.split_at(unknown.position(is_header).unwrap_or(0));
+        for row in titles {
+            self.notices.push(format!(
+                "line {}: {:?} was skipped as a title",
+                row.line,
+                row.cell(0)
+            ));
+        }
         let Some(first) = rows.first() else { return Err(Error::input("", "it is empty")) };
         let width = rows.iter().map(|row| row.span().end).max().unwrap_or(0);
-        let column = name_column(&rows, width, lookup, heading);
-        let headed = has_header(&rows, column, lookup, heading);
+        let column = name_column(rows, width, lookup, heading);
+        let headed = has_header(rows, column, lookup, heading);
         let label = |other: usize| column_label(if headed { first.cell(other) } else { "" }, other);
         let is_filled =
             |&other: &usize| other != column && rows.iter().any(|row| !row.cell(other).is_empty());

@@ -221,7 +221,11 @@ impl Report<'_> {
         ));
         if let Some(shares) = fairness.maximin_shares() {
             let named = shares.iter().enumerate().map(|(agent, &share)| {
-                format!("{} {}", self.instance.agent_name(agent), self.amount(share))
+                format!(
+                    "{} {}",
+                    self.instance.agent_name(agent),
+                    Worth::to(self.instance, agent, share)
+                )
             });
             lines.push(format!("Maximin shares: {}.", listing(named, 12)));
         }

@@ -34,11 +34,20 @@ pub(super) fn as_grid(reader: &Reader, top: &[Member]) -> Result<Option<Grid<'st
         let is_frame = is_numbered
             && !members.is_empty()
             && (members.iter().all(is_text) || heads_list(&keys));
-        return is_frame.then(|| Ok(Grid::of_cells(transposed(keyed(top)?)))).transpose();
+        if is_frame {
+            return Ok(Some(Grid::of_cells(transposed(keyed(top)?))));
+        }
     }
     let keys: Vec<&str> = members.iter().filter_map(|member| member.0.as_deref()).collect();
     let is_frame = is_told || members.iter().any(is_text) || heads_list(&keys);
-    is_frame.then(|| Ok(Grid::of_cells(records(top)?))).transpose()
+    Ok(match key {
+        None if is_frame => Some(Grid::of_cells(records(top)?)),
+        // With `orient="index"`, the numbers of the rows are the outer keys.
+        Some(key) if is_frame && (is_told || key.parse::<u64>().is_ok()) => {
+            Some(Grid::of_cells(keyed(top)?))
+        }
+        _ => None,
+    })
 }
 
 fn heads_list(keys: &[&str]) -> bool {

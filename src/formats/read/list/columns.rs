@@ -73,12 +73,17 @@ impl Columns {
                     || labels::may_be_aside(heading)
                     || labels::labels_conflicts(heading))
         };
-        let front: Vec<usize> = frame.columns.iter().take_while(describes).copied().collect();
+        let mut front: Vec<usize> = frame.columns.iter().take_while(describes).copied().collect();
         let value = *frame.columns.get(front.len())?;
-        if front.len() < 3
-            || frame.header == Some(false)
-            || !labels::labels_values(frame.top(value))
-        {
+        if frame.header == Some(false) || !labels::labels_values(frame.top(value)) {
+            return None;
+        } else if front.len() < 2 {
+            // The value comes early, so the sides must be all that follows it.
+            let rest = frame.columns[front.len() + 1..].iter();
+            let is_known =
+                |column: &usize| describes(&column) || labels::labels_values(frame.top(*column));
+            front.extend(rest.clone().all(is_known).then(|| rest.filter(describes))?);
+        } else if front.len() == 2 {
             return None;
         }
         let of_side = |side: Side| -> Vec<usize> {
@@ -87,17 +92,27 @@ impl Columns {
         };
         let (people, things) = (of_side(Side::People), of_side(Side::Things));
         let distinct = |column: usize| frame.below(column).collect::<HashSet<_>>().len();
-        // The column that tells most people apart, and of those the one that is an address or a name.
+        // An address tells people apart, and so does a name if there are as many as identifiers.
+        let order = |column: usize| labels::naming_order(frame.top(column)).unwrap_or(u8::MAX);
+        let identifiers =
+            people.iter().find(|&&column| order(column) > 2).map(|&column| distinct(column));
         let merit = |&column: &usize| {
             let is_address = labels::mentions(frame.top(column), &["email"]);
-            let order = labels::naming_order(frame.top(column)).unwrap_or(u8::MAX);
-            (Reverse(distinct(column)), !is_address, order)
+            let count = distinct(column);
+            (
+                !is_address,
+                identifiers.is_some_and(|ids| ids != count),
+                Reverse(count),
+                order(column),
+            )
         };
-        let person = people.iter().copied().min_by_key(merit)?;
-        let thing = things.iter().copied().min_by_key(|&column| Reverse(distinct(column)))?;
+        let (person, thing) = (people.iter().copied().min_by_key(merit)?, *things.first()?);
         // In a table whose goods happen to have such names, nobody repeats and all else is values.
-        let has_text = |&column: &usize| frame.below(column).any(|cell| reader.is_text(cell));
-        if distinct(front[0]) + 1 == frame.rows.len() && !front[1..].iter().any(has_text) {
+        let first = people[0].min(thing);
+        let has_text = |&column: &usize| {
+            column != first && frame.below(column).any(|cell| reader.is_text(cell))
+        };
+        if distinct(first) + 1 == frame.rows.len() && !people.iter().chain(&things).any(has_text) {
             return None;
         }
         let [agent, good] = if people[0] < things[0] { [person, thing] } else { [thing, person] };

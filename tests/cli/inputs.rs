@@ -1,0 +1,70 @@
+//! The flags for reading, `inspect`, and memory.
+
+use crate::Desk;
+use serde_json::json;
+
+const FORM: (&str, &str) = (
+    "form.csv",
+    "Timestamp,Wer,Farbe,Art,Band\n3/4/2026 8:15,Kim,7,1,2\n3/4/2026 9:30,Lou,9,1,2\n",
+);
+
+#[test]
+fn every_flag_reaches_the_reader() {
+    let desk = Desk::new(&[
+        FORM,
+        ("class.txt", "Kim\nLou\nMo\n"),
+        ("clubs.txt", "Chess\n"),
+        ("seats.csv", "Art,1\n"),
+        ("kept.csv", "Lou,Art\n"),
+    ]);
+    let flags = "form.csv --ranks --name-column Wer --skip-columns 1,Farbe --agents class.txt --goods clubs.txt \
+        --quota 1 --fill --copies 2 --copies seats.csv --forced kept.csv";
+    let report =
+        desk.run(&format!("allocate {flags} --format json")).expect(0, &["Farbe", "Mo"]).json();
+    assert_eq!(
+        [&report["allocation"]["Kim"], &report["allocation"]["Lou"]],
+        [&json!(["Band"]), &json!(["Art"])]
+    );
+    desk.run(&format!("allocate {flags} -o kept.csv")).expect(2, &["is an input"]);
+
+    let shown = desk.run(&format!("inspect {flags}")).expect(0, &[]).out;
+    for part in [
+        "1 is best",
+        "Mo     0     0      0",
+        "copies: Art 1, Band 2",
+        "forced: (Lou, Art)",
+        "Farbe",
+    ] {
+        assert!(shown.contains(part), "{shown}");
+    }
+    let listed = desk.run("inspect form.csv --columns Wer,Farbe,Band --format json").json();
+    assert_eq!(
+        (&listed["input"]["layout"], &listed["corner"]["Lou"]["9"]),
+        (&json!("list"), &json!(2))
+    );
+}
+
+#[cfg(target_os = "linux")]
+fn within_memory(kilobytes: u32, text: &str) -> crate::Ran {
+    let desk = Desk::new(&[("votes", text)]);
+    let mut shell = std::process::Command::new("sh");
+    let script =
+        format!(r#"ulimit -v {kilobytes} && exec "$0" allocate votes --backend cpu -o out.txt"#);
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_evenhand")]);
+    crate::finish(shell.current_dir(desk.0.path()).env("RAYON_NUM_THREADS", "2"))
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_after_reading_exits_with_2() {
+    within_memory(500_000, "# NUMBER ALTERNATIVES: 40000000\n1: 2\n")
+        .expect(2, &["votes", "not enough memory"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+#[ignore = "large"]
+fn four_hundred_million_conflicts_give_a_result() {
+    within_memory(4_000_000, "# NUMBER ALTERNATIVES: 20000\n# NUMBER CATEGORIES: 1\n20000: 7\n")
+        .expect(0, &[]);
+}
