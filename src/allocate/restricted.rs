@@ -30,9 +30,13 @@ pub(super) fn price_classes(instance: &Instance, method: Method) -> Result<Vec<V
         );
         unsuitable(method, why, Method::Market)
     })?;
+    // Of very many goods, few may have a price, and only those need sorting.
+    let valued: Vec<u32> =
+        (0..prices.len() as u32).filter(|&good| prices[good as usize] > 0).collect();
+    let prices: Vec<u32> = valued.iter().map(|&good| prices[good as usize]).collect();
     let order = falling_order(&prices);
     let classes = order.chunk_by(|&a, &b| prices[a as usize] == prices[b as usize]);
-    Ok(classes.filter(|class| prices[class[0] as usize] > 0).map(<[u32]>::to_vec).collect())
+    Ok(classes.map(|class| class.iter().map(|&at| valued[at as usize]).collect()).collect())
 }
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocation> {

@@ -45,14 +45,26 @@ impl Queue {
 /// Deals the goods without an owner to agents who are not `barred` from them.
 pub(crate) fn deal(
     agents: usize,
+    owners: Vec<u32>,
+    barred: impl Fn(usize, usize) -> bool,
+) -> Allocation {
+    deal_some(agents, owners, |_| true, barred)
+}
+
+fn deal_some(
+    agents: usize,
     mut owners: Vec<u32>,
+    is_offered: impl Fn(usize) -> bool,
     barred: impl Fn(usize, usize) -> bool,
 ) -> Allocation {
     if owners.contains(&NONE) {
         let mut sizes = vec![0; agents];
         owners.iter().filter(|&&owner| owner != NONE).for_each(|&owner| sizes[owner as usize] += 1);
         let mut queue = Queue::new(sizes.into_iter());
-        for (good, owner) in owners.iter_mut().enumerate().filter(|(_, owner)| **owner == NONE) {
+        for (good, owner) in owners.iter_mut().enumerate() {
+            if *owner != NONE || !is_offered(good) {
+                continue;
+            }
             queue.offer(1, |agent| {
                 if barred(agent, good) {
                     return Reply::Declines;
@@ -67,5 +79,9 @@ pub(crate) fn deal(
 
 /// [`deal`], within an instance's conflicts.
 pub(crate) fn complete(instance: &Instance, owners: Vec<u32>) -> Allocation {
-    deal(instance.agents(), owners, |agent, good| instance.is_conflict(agent, good))
+    // A good that nobody may hold would go down the whole queue.
+    let closed = instance.barred_to_all();
+    let is_open =
+        |good: usize| closed.get(good / 32).is_none_or(|word| word >> (good % 32) & 1 == 0);
+    deal_some(instance.agents(), owners, is_open, |agent, good| instance.is_conflict(agent, good))
 }

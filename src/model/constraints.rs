@@ -244,6 +244,16 @@ impl Instance {
         self.constraints.conflicts.iter().flat_map(move |bits| bits.ones(agent))
     }
 
+    /// A bit for each good from which every agent is barred. It is empty without conflicts.
+    pub(crate) fn barred_to_all(&self) -> Vec<u32> {
+        let Some(bits) = &self.constraints.conflicts else { return Vec::new() };
+        let mut all = vec![u32::MAX; bits.stride];
+        for row in bits.words.chunks(bits.stride) {
+            all.iter_mut().zip(row).for_each(|(word, barred)| *word &= barred);
+        }
+        all
+    }
+
     pub(crate) fn clashes_of(&self, good: usize) -> &[u32] {
         self.constraints.clashes.get(&(good as u32)).map_or(&[], Vec::as_slice)
     }

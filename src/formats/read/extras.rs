@@ -2,6 +2,7 @@
 
 use super::frame::Frame;
 use super::{Reader, labels, numbers, questions};
+use rayon::prelude::*;
 use std::collections::HashSet;
 
 /// What the cells below a heading are.
@@ -123,20 +124,22 @@ fn is_identifying(reader: &Reader, frame: &Frame, column: usize) -> bool {
 fn without_values(reader: &Reader, frame: &Frame, spared: &[usize], is_form: bool) -> Vec<usize> {
     let headings: Vec<&str> = frame.columns.iter().map(|&column| frame.top(column)).collect();
     let in_grid = questions::in_grid(&headings);
+    let is_suspect: Vec<bool> =
+        headings.par_iter().map(|heading| labels::may_be_aside(heading)).collect();
     let (mut aside, mut other_text, mut has_answers) = (Vec::new(), Vec::new(), !spared.is_empty());
     for (position, &column) in frame.columns.iter().enumerate().skip(1) {
         let heading = headings[position];
         if in_grid[position] || spared.contains(&column) {
             has_answers = true;
             continue;
-        } else if heading.is_empty() || !(is_form || labels::may_be_aside(heading)) {
+        } else if heading.is_empty() || !(is_form || is_suspect[position]) {
             continue;
         }
         let profile = Profile::of(reader, frame, column);
         let is_blank = profile.text + profile.values == 0;
         let is_aside = if labels::labels_remarks(heading) {
             profile.is_text() || (is_blank && reader.skipped_columns.is_empty())
-        } else if labels::may_be_aside(heading) {
+        } else if is_suspect[position] {
             profile.text > 2 * profile.values
                 || (is_form
                     && (is_blank

@@ -118,8 +118,13 @@ fn is_in(word: &str, list: &[&str]) -> bool {
 
 /// Whether a cell has one of such words.
 pub(super) fn mentions(cell: &str, list: &[&str]) -> bool {
-    cell.contains(|one: char| !one.is_ascii_digit())
-        && words(&cell.to_lowercase()).any(|word| is_in(word, list))
+    let is_listed = |word: &str| match word.bytes().all(|byte| byte.is_ascii_lowercase()) {
+        true => is_in(word, list),
+        false => {
+            !word.ends_with(|one: char| one.is_ascii_digit()) && is_in(&word.to_lowercase(), list)
+        }
+    };
+    words(cell).any(is_listed)
 }
 
 /// Whether a cell consists of such words, and perhaps of `fillers`.

@@ -76,11 +76,12 @@ pub(super) fn decimal_mark(
     const ENOUGH: usize = 10_000;
     let only_points = delimiter != b';' && !rows.par_iter().any(|row| row.has(b','));
     let (mut comma, mut point, mut plain_point, mut points) = (None, None, None, 0);
+    let is_value = |cell: &(usize, &str)| columns.binary_search(&cell.0).is_ok();
+    let unmarked =
+        rows.par_iter().position_first(|row| row.marked_cells().any(|cell| is_value(&cell)));
     let mut searched = rows;
-    for (index, row) in rows.iter().enumerate() {
-        for (column, cell) in
-            row.marked_cells().filter(|cell| columns.binary_search(&cell.0).is_ok())
-        {
+    for (index, row) in rows.iter().enumerate().skip(unmarked.unwrap_or(rows.len())) {
+        for (column, cell) in row.marked_cells().filter(is_value) {
             let found = Some((row, column, cell));
             match evidence(cell) {
                 Some(Evidence::Shows(mark)) => return Ok(mark),
