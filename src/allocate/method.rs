@@ -38,6 +38,8 @@ named_enum! {
         Nash = "nash",
         /// The worst off as well off as can be, then the next, on the values as given.
         Leximin = "leximin",
+        /// The highest minimum, then the fewest agents at it, then EF1 and the highest welfare.
+        Maximin = "maximin",
     }
 }
 
@@ -105,11 +107,38 @@ pub struct Outcome {
     /// From [`Method::Market`], a proof of fPO: each good is held by an agent whose rate times
     /// value is the largest.
     pub rates: Option<Vec<Fraction>>,
-    /// From [`Method::FairAssignment`], the highest welfare under the same constraints. Clashes
-    /// are left out of it, so with clashes it is an upper bound.
+    /// From [`Method::FairAssignment`] and [`Method::Maximin`], the highest welfare under the same
+    /// constraints. Clashes are left out of it, so with clashes it is an upper bound.
     pub optimum: Option<u64>,
     /// From [`Method::Fairest`], [`Method::Nash`] and [`Method::Leximin`], how far the search got.
     pub search: Option<Search>,
+    /// Under capacities, a proof that no feasible allocation has a higher welfare, where that is so.
+    /// Beside its forced goods, each agent holds those with the most value over these prices. A good
+    /// above 0 has no spare copy, and one below 0 has no holder beyond its minimum.
+    pub prices: Option<Vec<i64>>,
+    /// From [`Method::Maximin`], the minimum that it reached and how high any could be.
+    pub worst_off: Option<WorstOff>,
+}
+
+/// How well [`Method::Maximin`] did by the worst off.
+///
+/// ```
+/// use evenhand::{Engine, Instance, Method, Options};
+/// let instance = Instance::from_rows([[9, 4, 0], [3, 1, 0], [0, 0, 0]])?.with_quotas([1; 3])?;
+/// let outcome = Engine::cpu().allocate_with(&instance, Method::Maximin, &Options::new())?;
+/// let worst_off = outcome.worst_off.unwrap();
+/// assert_eq!((worst_off.minimum, worst_off.bound, worst_off.set_aside), (3, 3, vec![2]));
+/// # Ok::<(), evenhand::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WorstOff {
+    /// The lowest utility among the agents who are not set aside.
+    pub minimum: u64,
+    /// No feasible allocation has a higher minimum. Where the two are equal, it is proved the best.
+    pub bound: u64,
+    /// The agents who value nothing that they could be given.
+    pub set_aside: Vec<usize>,
 }
 
 impl Outcome {
@@ -118,7 +147,9 @@ impl Outcome {
         let guarantees = match (method, instance.capacity_constraint()) {
             (Method::Fairest | Method::Nash | Method::Leximin, _) => Vec::new(),
             (Method::Welfare, Some(_)) => vec![Feasible, Po],
-            (Method::FairAssignment | Method::Auto, _) | (_, Some(_)) => vec![Feasible],
+            (Method::FairAssignment | Method::Maximin | Method::Auto, _) | (_, Some(_)) => {
+                vec![Feasible]
+            }
             (Method::Welfare, _) => vec![Po, Fpo, EnvyFreeable],
             (
                 Method::CutAndChoose | Method::Connected | Method::RoundRobin | Method::Identical,
@@ -137,6 +168,8 @@ impl Outcome {
             rates: None,
             optimum: None,
             search: None,
+            prices: None,
+            worst_off: None,
         }
     }
 

@@ -10,6 +10,7 @@ mod fairest;
 mod identical;
 mod market;
 mod matching_rounds;
+mod maximin;
 mod method;
 mod optimum;
 mod restricted;
@@ -21,7 +22,7 @@ mod welfare;
 
 pub use batch::{Batch, BatchOutcome};
 pub use cut_and_choose::{AdditiveQueries, ValueQueries, cut_and_choose};
-pub use method::{Method, Options, Outcome};
+pub use method::{Method, Options, Outcome, WorstOff};
 
 pub(crate) use fairest::fairer;
 
@@ -70,6 +71,7 @@ impl Engine {
                 | Method::Fairest
                 | Method::Nash
                 | Method::Leximin
+                | Method::Maximin
         );
         if let Some(kind) = instance.capacity_constraint().filter(|_| !obeys_capacities) {
             return Err(unsuitable(
@@ -90,7 +92,8 @@ impl Engine {
             Method::Nash | Method::Leximin => {
                 return optimum::allocate(self, instance, method, options);
             }
-            Method::Welfare => welfare::allocate(self, instance),
+            Method::Maximin => return maximin::allocate(self, instance),
+            Method::Welfare => return welfare::allocate(self, instance),
             Method::CutAndChoose => cut_and_choose::allocate(self, instance),
             Method::AdjustedWinner => adjusted_winner::allocate(self, instance),
             Method::Connected => connected::allocate(self, instance),

@@ -1,12 +1,12 @@
 //! The allocation with the highest sum of utilities (Theorem 10).
 
-use super::{Method, unsuitable};
+use super::{Method, Outcome, unsuitable};
 use crate::assign::flow;
 use crate::engine::Engine;
 use crate::kernels::highest_bidder::highest_bidders;
 use crate::model::{Allocation, Instance, NONE, Result};
 
-pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocation> {
+pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> {
     if instance.has_clashes() {
         return Err(unsuitable(
             Method::Welfare,
@@ -15,7 +15,9 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocatio
         ));
     }
     if instance.capacity_constraint().is_some() {
-        return flow::optimum(engine, instance).map(Allocation::from_lists);
+        let best = flow::optimum(engine, instance)?;
+        let outcome = Outcome::new(instance, Method::Welfare, Allocation::from_lists(best.bundles));
+        return Ok(Outcome { prices: Some(best.prices), ..outcome });
     }
     let mut owners = highest_bidders(engine, instance)?;
     // All agents tie on a good that nobody values, so the first who may hold it wins.
@@ -24,5 +26,5 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocatio
             .find(|&agent| !instance.is_conflict(agent, good))
             .map_or(NONE, |agent| agent as u32);
     }
-    Ok(Allocation::from_owners(instance.agents(), &owners))
+    Ok(Outcome::new(instance, Method::Welfare, Allocation::from_owners(instance.agents(), &owners)))
 }

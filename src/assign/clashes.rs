@@ -2,7 +2,7 @@
 //! tries several things in turn, and searches small instances completely.
 
 use super::demands::unmet;
-use super::flow::{problem, solve};
+use super::flow::{problem, with_forced};
 use super::{Bundles, exhaustive, is_feasible, loads, size};
 use crate::engine::Engine;
 use crate::model::{Instance, NONE, Random, Result, ShortfallKind};
@@ -12,31 +12,31 @@ use crate::model::{Instance, NONE, Random, Result, ShortfallKind};
 pub(crate) fn without_clashes(
     engine: &Engine,
     instance: &Instance,
-    weights: &[u32],
+    weights: &Instance,
     mut bundles: Bundles,
 ) -> Result<Bundles> {
     if !instance.has_clashes() {
         return Ok(bundles);
     }
-    let (fullest, mut problem) = (bundles.clone(), problem(instance, weights, true));
+    let (fullest, mut problem) = (bundles.clone(), problem(instance)?);
+    problem.fill_first = true;
+    let mut prices = problem.estimate(engine, weights)?;
     loop {
         let mut clean = true;
         for (agent, bundle) in bundles.iter_mut().enumerate() {
             bundle.sort_unstable_by_key(|&good| {
-                (
-                    instance.min_copies(good as usize) == 0,
-                    !weights[agent * instance.goods() + good as usize],
-                    good,
-                )
+                (instance.min_copies(good as usize) == 0, !weights.row(agent)[good as usize], good)
             });
             let (_, dropped) = split(instance, agent, bundle);
             clean &= dropped.is_empty();
-            problem.barred[agent].extend(dropped);
+            dropped.into_iter().for_each(|good| problem.barred.set(agent, good as usize));
         }
         if clean {
             break;
         }
-        bundles = solve(engine, instance, &problem)?;
+        let solution =
+            with_forced(instance, problem.solve_from(engine, weights.values(), &prices)?);
+        (bundles, prices) = (solution.bundles, solution.prices);
     }
     top_up(instance, &mut bundles);
     let merit = |bundles: &Bundles| (is_feasible(instance, bundles), size(bundles));
@@ -49,8 +49,8 @@ pub(crate) fn without_clashes(
     if merit(&bundles) == ideal {
         return Ok(bundles);
     }
-    let search = exhaustive::search(instance, false);
-    match search.best {
+    let (searched, finished) = exhaustive::fullest(instance);
+    match searched {
         Some(best) if merit(&best) > merit(&bundles) => Ok(best),
         _ if is_feasible(instance, &bundles) => Ok(bundles),
         _ => {
@@ -65,11 +65,8 @@ pub(crate) fn without_clashes(
                 .map(|&agent| bundles[agent].len())
                 .chain(goods.iter().map(|&good| loads[good] as usize))
                 .sum();
-            let kind = if search.finished {
-                ShortfallKind::Clashes
-            } else {
-                ShortfallKind::ClashesUnproved
-            };
+            let kind =
+                if finished { ShortfallKind::Clashes } else { ShortfallKind::ClashesUnproved };
             Err(unmet(instance, kind, (agents, goods), found))
         }
     }

@@ -1,8 +1,14 @@
 //! Envy beyond one good, weighted where quotas differ.
 
 use super::Bundles;
+use crate::fairness::Property;
 use crate::kernels::EnvyCell;
 use crate::model::Instance;
+
+/// The property that [`is_fair`] tests.
+pub(crate) fn property(instance: &Instance) -> Property {
+    if instance.quotas_differ() { Property::Wef1 } else { Property::Ef1 }
+}
 
 /// The utility at which `agent` is content about `other` holding `bundle`.
 #[inline]
@@ -12,9 +18,14 @@ pub(crate) fn bar(
     (agent, other): (usize, usize),
     bundle: &[u32],
 ) -> u64 {
-    let rest = EnvyCell::seen_by(instance, agent, bundle).without_best();
+    weighted(EnvyCell::seen_by(instance, agent, bundle).without_best(), weights, (agent, other))
+}
+
+/// The worth of `other`'s goods to `agent`, scaled from the one's weight to the other's.
+#[inline]
+pub(super) fn weighted(rest: u64, weights: Option<&[u32]>, (agent, other): (usize, usize)) -> u64 {
     match weights {
-        Some(weights) if rest > 0 => {
+        Some(weights) if rest > 0 && weights[agent] != weights[other] => {
             let scaled =
                 (u128::from(rest) * u128::from(weights[agent])).div_ceil(weights[other].into());
             scaled.min(1 << 62) as u64

@@ -1,67 +1,57 @@
-//! The best assignments under copies, quotas, conflicts and demands.
+//! The best assignments under copies, quotas, conflicts, demands and forced pairs.
 
-use super::Bundles;
 use super::demands::{count_demands, shortfall};
 use crate::engine::Engine;
-use crate::kernels::assignment::Assignment;
+use crate::kernels::assignment::{Assignment, Solution};
 use crate::model::{Instance, Result};
 
 /// What is left to assign once the forced pairs are.
-pub(super) fn problem<'a>(
-    instance: &Instance,
-    weights: &'a [u32],
-    fill_first: bool,
-) -> Assignment<'a, u32> {
+pub(crate) fn problem(instance: &Instance) -> Result<Assignment> {
     let (agents, goods) = (0..instance.agents(), 0..instance.goods());
-    let mut problem = Assignment {
-        weights,
-        rooms: agents.clone().map(|agent| instance.room(agent)).collect(),
-        supplies: goods.clone().map(|good| instance.supply(good)).collect(),
-        minimums: goods.map(|good| instance.min_copies(good) as usize).collect(),
-        barred: agents
-            .clone()
-            .map(|agent| instance.conflicts_of(agent).map(|good| good as u32).collect())
-            .collect(),
-        fill_first: fill_first || agents.into_iter().any(|agent| instance.demand(agent) > 0),
-    };
+    let mut problem = Assignment::new(
+        agents.clone().map(|agent| instance.room(agent)).collect(),
+        goods.clone().map(|good| instance.supply(good)).collect(),
+    )?;
+    problem.minimums = goods.map(|good| instance.min_copies(good) as usize).collect();
+    for agent in agents {
+        problem.demanding[agent] = instance.demand(agent) > 0;
+        instance.conflicts_of(agent).for_each(|good| problem.barred.set(agent, good));
+    }
     for (agent, good) in instance.forced_pairs() {
         problem.rooms[agent] -= 1;
         problem.supplies[good] -= 1;
         problem.minimums[good] = problem.minimums[good].saturating_sub(1);
-        problem.barred[agent].push(good as u32);
+        problem.taken[good] += 1;
+        problem.barred.set(agent, good);
     }
-    problem
+    Ok(problem)
 }
 
-/// The optimum of a [`problem`], with the forced pairs put back.
-pub(super) fn solve(
-    engine: &Engine,
-    instance: &Instance,
-    problem: &Assignment<u32>,
-) -> Result<Bundles> {
-    let mut bundles = problem.solve(engine)?;
-    instance.forced_pairs().for_each(|(agent, good)| bundles[agent].push(good as u32));
-    Ok(bundles)
+/// Puts the forced pairs back into the solution of a [`problem`].
+pub(crate) fn with_forced(instance: &Instance, mut solution: Solution) -> Solution {
+    instance.forced_pairs().for_each(|(agent, good)| solution.bundles[agent].push(good as u32));
+    solution
 }
 
-/// The heaviest assignment that meets the demands, clashes aside.
+/// The assignment that meets the demands and is heaviest by the values of `weights`, clashes aside.
 pub(super) fn heaviest(
     engine: &Engine,
     instance: &Instance,
-    weights: &[u32],
+    weights: &Instance,
     fill_first: bool,
-) -> Result<Bundles> {
+) -> Result<Solution> {
     count_demands(instance)?;
-    let bundles = solve(engine, instance, &problem(instance, weights, fill_first))?;
-    shortfall(instance, &bundles).map_or(Ok(bundles), Err)
+    let problem = Assignment { fill_first, ..problem(instance)? };
+    let solution = with_forced(instance, problem.solve(engine, weights)?);
+    shortfall(instance, &solution.bundles).map_or(Ok(solution), Err)
 }
 
 /// The highest welfare that meets the demands, clashes aside.
-pub(crate) fn optimum(engine: &Engine, instance: &Instance) -> Result<Bundles> {
-    heaviest(engine, instance, instance.values(), false)
+pub(crate) fn optimum(engine: &Engine, instance: &Instance) -> Result<Solution> {
+    heaviest(engine, instance, instance, false)
 }
 
 /// The highest welfare among the assignments with the most goods, clashes aside.
-pub(crate) fn fullest(engine: &Engine, instance: &Instance) -> Result<Bundles> {
-    heaviest(engine, instance, instance.values(), true)
+pub(crate) fn fullest(engine: &Engine, instance: &Instance) -> Result<Solution> {
+    heaviest(engine, instance, instance, true)
 }

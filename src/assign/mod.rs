@@ -8,6 +8,7 @@ pub(crate) mod exhaustive;
 pub(crate) mod flow;
 pub(crate) mod leftovers;
 pub(crate) mod picking;
+pub(crate) mod repair;
 pub(crate) mod wishlist;
 
 use crate::fairness::first_breach;
@@ -27,7 +28,24 @@ pub(crate) fn size(bundles: &Bundles) -> usize {
 
 /// How many agents hold each good.
 pub(crate) fn loads(instance: &Instance, bundles: &Bundles) -> Vec<u32> {
-    Allocation::from_lists(bundles.clone()).loads(instance.goods())
+    let mut loads = vec![0; instance.goods()];
+    bundles.iter().flatten().for_each(|&good| loads[good as usize] += 1);
+    loads
+}
+
+/// The sum of the squared loads. Among assignments of one size, the most even has the least.
+pub(crate) fn unevenness(instance: &Instance, bundles: &Bundles) -> u64 {
+    loads(instance, bundles).into_iter().map(|load| u64::from(load).pow(2)).sum()
+}
+
+/// What a bundle within an agent's quota is worth to it.
+pub(crate) fn utility(instance: &Instance, agent: usize, bundle: &[u32]) -> u64 {
+    let row = instance.row(agent);
+    bundle.iter().map(|&good| u64::from(row[good as usize])).sum()
+}
+
+pub(crate) fn welfare(instance: &Instance, bundles: &Bundles) -> u64 {
+    bundles.iter().enumerate().map(|(agent, bundle)| utility(instance, agent, bundle)).sum()
 }
 
 pub(crate) fn is_feasible(instance: &Instance, bundles: &Bundles) -> bool {

@@ -125,5 +125,6 @@ pub(crate) fn nearest(engine: &Engine, instance: &Instance, bundles: &Bundles) -
             .iter()
             .for_each(|&good| weights[agent * instance.goods() + good as usize] |= 1 << 31);
     }
-    without_clashes(engine, instance, &weights, heaviest(engine, instance, &weights, true)?)
+    let weights = Instance::from_values(instance.agents(), instance.goods(), weights)?;
+    without_clashes(engine, instance, &weights, heaviest(engine, instance, &weights, true)?.bundles)
 }

@@ -45,11 +45,16 @@ impl Stock {
         self.free[good as usize / 64] >> (good % 64) & 1 == 1
     }
 
+    /// The free goods, in order.
+    pub fn goods(&self) -> impl Iterator<Item = u32> + '_ {
+        self.listed.iter().copied().filter(|&good| self.has(good))
+    }
+
     pub fn remove(&mut self, good: u32) {
         self.free[good as usize / 64] &= !(1 << (good % 64));
         self.count -= 1;
         if self.count < self.listed.len() / 2 {
-            self.listed = self.listed.iter().copied().filter(|&good| self.has(good)).collect();
+            self.listed = self.goods().collect();
         }
     }
 }

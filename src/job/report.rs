@@ -22,6 +22,7 @@ pub struct JobReport {
 }
 
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "a job has only one")]
 pub(super) enum Origin {
     Made(Outcome),
     Given(Allocation),

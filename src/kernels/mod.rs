@@ -13,6 +13,7 @@
 //! ```
 
 pub(crate) mod assignment;
+mod auction;
 pub(crate) mod closure;
 pub(crate) mod eliminate;
 pub(crate) mod envy_table;
@@ -35,6 +36,7 @@ pub(crate) mod standings;
 pub(crate) mod verdicts;
 
 pub use crate::model::BitMatrix;
+pub use assignment::{Sale, auction};
 pub use closure::transitive_closure;
 pub use envy_table::{EnvyCell, envy_table};
 pub use field::PRIME;

@@ -119,12 +119,6 @@ impl Allocation {
         loads
     }
 
-    /// The sum over all agents of what their goods are worth to them.
-    pub(crate) fn welfare(&self, instance: &Instance) -> u64 {
-        let own = |agent| self.bundle(agent).map(move |good| u64::from(instance.row(agent)[good]));
-        (0..self.agents()).flat_map(own).sum()
-    }
-
     /// Refuses an allocation that is not one of `instance`. Broken constraints are left to the
     /// checker, except that in an instance without copies a good given twice is a mistake.
     pub(crate) fn validate(&self, instance: &Instance) -> Result<()> {

@@ -60,6 +60,11 @@ impl BitMatrix {
         self.words[row * self.stride + column / 32] |= 1 << (column % 32);
     }
 
+    #[inline]
+    pub(crate) fn clear(&mut self, row: usize, column: usize) {
+        self.words[row * self.stride + column / 32] &= !(1 << (column % 32));
+    }
+
     /// The columns of the bits that are set in a row, in order.
     pub(crate) fn ones(&self, row: usize) -> impl Iterator<Item = usize> + '_ {
         let words = &self.words[row * self.stride..][..self.stride];

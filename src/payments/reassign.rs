@@ -8,7 +8,7 @@ impl Engine {
     /// envy-freeable. One that already is stays as it is.
     ///
     /// No agent is moved to a bundle that breaks its quota, conflicts or forced pairs. Under such
-    /// constraints the result may therefore still not be envy-freeable. The search runs on the CPU.
+    /// constraints the result may therefore still not be envy-freeable.
     ///
     /// ```
     /// use evenhand::{Allocation, Engine, Instance};
@@ -42,21 +42,14 @@ impl Engine {
                 && !(instance.has_conflicts()
                     && allocation.bundle(holder).any(|good| instance.is_conflict(agent, good)))
         };
-        let barred_for = |agent| {
-            (0..agents)
-                .filter(|&holder| holder != agent && !suits(agent, holder))
-                .map(|holder| holder as u32)
-                .collect()
-        };
-        let problem = Assignment {
-            weights: &weights.cells,
-            rooms: vec![1; agents],
-            supplies: vec![1; agents],
-            minimums: vec![0; agents],
-            barred: (0..agents).map(barred_for).collect(),
-            fill_first: true,
-        };
-        let holders = problem.solve(self)?;
+        let mut problem = Assignment::new(vec![1; agents], vec![1; agents])?;
+        problem.fill_first = true;
+        for agent in 0..agents {
+            for holder in (0..agents).filter(|&holder| holder != agent && !suits(agent, holder)) {
+                problem.barred.set(agent, holder);
+            }
+        }
+        let holders = problem.solve_wide(self, &weights.cells)?.bundles;
         Ok(Allocation::from_lists(
             holders.iter().flatten().map(|&holder| allocation.held(holder as usize).to_vec()),
         ))

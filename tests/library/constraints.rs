@@ -7,7 +7,7 @@ use evenhand::Property::*;
 use evenhand::{Allocation, Engine, Error, Instance, Method, Options, ShortfallKind};
 
 /// A constrained instance, and whether its quotas are demands.
-fn constrained(rng: &mut Rng, agents: usize, goods: usize, most: usize) -> (Instance, bool) {
+pub fn constrained(rng: &mut Rng, agents: usize, goods: usize, most: usize) -> (Instance, bool) {
     let mut instance =
         rng.instance(agents, goods).with_conflicts(rng.pairs(agents, goods, 7)).unwrap();
     instance = instance

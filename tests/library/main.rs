@@ -1,5 +1,6 @@
 //! The library against brute force, and the GPU against the CPU. One binary, so they share devices.
 
+mod assignments;
 mod batches;
 mod checking;
 mod constraints;

@@ -1,0 +1,219 @@
+//! A feasible assignment, and the small changes that keep it feasible and as full.
+
+mod choice;
+
+pub(crate) use choice::BestExchanges;
+
+use super::{Bundles, size, utility};
+use crate::model::{Instance, NONE};
+use std::cell::Cell;
+
+/// An agent gives up one good and takes another. Either may be [`NONE`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Change {
+    pub agent: u32,
+    pub drops: u32,
+    pub takes: u32,
+    /// What its utility rises by.
+    pub gain: i64,
+}
+
+/// A change, and that of the agent whose good it takes, unless a copy was spare.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Exchange {
+    pub own: Change,
+    pub partner: Option<Change>,
+}
+
+impl Exchange {
+    pub fn changes(&self) -> impl Iterator<Item = &Change> {
+        std::iter::once(&self.own).chain(&self.partner)
+    }
+
+    /// The good that loses a holder, and the one that gains one. After a swap they are the same.
+    fn freed_and_drawn(&self) -> (u32, u32) {
+        (self.own.drops, self.partner.unwrap_or(self.own).takes)
+    }
+
+    pub fn gain(&self) -> i64 {
+        self.changes().map(|change| change.gain).sum()
+    }
+}
+
+pub(crate) struct Holdings<'a> {
+    pub instance: &'a Instance,
+    pub bundles: Bundles,
+    pub utilities: Vec<u64>,
+    /// No exchange lowers a utility to below this.
+    pub floor: u64,
+    /// The optimum's prices, which guide the search.
+    prices: &'a [i64],
+    /// For each good, its holders and what it is worth to them.
+    holders: Vec<Vec<(u32, u32)>>,
+    /// The mean number of holders, rounded up.
+    usual_load: usize,
+    /// The goods with a copy to spare, in order.
+    spare: Vec<u32>,
+    /// For each agent, its best spare good when it last looked, or `None` if it must look again.
+    fallbacks: Vec<Cell<Option<u32>>>,
+}
+
+impl<'a> Holdings<'a> {
+    pub fn new(instance: &'a Instance, bundles: Bundles, prices: &'a [i64]) -> Self {
+        let mut holders = vec![Vec::new(); instance.goods()];
+        for (agent, bundle) in bundles.iter().enumerate() {
+            for &good in bundle {
+                holders[good as usize].push((agent as u32, instance.row(agent)[good as usize]));
+            }
+        }
+        let is_spare = |&good: &u32| holders[good as usize].len() < instance.supply(good as usize);
+        Self {
+            instance,
+            utilities: (0..bundles.len())
+                .map(|agent| utility(instance, agent, &bundles[agent]))
+                .collect(),
+            floor: 0,
+            prices,
+            usual_load: size(&bundles).div_ceil(holders.len().max(1)).max(1),
+            spare: (0..holders.len() as u32).filter(is_spare).collect(),
+            fallbacks: vec![Cell::new(None); bundles.len()],
+            holders,
+            bundles,
+        }
+    }
+
+    fn is_spare(&self, good: u32) -> bool {
+        self.holders[good as usize].len() < self.instance.supply(good as usize)
+    }
+
+    pub fn bundle_after(&self, change: &Change) -> Vec<u32> {
+        let all = self.bundles[change.agent as usize].iter().copied().chain([change.takes]);
+        all.filter(|&good| good != change.drops && good != NONE).collect()
+    }
+
+    pub fn utility_after(&self, change: &Change) -> u64 {
+        self.utilities[change.agent as usize].wrapping_add_signed(change.gain)
+    }
+
+    fn allows(&self, change: &Change) -> bool {
+        let (agent, instance) = (change.agent as usize, self.instance);
+        let bundle = &self.bundles[agent];
+        let sinks = change.gain < 0 && self.utility_after(change) < self.floor;
+        if sinks || instance.is_forced(agent, change.drops as usize) {
+            return false;
+        }
+        if change.takes == NONE {
+            return bundle.len() > instance.demand(agent);
+        }
+        !bundle.contains(&change.takes)
+            && (change.drops != NONE || bundle.len() < instance.room(agent))
+            && !instance.is_conflict(agent, change.takes as usize)
+            && (!instance.has_clashes()
+                || instance.permits(agent, change.takes as usize, &self.bundle_after(change)))
+    }
+
+    /// Whether an exchange from [`Self::each_exchange`] keeps the assignment feasible.
+    pub fn permits(&self, exchange: &Exchange) -> bool {
+        let (freed, drawn) = exchange.freed_and_drawn();
+        let loads_hold = freed == drawn
+            || (self.is_spare(drawn)
+                && self.holders[freed as usize].len()
+                    > self.instance.min_copies(freed as usize) as usize);
+        loads_hold && exchange.changes().all(|change| self.allows(change))
+    }
+
+    /// Whether an exchange moves a holder from one good to another with at least two fewer.
+    pub fn evens_loads(&self, exchange: &Exchange) -> bool {
+        let (freed, drawn) = exchange.freed_and_drawn();
+        freed != drawn
+            && self.holders[freed as usize].len() > self.holders[drawn as usize].len() + 1
+    }
+
+    /// A spare good that an agent may take: its best when it last looked. [`NONE`] if it has none.
+    fn fallback(&self, agent: usize) -> u32 {
+        if let Some(good) =
+            self.fallbacks[agent].get().filter(|&good| good == NONE || self.is_spare(good))
+        {
+            return good;
+        }
+        let (row, mut best) = (self.instance.row(agent), NONE);
+        for &good in &self.spare {
+            if (best == NONE || row[good as usize] > row[best as usize])
+                && !self.bundles[agent].contains(&good)
+                && !self.instance.is_conflict(agent, good as usize)
+            {
+                best = good;
+            }
+        }
+        self.fallbacks[agent].set(Some(best));
+        best
+    }
+
+    /// Visits the exchanges in which `agent` drops one good, or nothing, and takes another: from
+    /// stock, by a swap, or from a holder who makes do with a spare good. Those that should lose more
+    /// welfare than is `affordable` are passed over. Most others are discarded by their score, so
+    /// [`Self::permits`] is left to the caller.
+    #[inline]
+    pub fn each_exchange(
+        &self,
+        agent: usize,
+        (drops, takes): (u32, u32),
+        affordable: f64,
+        mut visit: impl FnMut(Exchange),
+    ) {
+        let own_loss = self.surplus(agent, drops) - self.surplus(agent, takes);
+        if own_loss as f64 > affordable {
+            return;
+        }
+        let may_free =
+            drops != NONE && (own_loss + self.prices[drops as usize]) as f64 <= affordable;
+        let worth = |agent: u32, good: u32| {
+            self.instance
+                .row(agent as usize)
+                .get(good as usize)
+                .map_or(0, |&value| i64::from(value))
+        };
+        let agent = agent as u32;
+        let own = Change { agent, drops, takes, gain: worth(agent, takes) - worth(agent, drops) };
+        if drops != NONE && self.is_spare(takes) {
+            visit(Exchange { own, partner: None });
+        }
+        for &(holder, value) in self.holders[takes as usize].iter().filter(|one| one.0 != agent) {
+            let replaced_by = |good: u32| {
+                let gain = worth(holder, good) - i64::from(value);
+                Exchange {
+                    own,
+                    partner: Some(Change { agent: holder, drops: takes, takes: good, gain }),
+                }
+            };
+            visit(replaced_by(drops));
+            let spare = if may_free { self.fallback(holder as usize) } else { NONE };
+            if spare != NONE && spare != drops {
+                visit(replaced_by(spare));
+            }
+        }
+    }
+
+    pub fn apply(&mut self, exchange: &Exchange) {
+        for change in exchange.changes() {
+            let agent = change.agent as usize;
+            self.bundles[agent] = self.bundle_after(change);
+            self.utilities[agent] = self.utility_after(change);
+            self.fallbacks[agent].set(None);
+            if let Some(holders) = self.holders.get_mut(change.drops as usize) {
+                holders.retain(|holder| holder.0 != change.agent);
+            }
+            if let Some(holders) = self.holders.get_mut(change.takes as usize) {
+                holders.push((change.agent, self.instance.row(agent)[change.takes as usize]));
+            }
+        }
+        let (freed, drawn) = exchange.freed_and_drawn();
+        for good in [freed, drawn].into_iter().filter(|&good| good != NONE) {
+            match (self.spare.binary_search(&good), self.is_spare(good)) {
+                (Err(place), true) => self.spare.insert(place, good),
+                (Ok(place), false) => _ = self.spare.remove(place),
+                _ => {}
+            }
+        }
+    }
+}
