@@ -74,7 +74,11 @@ pub(super) fn decimal_mark(
 ) -> Result<DecimalMark> {
     /// So many points with three digits after them, and no comma, were written by a program.
     const ENOUGH: usize = 10_000;
+    const MOST_CELLS: usize = 1_000_000;
     let only_points = delimiter != b';' && !rows.par_iter().any(|row| row.has(b','));
+    // A file without commas has decimal points whatever follows, and the search is only for a notice.
+    let most_rows = if only_points { MOST_CELLS / columns.len().max(1) + 1 } else { rows.len() };
+    let rows = &rows[..rows.len().min(most_rows)];
     let (mut comma, mut point, mut plain_point, mut points) = (None, None, None, 0);
     let is_value = |cell: &(usize, &str)| columns.binary_search(&cell.0).is_ok();
     let unmarked =

@@ -173,7 +173,7 @@ pub(super) fn look_like_ranks(instance: &Instance) -> bool {
             return false;
         }
     }
-    ranked >= 2 && ranked >= 2 * others && (longest >= 3 || (longest == 2 && ranked >= 4))
+    ranked >= 2 && ranked >= 2 * others && longest >= 3
 }
 
 fn has_repeats(counts: &mut [u32]) -> bool {

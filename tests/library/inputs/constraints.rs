@@ -77,6 +77,10 @@ fn a_name_with_a_tab_comes_back_from_the_csv_report() {
 #[test]
 fn an_agent_without_a_quota_demands_nothing() {
     let partial = || input(PANEL).with_quota(file("a,3\n")).with_fill(true);
+    assert_eq!(
+        read(partial()).json()["allocation"],
+        json!({"a": ["u", "v", "w"], "b": [], "c": []})
+    );
     let report = read(partial().with_copies(3).with_conflicts(file("b,u\n"))).json();
     assert_eq!(report["allocation"]["a"], json!(["u", "v", "w"]));
     assert_eq!(report["allocation"]["b"], json!(["v", "w"]));

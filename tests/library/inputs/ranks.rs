@@ -12,6 +12,7 @@ fn rows_that_only_look_like_ranks_get_a_notice() {
     let plain =
         read(input(GRID)).is("Art,Band,Chess Kim:1,3,2 Lou:2,1,3 Mo:3,2,1").says(&["--ranks"]);
     assert!(plain.report(Format::Html).contains("--ranks"));
+    read(input("Name,A,B\nKim,2,1\nLou,2,1\nMo,1,2\nNed,2,1\n")).quietly();
     read_with(Reader::new().with_ranks(false), input(GRID)).quietly();
     read_with(Reader::new().with_ranks(true), input(GRID)).is(POINTS).quietly();
 }

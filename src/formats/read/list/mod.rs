@@ -20,8 +20,10 @@ pub(super) fn read(reader: &mut Reader, mut frame: Frame, columns: Columns) -> R
     let headed = frame.header.unwrap_or_else(|| has_header(reader, &frame, columns));
     if headed && frame.header.is_none() && !labels::heads_list(headings) {
         let (line, heading) = (frame.rows[0].line, headings[2]);
+        let is_clear = labels::is_label(headings[0]) || labels::labels_values(heading);
+        let other = if is_clear { "" } else { "; if it is a pair, pass --header no" };
         reader.notices.push(format!(
-            "line {line} was taken as a header, as {heading:?} is not a value; if it is a pair, pass --header no"
+            "line {line} was taken as a header, as {heading:?} is not a value{other}"
         ));
     }
     // Cells that no heading and no flag accounts for could be more values.
