@@ -2,7 +2,7 @@
 // of 32 rows in workgroup memory, and each invocation keeps 4 rows by 128 columns in registers.
 
 // `stride` counts vectors of 128 bits.
-struct Params { vertices: u32, stride: u32, round: u32, first_group: u32 }
+struct Params { vertices: u32, stride: u32, round: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage> matrix: array<vec4u>;
@@ -41,7 +41,7 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     if workgroupUniformLoad(&settled) != 0u {
         return;
     }
-    let tile = params.first_group + group_index(grid);
+    let tile = group_index(grid);
     let tiles_across = div_ceil(params.stride, ACROSS);
     let band = lane / ACROSS;
     let row = tile / tiles_across * ROWS + band * 4u;

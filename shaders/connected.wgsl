@@ -1,7 +1,7 @@
 // Tries every left cut with every order of three agents, and keeps the first trial that works.
 // The test is `Line::right_cut` in connected.rs. A last dispatch reports the winner's right cut.
 
-struct Params { goods: u32, first_trial: u32, report: u32 }
+struct Params { goods: u32, report: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage> sums0: array<Wide>;
@@ -59,7 +59,7 @@ fn right_cut(trial: u32) -> u32 {
 fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     let best = atomicLoad(&found[0]);
     let reporting = params.report != 0u;
-    let trial = select(params.first_trial + invocation_index(grid, lane), best, reporting);
+    let trial = select(invocation_index(grid, lane), best, reporting);
     if trial > best || trial / 6u > params.goods {
         return;
     }

@@ -1,6 +1,8 @@
 // Folds each agent's row of the envy table into its standing. One workgroup an agent.
 
-struct Params { rows: u32, columns: u32, first_agent: u32, weighted: u32 }
+// A row has `width` cells: `columns` bundles, and perhaps the goods that nobody holds.
+// In a `plain` instance they add up to the agent's share, and `shares` is not read.
+struct Params { columns: u32, width: u32, first_agent: u32, weighted: u32, plain: u32 }
 
 const TESTS = 5u;
 
@@ -25,26 +27,43 @@ struct Standing {
 
 // The five tests, then the most envied agent.
 var<workgroup> first: array<atomic<u32>, 6>;
+// The two words of the row's sum, then the best good outside the agent's own bundle.
+var<workgroup> share: array<atomic<u32>, 3>;
+
+fn add_to_share(row: u32, lane: u32, own_column: u32) {
+    var sum = Wide();
+    var best = 0u;
+    for (var column = lane; column < params.width; column += GROUP) {
+        sum = add(sum, table[row * params.width + column].sum);
+        best = max(best, select(table[row * params.width + column].largest, 0u, column == own_column));
+    }
+    let low = atomicAdd(&share[0], sum.x) + sum.x;
+    atomicAdd(&share[1], sum.y + u32(low < sum.x));
+    atomicMax(&share[2], best);
+}
 
 @compute @workgroup_size(GROUP)
 fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     let row = group_index(grid);
-    if row >= params.rows {
-        return;
+    if lane < 3u {
+        atomicStore(&share[lane], 0u);
     }
     if lane <= TESTS {
         atomicStore(&first[lane], NONE);
     }
     workgroupBarrier();
     let agent = params.first_agent + row;
+    if params.plain != 0u && lane < params.width {
+        add_to_share(row, lane, column_of[agent]);
+    }
     var own = Wide();
     if column_of[agent] != NONE {
-        own = table[row * params.columns + column_of[agent]].sum;
+        own = table[row * params.width + column_of[agent]].sum;
     }
     var envy = Wide();
     var envied = NONE;
     for (var column = lane; column < params.columns; column += GROUP) {
-        let cell = table[row * params.columns + column];
+        let cell = table[row * params.width + column];
         let other = holders[column];
         if less(own, cell.sum) {
             let gap = subtract(cell.sum, own);
@@ -67,7 +86,12 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     }
     workgroupBarrier();
     if lane == 0u {
-        var standing = Standing(own, shares[row].sum, largest, array<u32, TESTS>(), atomicLoad(&first[TESTS]), shares[row].largest, 0u);
+        let total = Wide(atomicLoad(&share[0]), atomicLoad(&share[1]));
+        var standing = Standing(own, total, largest, array<u32, TESTS>(), atomicLoad(&first[TESTS]), atomicLoad(&share[2]), 0u);
+        if params.plain == 0u {
+            standing.total = shares[row].sum;
+            standing.best_outside = shares[row].largest;
+        }
         for (var test = 0u; test < TESTS; test++) {
             standing.first[test] = atomicLoad(&first[test]);
         }

@@ -1,7 +1,8 @@
 // Builds the graph with one vertex a rule, 32 edges an invocation. An edge says that one rule
 // fires another. The last vertex stands for the start, and fires what the plain payments do.
+// A dispatch adds the edges that one block of path lengths decides.
 
-struct Params { rules: u32, stride: u32, agents: u32, wide: u32 }
+struct Params { rules: u32, stride: u32, first_agent: u32, rows: u32, first_other: u32, width: u32, wide: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage> lengths: array<u32>;
@@ -18,12 +19,20 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     }
     let cause = triggers[min(source, params.rules - 1u)];
     let start = index % params.stride * 32u;
-    var word = 0u;
+    let column = cause.other - params.first_other;
+    if source < params.rules && column >= params.width {
+        return;
+    }
+    var word = edges[index];
     for (var rule = start; rule < min(start + 32u, params.rules); rule++) {
         let effect = triggers[rule];
+        let row = effect.agent - params.first_agent;
+        if row >= params.rows {
+            continue;
+        }
         var forced = payments[effect.agent];
         if source < params.rules {
-            forced = subtract(cause.demands, length_at(effect.agent * params.agents + cause.other));
+            forced = subtract(cause.demands, length_at(row * params.width + column));
         }
         word |= u32(!is_negative(subtract(forced, effect.reaches))) << (rule - start);
     }

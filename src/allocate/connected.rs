@@ -149,9 +149,9 @@ fn on_gpu(
     instance: &Instance,
 ) -> Result<Option<(usize, usize)>> {
     use crate::kernels::{scan, shaders::CONNECTED};
-    /// Trials in one dispatch, to keep clear of watchdogs.
-    const TRIALS: usize = 1 << 25;
     let goods = instance.goods();
+    stream.require_buffer(2 * goods)?;
+    stream.reserve(9 * goods + 2 * goods.min(stream.tile_width()))?;
     let tiles = stream.resident(instance)?;
     let sums = [stream.scratch(2 * goods)?, stream.scratch(2 * goods)?, stream.scratch(2 * goods)?];
     for (agent, sums) in sums.iter().enumerate() {
@@ -169,10 +169,8 @@ fn on_gpu(
     }
     let found = stream.upload(&[NONE; 2])?;
     let buffers = [&sums[0], &sums[1], &sums[2], &found];
-    for trials in crate::device::ranges(6 * (goods + 1), TRIALS) {
-        stream.each(&CONNECTED, trials.len(), &[goods, trials.start, 0], &buffers)?;
-    }
-    stream.each(&CONNECTED, 1, &[goods, 0, 1], &buffers)?;
+    stream.looping_at_most(128).each(&CONNECTED, 6 * (goods + 1), &[goods, 0], &buffers)?;
+    stream.each(&CONNECTED, 1, &[goods, 1], &buffers)?;
     let found: Vec<u32> = stream.read(&found)?;
     Ok((found[0] != NONE).then(|| (found[0] as usize, found[1] as usize)))
 }

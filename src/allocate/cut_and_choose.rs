@@ -4,6 +4,7 @@ use super::{Method, require_agents};
 use crate::engine::{Cost, Engine, step};
 use crate::kernels::reduce;
 use crate::model::{Allocation, Error, Instance, NONE, Result, limits};
+use rayon::prelude::*;
 use std::ops::Range;
 
 /// Valuations that are known only by asking what a set of goods is worth.
@@ -67,13 +68,12 @@ impl ValueQueries for AdditiveQueries<'_> {
             instance: Some(self.instance),
             ..Cost::streaming(set.iter().map(Range::len).sum())
         };
-        let row = self.instance.row(agent);
         step!(
             self.engine,
             "a value query",
             cost,
             |stream| sum_on_gpu(stream, self.instance, agent, set),
-            Ok(set.iter().map(|run| reduce::sum(&row[run.clone()])).sum()),
+            Ok(set.iter().map(|run| reduce::sum(&self.instance.row(agent)[run.clone()])).sum()),
         )
     }
 }
@@ -85,9 +85,10 @@ fn sum_on_gpu(
     agent: usize,
     set: &[Range<usize>],
 ) -> Result<u64> {
-    let tiles = stream.resident(instance)?;
+    let areas = stream.areas(instance.agents(), instance.goods());
     let mut results = Vec::new();
-    for tile in tiles.iter().filter(|tile| tile.rows.contains(&agent)) {
+    for tile in areas.iter().filter(|tile| tile.rows.contains(&agent)) {
+        let values = stream.tile(instance, tile)?;
         let Range { start, end } = tile.columns;
         let cell = |good: usize| {
             (agent - tile.rows.start) * (end - start) + good.clamp(start, end) - start
@@ -97,7 +98,7 @@ fn sum_on_gpu(
             // The gaps between runs are segments too. An empty one at the end keeps them paired.
             let bounds =
                 runs.iter().flat_map(|run| [run.start, run.end]).chain([runs[runs.len() - 1].end]);
-            results.push(reduce::gpu::summarise(stream, &tile.values, bounds.map(cell), 0)?);
+            results.push(reduce::gpu::summarise(stream, &values, bounds.map(cell), 0)?);
         }
     }
     Ok(stream
@@ -134,14 +135,86 @@ fn owners(queries: &(impl ValueQueries + ?Sized)) -> Result<Vec<u32>> {
     }
     let cut = low + usize::from(value(0, 0..low)? <= value(0, low + 1..goods)?);
     let left = u32::from(value(1, 0..cut)? >= value(1, cut..goods)?);
-    let mut owners = vec![1 - left; goods];
-    owners[..cut].fill(left);
-    Ok(owners)
+    Ok(Split { cut, left }.owners(goods))
+}
+
+/// The goods on the left of the cut, and the agent who gets them.
+#[derive(PartialEq)]
+struct Split {
+    cut: usize,
+    left: u32,
+}
+
+impl Split {
+    fn owners(&self, goods: usize) -> Vec<u32> {
+        let mut owners = vec![1 - self.left; goods];
+        owners[..self.cut].fill(self.left);
+        owners
+    }
+
+    /// With additive values, prefix sums answer all of the queries at once.
+    fn on_cpu(instance: &Instance) -> Self {
+        const RUN: usize = 1 << 14;
+        let row = instance.row(0);
+        let runs: Vec<u64> = row.par_chunks(RUN).map(reduce::sum).collect();
+        let total: u64 = runs.iter().sum();
+        let (mut good, mut before) = (0, 0);
+        while good + RUN < row.len() && 2 * (before + runs[good / RUN]) <= total {
+            (good, before) = (good + RUN, before + runs[good / RUN]);
+        }
+        while good + 1 < row.len() && 2 * (before + u64::from(row[good])) <= total {
+            (good, before) = (good + 1, before + u64::from(row[good]));
+        }
+        let cut = good + usize::from(2 * before + u64::from(row[good]) <= total);
+        let (left, right) = instance.row(1).split_at(cut);
+        Self { cut, left: u32::from(reduce::sum(left) >= reduce::sum(right)) }
+    }
+
+    #[cfg(feature = "gpu")]
+    fn on_gpu(stream: &mut crate::device::Stream, instance: &Instance) -> Result<Self> {
+        use crate::kernels::{scan::Scan, shaders::CUT_AND_CHOOSE};
+        stream.reserve(6 * instance.goods())?;
+        let (cutter, chooser) =
+            (Scan::new(stream, false, false)?, Scan::new(stream, false, false)?);
+        let mut scanned = Vec::new();
+        for area in stream.areas(2, instance.goods()) {
+            let (values, width) = (stream.tile(instance, &area)?, area.columns.len());
+            let sums = [
+                cutter.extend(stream, &values, width, 0, 1)?,
+                chooser.extend(stream, &values, width, width, 1)?,
+            ];
+            scanned.push((area.columns, values, sums));
+        }
+        let split = stream.scratch(2)?;
+        for (goods, values, sums) in &scanned {
+            let buffers = [values, &sums[0], &sums[1], &cutter.total, &chooser.total, &split];
+            stream.each(
+                &CUT_AND_CHOOSE,
+                goods.len(),
+                &[goods.len(), goods.start, instance.goods()],
+                &buffers,
+            )?;
+        }
+        let split: Vec<u32> = stream.read(&split)?;
+        Ok(Self { cut: split[0] as usize, left: split[1] })
+    }
 }
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocation> {
     require_agents(instance, 2, Method::CutAndChoose, Method::RoundRobin)?;
-    let mut owners = owners(&AdditiveQueries::new(engine, instance))?;
+    let goods = instance.goods();
+    if goods == 0 {
+        return Ok(Allocation::from_owners(2, &[]));
+    }
+    let cost = Cost::passes(0.0, 10.0 * goods as f64, 0, 7.0).reading(instance);
+    let split = step!(
+        engine,
+        "cut and choose",
+        cost,
+        |stream| Split::on_gpu(stream, instance),
+        Ok(Split::on_cpu(instance))
+    )?;
+    let mut owners = split.owners(goods);
     // A barred good is worth nothing to its holder, so passing it on keeps EF1.
     for agent in 0..2 {
         for good in instance.conflicts_of(agent) {

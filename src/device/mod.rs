@@ -19,7 +19,7 @@ pub use buffer::Buffer;
 #[cfg(test)]
 pub use ledger::SEAL;
 pub use stream::Stream;
-pub use tiles::{Tile, ranges};
+pub use tiles::{Area, ranges};
 
 use crate::model::{DeviceFault, Error, Result};
 use std::collections::HashMap;

@@ -17,6 +17,8 @@ const FEWEST_GROUPS: usize = 8;
 #[derive(Debug, Default)]
 pub(super) struct Load {
     pub steps: HashMap<&'static str, f64>,
+    /// Whether some of them may have been skipped, so that a short time proves nothing.
+    pub may_be_less: bool,
     expected_seconds: f64,
 }
 
@@ -52,7 +54,8 @@ impl Pace {
         let expected: f64 = load.steps.iter().map(|(name, &steps)| self.seconds(name, steps)).sum();
         // A short submission is mostly overhead, and says nothing about a long one.
         let is_short = expected.max(seconds) < TARGET_SECONDS / 4.0;
-        if is_short || expected == 0.0 || (seconds > expected && !exact) {
+        let misleads = if seconds > expected { !exact } else { load.may_be_less };
+        if is_short || misleads || expected == 0.0 {
             return;
         }
         let error = (seconds / expected).max(1.0 / MOST_GROWTH);
@@ -92,6 +95,15 @@ mod tests {
     fn one_slow_submission_shrinks_the_next() {
         let times = slice_times([[1e-11; 6], [2e-10; 6]].concat());
         assert!(times[6] > 0.4 && times[7..].iter().all(|&time| time < 0.03), "{times:?}");
+    }
+
+    #[test]
+    fn rounds_that_ended_early_do_not_lengthen_slices() {
+        let (mut pace, mut load) = (Pace::default(), Load { may_be_less: true, ..Load::default() });
+        let before = pace.slice("shader", 1e4);
+        pace.add(&mut load, "shader", 2e7);
+        pace.learn(&load, 1e-4, true);
+        assert_eq!(pace.slice("shader", 1e4), before);
     }
 
     #[test]

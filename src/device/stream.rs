@@ -34,7 +34,8 @@ pub struct Stream<'a> {
     pub(super) load: Load,
     parameters: Vec<u32>,
     compiles: bool,
-    next_steps: Option<usize>,
+    /// The steps of an invocation in the next launch, and whether they may be far fewer.
+    next_steps: Option<(usize, bool)>,
 }
 
 impl<'a> Stream<'a> {
@@ -61,7 +62,14 @@ impl<'a> Stream<'a> {
     /// Says that each invocation of the next launch loads about `steps` words. A shader whose loops
     /// depend on its parameters needs this, so that its speed carries over from size to size.
     pub fn looping(&mut self, steps: usize) -> &mut Self {
-        self.next_steps = Some(steps.max(1));
+        self.next_steps = Some((steps.max(1), false));
+        self
+    }
+
+    /// Like [`looping`](Self::looping), for a launch that may end early. Taking its time for the
+    /// shader's speed would make later slices far too long.
+    pub fn looping_at_most(&mut self, steps: usize) -> &mut Self {
+        self.next_steps = Some((steps.max(1), true));
         self
     }
 
@@ -85,7 +93,8 @@ impl<'a> Stream<'a> {
         parameters: &[usize],
         buffers: &[&Buffer],
     ) -> Result<()> {
-        let group_steps = self.next_steps.take().unwrap_or(USUAL_STEPS) as f64 * GROUP as f64;
+        let (steps, may_be_less) = self.next_steps.take().unwrap_or((USUAL_STEPS, false));
+        let group_steps = steps as f64 * GROUP as f64;
         if groups == 0 {
             return Ok(());
         }
@@ -115,6 +124,7 @@ impl<'a> Stream<'a> {
             words[PARAMETER_WORDS - 1] = first as u32;
             self.record_slice(shader, count, &words, buffers);
             self.state.pace.add(&mut self.load, shader.name, steps);
+            self.load.may_be_less |= may_be_less;
             first += count;
         }
         self.gpu.count(|counters| counters.dispatches += 1);

@@ -61,7 +61,6 @@ impl<'a> Cost<'a> {
 
     /// Of two ways to do a step on the GPU, whether this is the quicker. The answer is the same on
     /// every adapter, so that software drivers test what a card would run.
-    #[allow(dead_code)]
     pub fn beats_on_gpu(&self, other: &Self) -> bool {
         Card::DISCRETE.seconds(self) < Card::DISCRETE.seconds(other)
     }

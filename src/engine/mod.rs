@@ -7,6 +7,8 @@ mod cost;
 #[cfg(feature = "gpu")]
 mod gpu;
 mod info;
+#[cfg(all(test, feature = "gpu"))]
+pub(crate) mod testing;
 
 pub(crate) use cost::Cost;
 pub use info::{Adapter, GpuStats, Progress, StepStats};

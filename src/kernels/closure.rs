@@ -34,6 +34,7 @@ pub fn transitive_closure(engine: &Engine, edges: &BitMatrix) -> Result<BitMatri
         "a transitive closure",
         Cost::compute(ops, ops * rounds, 2 * edges.words.len(), rounds),
         |stream| {
+            require_room(stream, vertices)?;
             let matrix = stream.upload(&reflexive.words)?;
             let closed = on_gpu(stream, matrix, vertices)?;
             stream.read(&closed)
@@ -81,34 +82,28 @@ fn include(row: &mut [u32], other: &[u32]) {
     row.iter_mut().zip(other).for_each(|(word, other)| *word |= other);
 }
 
-/// Closes a reflexive matrix that is on the device.
+/// Closes a reflexive matrix that is on the device, and passed [`require_room`].
 #[cfg(feature = "gpu")]
 pub(crate) fn on_gpu(stream: &mut Stream, mut matrix: Buffer, vertices: usize) -> Result<Buffer> {
-    /// Workgroups times vertices in one dispatch, to keep clear of watchdogs.
-    const DISPATCH_WORK: usize = 1 << 24;
-    fits_gpu(vertices)?;
     let stride = BitMatrix::stride_for(vertices) / 4;
     let groups = vertices.div_ceil(64) * stride.div_ceil(16);
     let (mut square, flags) = (stream.scratch(matrix.words)?, stream.zeros(32)?);
     for round in 0..vertices.next_power_of_two().ilog2() as usize {
-        for part in crate::device::ranges(groups, DISPATCH_WORK / vertices) {
-            stream.dispatch(
-                &super::shaders::CLOSURE,
-                part.len(),
-                &[vertices, stride, round, part.start],
-                &[&matrix, &square, &flags],
-            )?;
-            if part.len() < groups {
-                stream.submit()?;
-            }
-        }
+        let (parameters, buffers) = ([vertices, stride, round], [&matrix, &square, &flags]);
+        stream.looping_at_most(32 + vertices / 4).dispatch(
+            &super::shaders::CLOSURE,
+            groups,
+            &parameters,
+            &buffers,
+        )?;
         std::mem::swap(&mut matrix, &mut square);
     }
     Ok(matrix)
 }
 
+/// Refuses a closure that the device cannot take.
 #[cfg(feature = "gpu")]
-pub(crate) fn fits_gpu(vertices: usize) -> Result<()> {
+pub(crate) fn require_room(stream: &Stream, vertices: usize) -> Result<()> {
     /// One invocation loops once for each vertex, and some drivers stop at 65,535.
     const MOST_VERTICES: usize = 1 << 15;
     if vertices > MOST_VERTICES {
@@ -117,5 +112,7 @@ pub(crate) fn fits_gpu(vertices: usize) -> Result<()> {
         );
         return Err(crate::model::DeviceFault::Limits(cause).into());
     }
-    Ok(())
+    let words = vertices * BitMatrix::stride_for(vertices);
+    stream.require_buffer(words)?;
+    stream.reserve(2 * words)
 }

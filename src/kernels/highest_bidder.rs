@@ -56,27 +56,33 @@ fn on_gpu(stream: &mut crate::device::Stream, instance: &Instance) -> Result<Vec
     use super::shaders::{HIGHEST_BIDDER, HIGHEST_BIDDER_MERGE};
     /// With at most a million agents, this keeps the merging loop within 4,000 rounds.
     const BAND_ROWS: usize = 256;
-    let tiles = stream.resident(instance)?;
-    let mut best = Vec::new();
-    for tile in tiles.iter().take_while(|tile| tile.rows.start == 0) {
-        best.push((stream.scratch(tile.columns.len())?, stream.scratch(tile.columns.len())?));
+    let areas = stream.areas(instance.agents(), instance.goods());
+    let across = areas.iter().take_while(|area| area.rows.start == 0).count();
+    stream.reserve(instance.goods() + 2 * instance.cell_count().min(stream.capacity()))?;
+    let mut results = Vec::new();
+    for strip in 0..across {
+        let width = areas[strip].columns.len();
+        let (highest, bidders) = (stream.scratch(width)?, stream.scratch(width)?);
+        for area in areas[strip..].iter().step_by(across) {
+            let (values, rows) = (stream.tile(instance, area)?, area.rows.len());
+            let bands = rows.div_ceil(BAND_ROWS);
+            let bids = stream.scratch(2 * bands * width)?;
+            let parameters = [rows, width, BAND_ROWS, area.rows.start];
+            stream.looping(4 + rows.min(BAND_ROWS)).each(
+                &HIGHEST_BIDDER,
+                bands * width,
+                &parameters,
+                &[&values, &bids],
+            )?;
+            let parameters = [bands, width, area.rows.start];
+            stream.looping(4 + bands).each(
+                &HIGHEST_BIDDER_MERGE,
+                width,
+                &parameters,
+                &[&bids, &highest, &bidders],
+            )?;
+        }
+        results.push(bidders);
     }
-    for (tile, (highest, bidders)) in tiles.iter().zip(best.iter().cycle()) {
-        let (rows, width) = (tile.rows.len(), tile.columns.len());
-        let bands = rows.div_ceil(BAND_ROWS);
-        let bids = stream.scratch(2 * bands * width)?;
-        stream.each(
-            &HIGHEST_BIDDER,
-            bands * width,
-            &[rows, width, BAND_ROWS, tile.rows.start],
-            &[&tile.values, &bids],
-        )?;
-        stream.each(
-            &HIGHEST_BIDDER_MERGE,
-            width,
-            &[bands, width, tile.rows.start],
-            &[&bids, highest, bidders],
-        )?;
-    }
-    stream.read_all(best.iter().map(|(_, bidders)| bidders))
+    stream.read_all(&results)
 }

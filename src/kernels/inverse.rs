@@ -53,6 +53,7 @@ pub fn invert_batch(engine: &Engine, matrices: &[Matrix<u32>]) -> Result<Vec<Opt
         "a matrix inversion",
         eliminate::cost(matrices.len(), side, side),
         |stream| {
+            eliminate::gpu::require_room(stream, (matrices.len(), side, side), cells.len())?;
             let mut results = Vec::new();
             for batch in cells.chunks(eliminate::gpu::batch_size(stream, side) * side * side) {
                 let batch = stream.upload(batch)?;

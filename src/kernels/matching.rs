@@ -84,6 +84,7 @@ pub(crate) fn read_off(
         "a matching",
         eliminate::cost(2, side, side),
         |stream| {
+            eliminate::gpu::require_room(stream, (1, side, side), cells.len())?;
             let matrix = stream.upload(cells)?;
             let (inverse, _) = eliminate::gpu::invert_all(stream, matrix, side, ONE)?;
             let done = eliminate::gpu::eliminate(stream, &inverse, (1, side, side), goal)?;

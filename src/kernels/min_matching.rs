@@ -154,6 +154,7 @@ fn on_gpu(
     /// Bounds the loop over a batch in one invocation.
     const LONGEST_BATCH: usize = 4096;
     let (points, cells) = (roots.len(), terms.len());
+    eliminate::gpu::require_room(stream, (points, side, side), (points + 3) * cells)?;
     let (terms, roots, determinants) =
         (stream.upload(terms)?, stream.upload(roots)?, stream.scratch(points)?);
     let mut batches = Vec::new();
@@ -169,14 +170,23 @@ fn on_gpu(
         )?;
         let (inverses, found) = eliminate::gpu::invert_all(stream, matrices, side, field::ONE)?;
         stream.copy(&found, 0, &determinants, batch.start, batch.len());
-        stream.submit()?;
         batches.push((batch, inverses));
     }
     let (found, coefficients) = (stream.upload(&[NONE, 0])?, stream.zeros(cells)?);
-    stream.dispatch(&MIN_MATCHING_LOWEST, points, &[points], &[&determinants, &roots, &found])?;
+    stream.looping(32 + points / 64).dispatch(
+        &MIN_MATCHING_LOWEST,
+        points,
+        &[points],
+        &[&determinants, &roots, &found],
+    )?;
     for (batch, inverses) in &batches {
         let buffers = [&terms, &roots, &determinants, inverses, &found, &coefficients];
-        stream.each(&MIN_MATCHING, cells, &[batch.len(), side, points, batch.start], &buffers)?;
+        stream.looping(4 * batch.len()).each(
+            &MIN_MATCHING,
+            cells,
+            &[batch.len(), side, points, batch.start],
+            &buffers,
+        )?;
     }
     let mut read: Vec<u32> = stream.read_all([&coefficients, &found])?;
     let found = read.split_off(cells);

@@ -114,7 +114,12 @@ fn on_gpu(stream: &mut crate::device::Stream) -> Result<[f64; 2]> {
     };
     let readers = values.words / 64;
     let bytes = rate(values.words * 4, &|stream| {
-        stream.each(&PEAK_BANDWIDTH, readers, &[values.words / 4, readers], &[&values, &seen])
+        stream.looping(4).each(
+            &PEAK_BANDWIDTH,
+            readers,
+            &[values.words / 4, readers],
+            &[&values, &seen],
+        )
     })?;
     let steps = rate(INVOCATIONS * ROUNDS * 32, &|stream| {
         stream.each(&PEAK_ARITHMETIC, INVOCATIONS, &[ROUNDS, 1], &[&seen])

@@ -43,6 +43,8 @@ shaders! {
     ENVY_GRAPH: "envy_graph/envy_graph" ["wide", "summary", "multiply"];
     ENVY_GRAPH_EDGES: "envy_graph/edges" ["wide", "lengths", "multiply"];
     LEAST_PAYMENTS: "least_payments" ["wide", "lengths", "group_largest", "multiply"];
+    BELLMAN_FORD_CLAIMS: "bellman_ford/claims" ["wide", "lengths", "claim", "multiply"];
+    BELLMAN_FORD_RAISE: "bellman_ford/raise" ["wide", "claim", "multiply"];
     RULE_GRAPH: "triggers/graph" ["wide", "lengths", "trigger", "multiply"];
     RULE_FLOORS: "triggers/floors" ["wide", "trigger", "group_largest", "multiply"];
     CLOSURE: "closure" [];
@@ -51,9 +53,10 @@ shaders! {
     SCAN_TOTALS: "scan/totals" ["wide", "running", "group_scan", "multiply"];
     IDENTICAL: "identical" ["by_value"];
     ADJUSTED_WINNER: "adjusted_winner" ["wide", "running", "by_ratio", "multiply"];
+    CUT_AND_CHOOSE: "cut_and_choose" ["wide", "running", "multiply"];
     CONNECTED: "connected" ["wide", "multiply"];
     ELIMINATE_PANEL: "eliminate/panel" ["wide", "field"] + "multiply" | "multiply_int64";
-    ELIMINATE_LIFT: "eliminate/lift" ["wide", "field", "multiply"];
+    ELIMINATE_SPREAD: "eliminate/spread" ["wide", "field"] + "multiply" | "multiply_int64";
     ELIMINATE: "eliminate/eliminate" ["wide", "field"] + "multiply" | "multiply_int64";
     INVERSE: "inverse" ["wide", "field", "multiply"];
     MIN_MATCHING_EVALUATE: "min_matching/evaluate" ["wide", "field", "multiply"];
@@ -67,8 +70,9 @@ shaders! {
     FRONTIER_EXTEND: "frontier/extend" [];
     PEAK_ARITHMETIC: "peaks/arithmetic" [];
     PEAK_BANDWIDTH: "peaks/bandwidth" [];
-    MIN_PLUS_32: "min_plus" ["length32"];
-    MIN_PLUS_64: "min_plus" [] + "length64" | "length_int64";
+    MIN_PLUS_COLUMNS: "min_plus/columns" [];
+    MIN_PLUS_32: "min_plus/min_plus" ["length32"];
+    MIN_PLUS_64: "min_plus/min_plus" [] + "length64" | "length_int64";
     RADIX_COUNT: "radix_sort/count" ["digits"];
     RADIX_OFFSETS: "radix_sort/offsets" ["wide", "running", "group_scan", "multiply"];
     RADIX_SCATTER: "radix_sort/scatter" ["digits"];

@@ -35,7 +35,7 @@ pub(crate) fn standings(
     step!(
         engine,
         "the fairness check",
-        Cost::streaming(instance.goods() + instance.values().len() / 32).reading(instance),
+        Cost::streaming(instance.goods()).reading(instance),
         |stream| on_gpu(stream, instance, &columns, weights),
         {
             let mut standings = vec![Standing::zeroed(); instance.agents()];
@@ -176,23 +176,30 @@ fn on_gpu(
     columns: &Columns,
     weights: Option<&[u32]>,
 ) -> Result<Vec<Standing>> {
-    let source = super::envy_table::gpu::Source::new(stream, instance, columns)?;
-    let shares = source.prepare_shares(stream)?;
+    const STANDING_WORDS: usize = size_of::<Standing>() / 4;
+    // Without copies and quotas, a column for the goods that nobody holds completes each row's share.
+    let plain = !instance.has_copies() && !instance.has_quotas();
+    let mut rest = Vec::new();
+    if plain && columns.allocation.members.len() < instance.goods() {
+        rest.extend(columns.allocation.unallocated(instance).into_iter().map(|good| good as u32));
+    }
+    let source = super::envy_table::gpu::Source::new(stream, instance, columns, &rest)?;
+    stream.reserve(source.working_words(stream) + (3 + STANDING_WORDS) * instance.agents())?;
+    let shares = (!plain).then(|| source.prepare_shares(stream)).transpose()?;
     let (of_agent, holders) = (stream.upload(&columns.of_agent)?, stream.upload(&columns.holders)?);
     let (weighted, weights) =
         (usize::from(weights.is_some()), stream.upload(weights.unwrap_or_default())?);
     let mut results = Vec::new();
     for band in source.bands(stream) {
-        if !results.is_empty() {
-            // Frees the last band's table for this one.
-            stream.submit()?;
-        }
-        let (table, totals) =
-            (source.table(stream, &band)?, source.shares(stream, &shares, &band)?);
+        let table = source.table(stream, &band)?;
+        let totals = match &shares {
+            Some(shares) => source.shares(stream, shares, &band)?,
+            None => table.clone(),
+        };
         let rows = band.agents.len();
-        let result = stream.scratch(rows * size_of::<Standing>() / 4)?;
-        let parameters = [rows, columns.len(), band.agents.start, weighted];
-        stream.dispatch(
+        let result = stream.scratch(rows * STANDING_WORDS)?;
+        let parameters = [columns.len(), source.width(), band.agents.start, weighted, plain.into()];
+        stream.looping(32 + source.width() / 32).dispatch(
             &super::shaders::STANDINGS,
             rows,
             &parameters,

@@ -14,8 +14,10 @@ pub(super) fn cost<'a>(system: &System<'a>) -> Cost<'a> {
     let mut cost = system.graph.cost();
     let (agents, rules) = (system.floors.len() as f64, system.triggers.len() as f64);
     if rules > 0.0 {
+        let paths = system.graph.all_paths().1;
         cost.cpu_ops += 2.0 * agents.powi(3) + 16.0 * agents * rules;
-        cost.gpu_ops += rules.powi(3) / 32.0 * (rules + 1.0).log2();
+        cost.dispatches += paths.dispatches;
+        cost.gpu_ops += paths.gpu_ops + rules.powi(3) / 32.0 * (rules + 1.0).log2();
     }
     cost
 }
@@ -107,33 +109,43 @@ pub(super) fn on_gpu(
     stream: &mut crate::device::Stream,
     system: &System,
 ) -> Result<Option<Vec<i64>>> {
-    use crate::fairness::envy_graph::gpu::Paths;
+    use crate::fairness::envy_graph::{gpu::Paths, rounds};
     use crate::kernels::closure;
     use crate::kernels::shaders::{RULE_FLOORS, RULE_GRAPH};
-    use crate::model::{BitMatrix, DeviceFault};
+    use crate::model::BitMatrix;
 
     let (agents, rules) = (system.floors.len(), system.triggers.len());
+    if rules == 0 && system.graph.suits_rounds() {
+        return rounds::settle(stream, &system.graph, &system.floors);
+    }
     let stride = BitMatrix::stride_for(rules + 1);
-    closure::fits_gpu(rules + 1)?;
-    let (paths, floors) = (Paths::new(stream, &system.graph)?, stream.upload(&system.floors)?);
+    closure::require_room(stream, rules + 1)?;
+    stream.require_buffer(size_of_val(&system.triggers[..]) / 4)?;
+    let paths = Paths::new(stream, &system.graph, 2 * (rules + 1) * stride)?;
+    let floors = stream.upload(&system.floors)?;
     let mut payments = paths.payments(stream, &floors)?;
     if rules > 0 {
-        let [lengths] = &paths.blocks.buffers[..] else {
-            return Err(DeviceFault::Limits(format!(
-                "\"if\" rules among {agents} agents need the CPU"
-            ))
-            .into());
-        };
         let (triggers, edges) =
-            (stream.upload(&system.triggers)?, stream.scratch((rules + 1) * stride)?);
-        stream.each(
-            &RULE_GRAPH,
-            edges.words,
-            &[rules, stride, agents, paths.blocks.words - 1],
-            &[lengths, &payments, &triggers, &edges],
-        )?;
+            (stream.upload(&system.triggers)?, stream.zeros((rules + 1) * stride)?);
+        for (rows, columns, lengths) in paths.blocks.iter() {
+            let parameters = [
+                rules,
+                stride,
+                rows.start,
+                rows.len(),
+                columns.start,
+                columns.len(),
+                paths.blocks.words - 1,
+            ];
+            stream.looping_at_most(64).each(
+                &RULE_GRAPH,
+                edges.words,
+                &parameters,
+                &[lengths, &payments, &triggers, &edges],
+            )?;
+        }
         let reachable = closure::on_gpu(stream, edges, rules + 1)?;
-        stream.dispatch(
+        stream.looping(32 + rules / 128).dispatch(
             &RULE_FLOORS,
             agents,
             &[rules, stride, agents],

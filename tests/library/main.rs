@@ -10,6 +10,7 @@ mod families;
 mod fuzzing;
 mod inputs;
 mod kernels;
+mod large_graphs;
 mod matching;
 mod methods;
 mod payments;

@@ -2,27 +2,9 @@
 
 use super::*;
 use crate::device::Shader;
+use crate::engine::testing::with_device;
 use crate::{Family, Instance, Method, kernels};
-use std::io::Write;
 use std::ops::ControlFlow;
-
-/// OpenGL does not take kindly to devices being opened and closed side by side.
-static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
-
-fn with_device(test: impl FnOnce(wgpu::Device, wgpu::Queue)) {
-    let _turn = ONE_AT_A_TIME.lock();
-    match device::list_adapters().first() {
-        Some(adapter) => {
-            let (device, queue) =
-                pollster::block_on(adapter.request_device(&Default::default())).unwrap();
-            test(device, queue);
-        }
-        None if std::env::var("EVENHAND_REQUIRE_GPU").as_deref() == Ok("1") => {
-            panic!("no GPU adapter")
-        }
-        None => _ = writeln!(std::io::stderr(), "skipped a GPU test: no adapter"),
-    }
-}
 
 /// An automatic engine that believes its CPU to be hopeless.
 fn eager(device: wgpu::Device, queue: wgpu::Queue) -> Engine {

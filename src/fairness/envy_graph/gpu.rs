@@ -6,6 +6,70 @@ use crate::kernels::envy_table::gpu::Source;
 use crate::kernels::min_plus::gpu::Blocks;
 use crate::kernels::shaders::{ENVY_GRAPH, ENVY_GRAPH_EDGES, LEAST_PAYMENTS};
 use crate::model::Result;
+use std::ops::Range;
+
+/// The edge lengths, each block row by row or `by_columns`. The job is refused first unless the
+/// budget has room for `words_needed` beside the making of the table.
+pub(super) fn lengths(
+    stream: &mut Stream,
+    graph: &EnvyGraph,
+    words_needed: usize,
+    by_columns: bool,
+) -> Result<Blocks> {
+    let agents = graph.instance.agents();
+    let source = Source::new(stream, graph.instance, &graph.columns, &[])?;
+    stream.reserve(
+        words_needed.max(agents * agents * graph.words() + source.working_words(stream)),
+    )?;
+    let blocks = Blocks::scratch(stream, agents, agents, graph.words())?;
+    let of_agent = stream.upload(&graph.columns.of_agent)?;
+    // The distances between two rows of a block, and between two columns.
+    let pitches = |rows: &Range<usize>, columns: &Range<usize>| {
+        if by_columns { [1, rows.len()] } else { [columns.len(), 1] }
+    };
+    for band in source.bands(stream) {
+        let table = source.table(stream, &band)?;
+        for (rows, columns, block) in blocks.iter() {
+            let both = rows.start.max(band.agents.start)..rows.end.min(band.agents.end);
+            if !both.is_empty() {
+                let parameters = [
+                    &[both.len(), columns.len(), graph.columns.len()][..],
+                    &[both.start - band.agents.start, both.start - rows.start, both.start],
+                    &[columns.start, graph.scale as usize, graph.wide.into()],
+                    &pitches(rows, columns),
+                ];
+                stream.each(
+                    &ENVY_GRAPH,
+                    both.len() * columns.len(),
+                    &parameters.concat(),
+                    &[&table, &of_agent, block],
+                )?;
+            }
+        }
+    }
+    for (rows, columns, block) in blocks.iter() {
+        let [down, across] = pitches(rows, columns);
+        let mut edges = Vec::new();
+        for (&(agent, other), &length) in graph.edges.range((rows.start, 0)..(rows.end, 0)) {
+            if columns.contains(&other) {
+                edges.push([
+                    length,
+                    ((agent - rows.start) * down + (other - columns.start) * across) as i64,
+                ]);
+            }
+        }
+        for part in edges.chunks(stream.capacity() / 4) {
+            let buffer = stream.upload(part)?;
+            stream.each(
+                &ENVY_GRAPH_EDGES,
+                part.len(),
+                &[part.len(), graph.wide.into()],
+                &[&buffer, block],
+            )?;
+        }
+    }
+    Ok(blocks)
+}
 
 /// All shortest paths of an envy graph.
 pub struct Paths {
@@ -14,59 +78,12 @@ pub struct Paths {
 }
 
 impl Paths {
-    pub fn new(stream: &mut Stream, graph: &EnvyGraph) -> Result<Self> {
-        let (agents, wide) = (graph.instance.agents(), usize::from(graph.wide));
-        let blocks = Blocks::scratch(stream, agents, agents, 1 + wide)?;
-        let source = Source::new(stream, graph.instance, &graph.columns)?;
-        let of_agent = stream.upload(&graph.columns.of_agent)?;
-        for band in source.bands(stream) {
-            if band.agents.start > 0 {
-                // Frees the last band's table for this one.
-                stream.submit()?;
-            }
-            let table = source.table(stream, &band)?;
-            for (rows, columns, block) in blocks.iter() {
-                let both = rows.start.max(band.agents.start)..rows.end.min(band.agents.end);
-                if !both.is_empty() {
-                    let (table_row, block_row) =
-                        (both.start - band.agents.start, both.start - rows.start);
-                    let shape = [both.len(), columns.len(), graph.columns.len()];
-                    let parameters = [
-                        shape,
-                        [table_row, block_row, both.start],
-                        [columns.start, graph.scale as usize, wide],
-                    ]
-                    .concat();
-                    stream.each(
-                        &ENVY_GRAPH,
-                        both.len() * columns.len(),
-                        &parameters,
-                        &[&table, &of_agent, block],
-                    )?;
-                }
-            }
-        }
-        for (rows, columns, block) in blocks.iter() {
-            let inside = graph
-                .edges
-                .range((rows.start, 0)..(rows.end, 0))
-                .filter(|((_, other), _)| columns.contains(other));
-            let cell = |agent: usize, other: usize| {
-                ((agent - rows.start) * columns.len() + other - columns.start) as i64
-            };
-            let edges: Vec<[i64; 2]> =
-                inside.map(|(&(agent, other), &length)| [length, cell(agent, other)]).collect();
-            for part in edges.chunks(stream.capacity() / 4) {
-                let buffer = stream.upload(part)?;
-                stream.each(
-                    &ENVY_GRAPH_EDGES,
-                    part.len(),
-                    &[part.len(), wide],
-                    &[&buffer, block],
-                )?;
-            }
-        }
-        let (blocks, flags) = blocks.into_paths(stream)?;
+    /// `later_words` is what the caller will hold beside the paths, for the test of the budget.
+    pub fn new(stream: &mut Stream, graph: &EnvyGraph, later_words: usize) -> Result<Self> {
+        let route = graph.all_paths().0;
+        let needed = route.words_needed(graph.instance.agents(), graph.words()) + later_words;
+        let edges = lengths(stream, graph, needed, false)?;
+        let (blocks, flags) = route.close(stream, edges)?;
         Ok(Self { blocks, flags })
     }
 

@@ -5,12 +5,14 @@
 
 #[cfg(feature = "gpu")]
 pub(crate) mod gpu;
+#[cfg(feature = "gpu")]
+pub(crate) mod rounds;
 
 use super::find_cycle;
 use crate::engine::{Cost, Engine};
 use crate::kernels::Matrix;
 use crate::kernels::envy_table::{Columns, for_each_row};
-use crate::kernels::min_plus::{cpu::Length, needs_wide};
+use crate::kernels::min_plus::{Route, cpu::Length, needs_wide};
 use crate::kernels::simd::{grain, vectorized};
 use crate::model::{Allocation, Instance, NONE, Result, limits, zeroed};
 use rayon::prelude::*;
@@ -72,15 +74,37 @@ impl<'a> EnvyGraph<'a> {
         })
     }
 
-    /// The CPU needs a few rounds over the matrix, where the GPU squares it.
-    pub fn cost(&self) -> Cost<'a> {
+    /// The words in a length.
+    fn words(&self) -> usize {
+        1 + usize::from(self.wide)
+    }
+
+    /// How the GPU would find all shortest paths, and what that costs on both back ends.
+    pub fn all_paths(&self) -> (Route, Cost<'static>) {
+        Route::pick(self.instance.agents(), self.words())
+    }
+
+    /// Bellman–Ford rounds, which together read the lengths a few times.
+    fn rounds_cost(&self) -> Cost<'static> {
         let agents = self.instance.agents() as f64;
-        let rounds = (agents + 2.0).log2();
+        let words = (agents + 2.0).log2() * agents * agents;
+        Cost::passes(words, words, 0, 32.0)
+    }
+
+    /// Whether the GPU finds payments sooner by rounds than from all shortest paths.
+    pub fn suits_rounds(&self) -> bool {
+        self.rounds_cost().beats_on_gpu(&self.all_paths().1)
+    }
+
+    /// The cost of the least payments above some floors. The CPU always takes rounds.
+    pub fn cost(&self) -> Cost<'a> {
+        let rounds = self.rounds_cost();
+        let on_gpu = if self.suits_rounds() { rounds } else { self.all_paths().1 };
         Cost::compute(
-            16.0 * rounds * agents * agents,
-            rounds * agents.powi(3),
+            rounds.cpu_ops,
+            on_gpu.gpu_ops,
             self.instance.goods(),
-            rounds + 4.0,
+            on_gpu.dispatches + 4.0,
         )
         .reading(self.instance)
     }

@@ -2,12 +2,12 @@
 
 use super::{Goal, PANEL};
 use crate::device::{Buffer, Stream};
-use crate::kernels::shaders::{ELIMINATE, ELIMINATE_LIFT, ELIMINATE_PANEL, INVERSE};
+use crate::kernels::shaders::{ELIMINATE, ELIMINATE_PANEL, ELIMINATE_SPREAD, INVERSE};
 use crate::model::{DeviceFault, Result};
 
 /// The side of a workgroup's tile in the update.
 const TILE: usize = 64;
-/// The panel shader loops a little over four times a row, and some drivers stop at 65,535.
+/// The panel shader may loop a little over twice a row, and some drivers stop at 65,535.
 const MOST_ROWS: usize = 8192;
 
 pub struct Eliminated {
@@ -18,21 +18,32 @@ pub struct Eliminated {
 
 /// How many square matrices of this side to process at once.
 pub fn batch_size(stream: &Stream, side: usize) -> usize {
-    (stream.capacity().min(1 << 25) / (side * side.max(PANEL))).max(1)
+    (stream.capacity().min(1 << 25) / side.max(PANEL).pow(2)).max(1)
 }
 
+/// Refuses eliminations that the device cannot take, where `kept_words` of results pile up.
+pub fn require_room(
+    stream: &Stream,
+    (matrices, rows, columns): (usize, usize, usize),
+    kept_words: usize,
+) -> Result<()> {
+    if rows > MOST_ROWS {
+        let cause = format!("an elimination takes {MOST_ROWS} rows, not {rows}");
+        return Err(DeviceFault::Limits(cause).into());
+    }
+    let at_once = matrices.min(batch_size(stream, rows.max(columns)));
+    stream.require_buffer(at_once * rows.max(PANEL) * columns)?;
+    stream.reserve(at_once * (rows + PANEL) * (columns + PANEL) + kept_words)
+}
+
+/// Eliminates matrices that passed [`require_room`].
 pub fn eliminate(
     stream: &mut Stream,
     cells: &Buffer,
     (matrices, rows, columns): (usize, usize, usize),
     goal: Goal,
 ) -> Result<Eliminated> {
-    if rows > MOST_ROWS {
-        return Err(DeviceFault::Limits(format!(
-            "an elimination takes {MOST_ROWS} rows, not {rows}"
-        ))
-        .into());
-    }
+    let blocks = stream.scratch(matrices * PANEL * PANEL)?;
     let (pivots, used, determinants) = (
         stream.scratch(matrices * columns)?,
         stream.zeros(matrices * rows)?,
@@ -45,22 +56,29 @@ pub fn eliminate(
     };
     for start in (0..columns).step_by(PANEL) {
         let parameters = |last| [matrices, rows, columns, start, last];
-        stream.dispatch(
+        let buffers = [cells, &pivots, &used, &determinants, &mask, &blocks];
+        stream.looping(1024).dispatch(
             &ELIMINATE_PANEL,
             matrices,
             &parameters(mask_stride),
-            &[cells, &pivots, &used, &determinants, &mask],
+            &buffers,
         )?;
         let first_column = if matches!(goal, Goal::Inverse) { 0 } else { start + PANEL };
-        if columns > PANEL && first_column < columns {
-            stream.each(
-                &ELIMINATE_LIFT,
-                lifted.words,
-                &parameters(0),
-                &[cells, &pivots, &lifted],
-            )?;
+        if first_column >= columns {
+            break;
+        }
+        let lifting = if columns > PANEL { columns.div_ceil(PANEL) } else { 0 };
+        let groups = matrices * (rows.div_ceil(PANEL) + lifting);
+        let buffers = [cells, &pivots, &used, &blocks, &lifted];
+        stream.looping(256).dispatch(&ELIMINATE_SPREAD, groups, &parameters(lifting), &buffers)?;
+        if columns > PANEL {
             let tiles = matrices * rows.div_ceil(TILE) * (columns - first_column).div_ceil(TILE);
-            stream.dispatch(&ELIMINATE, tiles, &parameters(first_column), &[cells, &lifted])?;
+            stream.looping(256).dispatch(
+                &ELIMINATE,
+                tiles,
+                &parameters(first_column),
+                &[cells, &lifted],
+            )?;
         }
     }
     Ok(Eliminated { pivots, used, determinants })

@@ -39,6 +39,7 @@ pub(crate) fn pivots(engine: &Engine, matrix: &Matrix<u32>) -> Result<Vec<u32>> 
         "an elimination",
         cost(1, matrix.rows, matrix.columns),
         |stream| {
+            gpu::require_room(stream, (1, matrix.rows, matrix.columns), 0)?;
             let cells = stream.upload(&matrix.cells)?;
             let done = gpu::eliminate(
                 stream,

@@ -1,40 +1,39 @@
 //! The table is made for a band of agents at a time, and stays on the device for the next kernel.
 
 use super::{Columns, EnvyCell};
-use crate::device::{Buffer, Shader, Stream, Tile, ranges};
+use crate::device::{Area, Buffer, Shader, Stream, ranges};
 use crate::kernels::reduce::Record;
-use crate::kernels::reduce::gpu::{Plan, RECORD_WORDS};
+use crate::kernels::reduce::gpu::{PIECE, Plan, RECORD_WORDS};
 use crate::kernels::shaders::{ENVY_QUOTA, ENVY_SHARE, ENVY_TABLE};
 use crate::model::{Instance, Result};
-use std::{ops::Range, sync::Arc};
+use std::{cell::OnceCell, ops::Range, rc::Rc};
 
 /// Caps a band's share of the table at 128 MiB, however large a binding may be.
 const BAND_WORDS: usize = 1 << 25;
 
-/// Some agents, and the tiles that hold their rows, from left to right.
+/// Some agents, and the areas that hold their rows, from left to right.
 pub struct Band<'a> {
     pub agents: Range<usize>,
-    tiles: &'a [Tile],
+    areas: &'a [Area],
 }
 
 /// One dispatch's worth of a row: goods from one tile.
 struct Pass {
-    /// The tile's place in its band.
-    tile: usize,
     plan: Plan,
     /// The members of the bundles, or the copies of the goods.
     list: Buffer,
 }
 
-/// The instance, on the device.
+/// An instance and the bundles that its agents look at. Tiles go up as they are needed.
 pub struct Source<'a> {
     instance: &'a Instance,
     columns: &'a Columns<'a>,
-    tiles: Arc<[Tile]>,
-    /// Tiles side by side in one band.
-    across: usize,
+    /// The goods of each column of the table.
+    bundles: Vec<&'a [u32]>,
+    areas: Vec<Area>,
     rooms: Option<Buffer>,
-    passes: Vec<Pass>,
+    /// For each of the tiles side by side in a band, its passes, where those are worth keeping.
+    kept: Vec<OnceCell<Rc<[Pass]>>>,
 }
 
 /// What the shares of all goods need beside the [`Source`].
@@ -53,81 +52,143 @@ struct Measure<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(stream: &mut Stream, instance: &'a Instance, columns: &'a Columns) -> Result<Self> {
-        let tiles = stream.resident(instance)?;
-        let across = tiles.iter().take_while(|tile| tile.rows.start == 0).count();
-        let mut passes = Vec::new();
-        for (index, tile) in tiles[..across].iter().enumerate() {
-            let (mut members, mut bounds) = (Vec::new(), vec![0]);
-            for goods in (0..columns.len()).map(|column| columns.goods(column)) {
-                let [start, end] = [tile.columns.start, tile.columns.end]
-                    .map(|edge| goods.partition_point(|&good| (good as usize) < edge));
-                members.extend_from_slice(&goods[start..end]);
-                bounds.push(members.len());
-            }
-            for part in ranges(members.len(), stream.capacity()) {
-                let local =
-                    bounds.iter().map(|&bound| bound.clamp(part.start, part.end) - part.start);
-                let plan = Plan::new(stream, local, !passes.is_empty())?;
-                passes.push(Pass { tile: index, plan, list: stream.upload(&members[part])? });
-            }
-        }
+    /// Unless `rest` is empty, the table has a last column for those goods.
+    pub fn new(
+        stream: &mut Stream,
+        instance: &'a Instance,
+        columns: &'a Columns,
+        rest: &'a [u32],
+    ) -> Result<Self> {
+        let areas = stream.areas(instance.agents(), instance.goods());
+        let across = areas.iter().take_while(|area| area.rows.start == 0).count();
+        let mut bundles: Vec<_> = (0..columns.len()).map(|column| columns.goods(column)).collect();
+        bundles.extend(Some(rest).filter(|rest| !rest.is_empty()));
+        stream.require_buffer(instance.agents().max(RECORD_WORDS * bundles.len()))?;
         let rooms =
             || (0..instance.agents()).map(|agent| instance.room(agent) as u32).collect::<Vec<_>>();
         let rooms = instance.has_quotas().then(|| stream.upload(&rooms())).transpose()?;
-        Ok(Self { instance, columns, tiles, across, rooms, passes })
+        Ok(Self { instance, columns, bundles, areas, rooms, kept: vec![OnceCell::new(); across] })
+    }
+
+    /// The columns of the table.
+    pub fn width(&self) -> usize {
+        self.bundles.len()
+    }
+
+    fn members(&self) -> usize {
+        self.bundles.iter().map(|goods| goods.len()).sum()
+    }
+
+    /// A bound on the words that one pass makes for one agent.
+    fn row_words(&self, stream: &Stream) -> usize {
+        let goods = self.areas.first().map_or(0, |area| area.columns.len());
+        let listed =
+            if self.instance.has_copies() { self.members().min(stream.capacity()) } else { 0 };
+        RECORD_WORDS * (self.width() + goods.max(listed) / PIECE + 1)
+    }
+
+    fn band_height(&self, stream: &Stream) -> usize {
+        (stream.capacity().min(BAND_WORDS) / self.row_words(stream).max(16)).max(1)
+    }
+
+    /// About the most that making one band's table holds at once.
+    pub fn working_words(&self, stream: &Stream) -> usize {
+        let tile = self.areas.first().map_or(0, |area| area.rows.len() * area.columns.len());
+        let table = self.band_height(stream).min(self.instance.agents()) * self.row_words(stream);
+        let tables = if self.columns.capped { 4 } else { 2 };
+        tile + tables * table + self.members().min(stream.capacity())
     }
 
     /// The bands, each small enough that its part of the table fits a buffer.
     pub fn bands(&self, stream: &Stream) -> Vec<Band<'_>> {
-        if self.tiles.is_empty() {
-            let all = ranges(self.instance.agents(), stream.capacity() / 16);
-            return all.map(|agents| Band { agents, tiles: &[] }).collect();
+        let height = self.band_height(stream);
+        if self.areas.is_empty() {
+            let all = ranges(self.instance.agents(), height);
+            return all.map(|agents| Band { agents, areas: &[] }).collect();
         }
-        let pieces = self.passes.iter().map(|pass| pass.plan.first().pieces).max().unwrap_or(0);
-        let row_words = RECORD_WORDS * pieces.max(self.tiles[0].columns.len().div_ceil(64));
-        let height = stream.capacity().min(BAND_WORDS) / row_words;
-        let split = |tiles| Self::split(tiles, height);
-        self.tiles.chunks(self.across).flat_map(split).collect()
+        let mut bands = Vec::new();
+        for areas in self.areas.chunks(self.kept.len()) {
+            let first = areas[0].rows.start;
+            for part in ranges(areas[0].rows.len(), height) {
+                bands.push(Band { agents: first + part.start..first + part.end, areas });
+            }
+        }
+        bands
     }
 
-    fn split(tiles: &[Tile], height: usize) -> impl Iterator<Item = Band<'_>> {
-        let rows = tiles[0].rows.clone();
-        ranges(rows.len(), height)
-            .map(move |part| Band { agents: rows.start + part.start..rows.start + part.end, tiles })
+    /// The passes over the goods of the tiles that are number `strip` from the left.
+    fn passes(&self, stream: &mut Stream, strip: usize) -> Result<Rc<[Pass]>> {
+        if let Some(passes) = self.kept[strip].get() {
+            return Ok(Rc::clone(passes));
+        }
+        let Range { start, end } = self.areas[strip].columns;
+        let (mut inside, mut bounds) = (Vec::new(), vec![0]);
+        for goods in &self.bundles {
+            let [from, to] =
+                [start, end].map(|edge| goods.partition_point(|&good| (good as usize) < edge));
+            bounds.push(bounds[inside.len()] + to - from);
+            inside.push(&goods[from..to]);
+        }
+        let mut passes = Vec::new();
+        for part in ranges(bounds[inside.len()], stream.capacity()) {
+            let clamped = |bound: usize| bound.clamp(part.start, part.end);
+            let local = bounds.iter().map(|&bound| clamped(bound) - part.start);
+            let plan = Plan::new(stream, local, strip > 0 || part.start > 0)?;
+            let slices = inside.iter().zip(&bounds).filter_map(|(goods, &first)| {
+                goods.get(clamped(first).checked_sub(first)?..clamped(first + goods.len()) - first)
+            });
+            passes.push(Pass { plan, list: stream.upload_parts(part.len(), slices)? });
+        }
+        let passes: Rc<[Pass]> = passes.into();
+        let first_band = self.band_height(stream).min(self.areas[0].rows.len());
+        let needed_again = self.columns.capped || first_band < self.instance.agents();
+        if needed_again && self.members() <= stream.capacity() {
+            self.kept[strip].get_or_init(|| Rc::clone(&passes));
+        }
+        Ok(passes)
     }
 
     /// The band's rows of the table, one record a column.
     pub fn table(&self, stream: &mut Stream, band: &Band) -> Result<Buffer> {
         let run = |stream: &mut Stream, measure: Measure| {
-            band.gather(stream, &ENVY_TABLE, &self.passes, measure, |pass| {
-                (band.tiles[pass.tile].columns.start, None)
-            })
+            let mut total = None;
+            for (strip, area) in band.areas.iter().enumerate() {
+                let values = stream.tile(self.instance, area)?;
+                for pass in self.passes(stream, strip)?.iter() {
+                    let gather = Gather {
+                        shader: &ENVY_TABLE,
+                        area,
+                        values: &values,
+                        parameter: area.columns.start,
+                        held: None,
+                    };
+                    total = Some(gather.add(stream, band, pass, measure, total)?);
+                }
+            }
+            total.map_or_else(|| stream.zeros(band.agents.len() * RECORD_WORDS), Ok)
         };
-        self.within_quotas(
-            stream,
-            band,
-            self.columns.capped.then_some((self.columns.len(), false)),
-            run,
-        )
+        self.within_quotas(stream, band, self.columns.capped.then_some((self.width(), false)), run)
     }
 
     pub fn prepare_shares(&self, stream: &mut Stream) -> Result<Shares> {
+        stream.reserve(
+            self.working_words(stream) + self.instance.cell_count() / 32 + self.instance.goods(),
+        )?;
         let mut passes = Vec::new();
-        for (index, tile) in self.tiles[..self.across].iter().enumerate() {
-            let counted = if self.instance.has_copies() { tile.columns.clone() } else { 0..0 };
+        for (strip, area) in self.areas[..self.kept.len()].iter().enumerate() {
+            let counted = if self.instance.has_copies() { area.columns.clone() } else { 0..0 };
             let copies: Vec<u32> = counted.map(|good| self.instance.supply(good) as u32).collect();
-            let plan = Plan::new(stream, [0, tile.columns.len()], index > 0)?;
-            passes.push(Pass { tile: index, plan, list: stream.upload(&copies)? });
+            let plan = Plan::new(stream, [0, area.columns.len()], strip > 0)?;
+            passes.push(Pass { plan, list: stream.upload(&copies)? });
         }
         let mut held = Vec::new();
-        for tile in self.tiles.iter() {
-            let mut bits = vec![0u32; tile.values.words.div_ceil(32)];
-            for (row, agent) in tile.rows.clone().enumerate() {
+        for Area { rows, columns } in &self.areas {
+            let mut bits = vec![0u32; (rows.len() * columns.len()).div_ceil(32)];
+            for (row, agent) in rows.clone().enumerate() {
                 for good in
-                    self.columns.allocation.bundle(agent).filter(|good| tile.columns.contains(good))
+                    self.columns.allocation.bundle(agent).filter(|good| columns.contains(good))
                 {
-                    let cell = row * tile.columns.len() + good - tile.columns.start;
+                    let cell = row * columns.len() + good - columns.start;
                     bits[cell / 32] |= 1 << (cell % 32);
                 }
             }
@@ -138,12 +199,20 @@ impl<'a> Source<'a> {
 
     /// For each agent of the band, the worth of all copies and of the best good that it lacks.
     pub fn shares(&self, stream: &mut Stream, shares: &Shares, band: &Band) -> Result<Buffer> {
-        let first_tile = self.tiles.partition_point(|tile| tile.rows.end <= band.agents.start);
+        let first_area = self.areas.partition_point(|area| area.rows.end <= band.agents.start);
         let run = |stream: &mut Stream, measure: Measure| {
-            let extra = |pass: &Pass| {
-                (usize::from(pass.list.words > 0), Some(&shares.held[first_tile + pass.tile]))
-            };
-            band.gather(stream, &ENVY_SHARE, &shares.passes, measure, extra)
+            let mut total = None;
+            for (strip, (area, pass)) in band.areas.iter().zip(&shares.passes).enumerate() {
+                let gather = Gather {
+                    shader: &ENVY_SHARE,
+                    area,
+                    values: &stream.tile(self.instance, area)?,
+                    parameter: usize::from(pass.list.words > 0),
+                    held: Some(&shares.held[first_area + strip]),
+                };
+                total = Some(gather.add(stream, band, pass, measure, total)?);
+            }
+            total.map_or_else(|| stream.zeros(band.agents.len() * RECORD_WORDS), Ok)
         };
         self.within_quotas(stream, band, Some((1, true)), run)
     }
@@ -180,49 +249,53 @@ impl<'a> Source<'a> {
                 &parameters,
                 &[rooms, &measures, &cutoffs, &table],
             )?;
-            drop(measures);
-            stream.submit()?;
         }
         Ok(table)
     }
 }
 
-impl Band<'_> {
-    /// Runs each pass over the band and adds up the results. `extra` gives the parameter and the
-    /// binding in which the two gathering shaders differ.
-    fn gather<'b>(
+/// One of the two shaders that read a tile, with the parameter and the binding in which they differ.
+struct Gather<'a> {
+    shader: &'a Shader,
+    area: &'a Area,
+    values: &'a Buffer,
+    parameter: usize,
+    held: Option<&'a Buffer>,
+}
+
+impl Gather<'_> {
+    /// Runs a pass over a band, and adds its results to the `earlier` ones.
+    fn add(
         &self,
         stream: &mut Stream,
-        shader: &Shader,
-        passes: &[Pass],
+        band: &Band,
+        pass: &Pass,
         measure: Measure,
-        extra: impl Fn(&Pass) -> (usize, Option<&'b Buffer>),
+        earlier: Option<Buffer>,
     ) -> Result<Buffer> {
-        let rows = self.agents.len();
-        let mut total = None;
-        for pass in passes {
-            let (tile, level) = (&self.tiles[pass.tile], pass.plan.first());
-            let parts = stream.scratch(rows * level.pieces * RECORD_WORDS)?;
-            let (parameter, binding) = extra(pass);
-            let (first_row, width) = (self.agents.start - tile.rows.start, tile.columns.len());
-            let parameters = [
-                rows,
-                level.pieces,
-                pass.plan.segments,
-                first_row,
-                width,
-                parameter,
-                measure.kind,
-                measure.bit,
-            ];
-            let buffers: Vec<_> = [&tile.values, &level.table, measure.cutoffs, &parts, &pass.list]
-                .into_iter()
-                .chain(binding)
-                .collect();
-            stream.each(shader, rows * level.pieces, &parameters, &buffers)?;
-            total = Some(pass.plan.finish(stream, parts, rows, total)?);
-        }
-        total.map_or_else(|| stream.zeros(rows * RECORD_WORDS), Ok)
+        let (rows, level) = (band.agents.len(), pass.plan.first());
+        let parts = stream.scratch(rows * level.pieces * RECORD_WORDS)?;
+        let (first_row, width) =
+            (band.agents.start - self.area.rows.start, self.area.columns.len());
+        let parameters = [
+            rows,
+            level.pieces,
+            pass.plan.segments,
+            first_row,
+            width,
+            self.parameter,
+            measure.kind,
+            measure.bit,
+        ];
+        let mut buffers = vec![self.values, &level.table, measure.cutoffs, &parts, &pass.list];
+        buffers.extend(self.held);
+        stream.looping(level.steps).each(
+            self.shader,
+            rows * level.pieces,
+            &parameters,
+            &buffers,
+        )?;
+        pass.plan.finish(stream, parts, rows, earlier)
     }
 }
 
@@ -234,7 +307,8 @@ pub(super) fn read_table(
     if columns.len() == 0 {
         return Ok(Vec::new());
     }
-    let source = Source::new(stream, instance, columns)?;
+    let source = Source::new(stream, instance, columns, &[])?;
+    stream.reserve(source.working_words(stream))?;
     let mut cells = Vec::new();
     for band in source.bands(stream) {
         let table = source.table(stream, &band)?;

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 /// The width of a workgroup's tile, which is twice as tall.
 const TILE: usize = 64;
-/// Bounds the loop of one invocation, and the time of one dispatch.
+/// Bounds the loop of one invocation.
 const LONGEST_SIDE: usize = 4096;
 
 /// A matrix of lengths on the device, in square blocks that each fit a binding.
@@ -43,7 +43,7 @@ impl Blocks {
         })
     }
 
-    fn upload<T: Length>(stream: &mut Stream, matrix: &Matrix<T>) -> Result<Self> {
+    pub(super) fn upload<T: Length>(stream: &mut Stream, matrix: &Matrix<T>) -> Result<Self> {
         Self::build(stream, (matrix.rows, matrix.columns, T::WORDS), |stream, rows, columns| {
             let parts = rows.clone().map(|row| &matrix.row(row)[columns.clone()]);
             stream.upload_parts(rows.len() * columns.len() * T::WORDS, parts)
@@ -59,7 +59,12 @@ impl Blocks {
     }
 
     /// Puts blocks that were read end to end back in rows.
-    fn assemble<T: Length>(&self, rows: usize, columns: usize, blocks: &[T]) -> Result<Matrix<T>> {
+    pub(super) fn assemble<T: Length>(
+        &self,
+        rows: usize,
+        columns: usize,
+        blocks: &[T],
+    ) -> Result<Matrix<T>> {
         let (mut cells, mut rest) = (zeroed(rows * columns)?, blocks);
         for (block_rows, block_columns, _) in self.iter() {
             for row in block_rows.clone() {
@@ -72,7 +77,7 @@ impl Blocks {
     }
 
     /// Sets `self` to `left` times `right`. From round 1 on, it is a squaring that sets `flags`.
-    fn multiply(
+    pub(super) fn multiply(
         &self,
         stream: &mut Stream,
         left: &Self,
@@ -80,7 +85,6 @@ impl Blocks {
         round: usize,
         flags: &Buffer,
     ) -> Result<()> {
-        let shader = if self.words == 1 { &MIN_PLUS_32 } else { &MIN_PLUS_64 };
         let (across, steps) = (self.columns.len(), left.columns.len());
         for (index, (rows, columns, target)) in self.iter().enumerate() {
             for (step, inner) in left.columns.iter().enumerate() {
@@ -88,40 +92,75 @@ impl Blocks {
                     &left.buffers[index / across * steps + step],
                     &right.buffers[step * across + index % across],
                 );
-                let compare = round > 0 && step + 1 == steps;
-                let previous = if compare { &left.buffers[index] } else { a };
-                let parameters = [
-                    rows.len(),
-                    inner.len(),
-                    columns.len(),
-                    step,
+                let role = Role {
+                    accumulates: step > 0,
                     round,
-                    compare.into(),
-                    (rows == columns).into(),
-                ];
-                let groups = rows.len().div_ceil(2 * TILE) * columns.len().div_ceil(TILE);
-                stream.looping(2 * inner.len()).dispatch(
-                    shader,
-                    groups,
-                    &parameters,
-                    &[a, b, target, previous, flags],
-                )?;
+                    previous: (round > 0 && step + 1 == steps).then(|| &left.buffers[index]),
+                    on_diagonal: rows == columns,
+                };
+                Operands {
+                    words: self.words,
+                    shape: [rows.len(), inner.len(), columns.len()],
+                    left: a,
+                    right: b,
+                }
+                .multiply(stream, target, role, flags)?;
             }
         }
         Ok(())
     }
+}
 
-    /// Squares a matrix whose diagonal is 0 or less until it holds shortest paths. The second
-    /// result is a buffer whose word 0 is set if there is a negative cycle.
-    pub fn into_paths(mut self, stream: &mut Stream) -> Result<(Self, Buffer)> {
-        let side = self.rows.last().map_or(0, |rows| rows.end);
-        let mut next = Self::scratch(stream, side, side, self.words)?;
-        let flags = stream.zeros(32)?;
-        for round in 1..=side.next_power_of_two().ilog2().max(1) {
-            next.multiply(stream, &self, &self, round as usize, &flags)?;
-            std::mem::swap(&mut self, &mut next);
-        }
-        Ok((self, flags))
+/// Two blocks to multiply.
+pub(super) struct Operands<'a> {
+    pub words: usize,
+    /// The rows on the left, the inner side, and the columns on the right.
+    pub shape: [usize; 3],
+    pub left: &'a Buffer,
+    pub right: &'a Buffer,
+}
+
+/// What a product of two blocks is part of.
+#[derive(Default)]
+pub(super) struct Role<'a> {
+    /// Whether it only lowers what the target holds.
+    pub accumulates: bool,
+    /// The round of a squaring, from 1, or else 0.
+    pub round: usize,
+    /// In the last product for a block of a squaring, that block before the round.
+    pub previous: Option<&'a Buffer>,
+    pub on_diagonal: bool,
+}
+
+impl Operands<'_> {
+    pub fn multiply(
+        &self,
+        stream: &mut Stream,
+        target: &Buffer,
+        role: Role,
+        flags: &Buffer,
+    ) -> Result<()> {
+        let shader = if self.words == 1 { &MIN_PLUS_32 } else { &MIN_PLUS_64 };
+        let [rows, inner, columns] = self.shape;
+        let Role { accumulates, round, previous, on_diagonal } = role;
+        let parameters = [
+            rows,
+            inner,
+            columns,
+            accumulates.into(),
+            round,
+            previous.is_some().into(),
+            on_diagonal.into(),
+        ];
+        let buffers = [self.left, self.right, target, previous.unwrap_or(self.left), flags];
+        let steps = (inner + 64) * self.words;
+        let paced = if round > 1 { stream.looping_at_most(steps) } else { stream.looping(steps) };
+        paced.dispatch(
+            shader,
+            rows.div_ceil(2 * TILE) * columns.div_ceil(TILE),
+            &parameters,
+            &buffers,
+        )
     }
 }
 
@@ -135,20 +174,13 @@ pub(super) fn product<T: Length>(
         cells.fill(T::NONE);
         return Matrix::new(left.rows, right.columns, cells);
     }
+    let results = left.rows.saturating_mul(right.columns);
+    stream.reserve(
+        results.saturating_add(left.cells.len() + right.cells.len()).saturating_mul(T::WORDS),
+    )?;
     let (a, b) = (Blocks::upload(stream, left)?, Blocks::upload(stream, right)?);
     let target = Blocks::scratch(stream, left.rows, right.columns, T::WORDS)?;
     let flags = stream.scratch(1)?;
     target.multiply(stream, &a, &b, 0, &flags)?;
     target.assemble(left.rows, right.columns, &stream.read_all(&target.buffers)?)
-}
-
-pub(super) fn shortest_paths<T: Length>(
-    stream: &mut Stream,
-    edges: &Matrix<T>,
-) -> Result<Option<Matrix<T>>> {
-    let (paths, flags) = Blocks::upload(stream, edges)?.into_paths(stream)?;
-    let read: Vec<T> = stream.read_all([&flags].into_iter().chain(&paths.buffers))?;
-    let (flags, blocks) = read.split_at(flags.words / T::WORDS);
-    let has_cycle = bytemuck::cast_slice::<T, u32>(flags)[0] != 0;
-    (!has_cycle).then(|| paths.assemble(edges.rows, edges.rows, blocks)).transpose()
 }

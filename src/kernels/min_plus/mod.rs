@@ -3,6 +3,8 @@
 pub(crate) mod cpu;
 #[cfg(feature = "gpu")]
 pub(crate) mod gpu;
+#[cfg(feature = "gpu")]
+mod paths;
 
 use super::{Matrix, simd::grain};
 use crate::engine::{Cost, Engine, step};
@@ -12,6 +14,32 @@ use rayon::prelude::*;
 
 /// The length of an edge or path that does not exist.
 pub const NO_PATH: i64 = i64::MAX;
+
+/// Vertices that blocked Floyd–Warshall takes at a time on the GPU.
+const PIVOTS: usize = 128;
+
+/// How the GPU finds all shortest paths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Route {
+    /// The paper's: logarithmic depth, and n³ work a round.
+    Squaring,
+    /// Linear depth, and n³ work in all.
+    FloydWarshall,
+}
+
+impl Route {
+    /// The quicker route for lengths of `words` words, and its cost without transfers.
+    pub fn pick(side: usize, words: usize) -> (Self, Cost<'static>) {
+        let (ops, rounds) = ((side as f64).powi(3) * words as f64, (side as f64 + 2.0).log2());
+        let squaring = Cost::compute(ops, ops * rounds, 0, rounds);
+        let blocked = Cost::compute(ops, ops, 0, (12 * side.div_ceil(PIVOTS)) as f64);
+        if blocked.beats_on_gpu(&squaring) {
+            (Self::FloydWarshall, blocked)
+        } else {
+            (Self::Squaring, squaring)
+        }
+    }
+}
 
 /// Whether lengths up to `bound` either way need 64-bit lanes. The kernels need two spare bits
 /// below their own "no path", so that neither a sum nor a negative cycle overflows.
@@ -92,7 +120,8 @@ pub fn min_plus(engine: &Engine, left: &Matrix<i64>, right: &Matrix<i64>) -> Res
 /// negative cycle.
 ///
 /// Edges may be negative or [`NO_PATH`]. The largest magnitudes of the rows must add up to less
-/// than 2⁶⁰. The GPU squares the matrix, and the CPU runs blocked Floyd–Warshall.
+/// than 2⁶⁰. The CPU runs blocked Floyd–Warshall. So does the GPU from about 1,200 vertices on, and
+/// below that it squares the matrix.
 ///
 /// ```
 /// # use evenhand::{Engine, kernels::{Matrix, NO_PATH, shortest_paths}};
@@ -109,14 +138,15 @@ pub fn shortest_paths(engine: &Engine, edges: &Matrix<i64>) -> Result<Option<Mat
             .iter_mut()
             .step_by(edges.rows + 1)
             .for_each(|cell| *cell = T::narrow(0).min(*cell));
-        let ops = (edges.rows as f64).powi(3) * T::WORDS as f64;
-        let rounds = (edges.rows as f64 + 2.0).log2();
-        let cost = Cost::compute(ops, ops * rounds, 2 * T::WORDS * edges.cells.len(), rounds);
+        let cost = Cost {
+            bytes: (2 * size_of_val(matrix.cells())) as f64,
+            ..Route::pick(edges.rows, T::WORDS).1
+        };
         let paths = step!(
             engine,
             "shortest paths",
             cost,
-            |stream| gpu::shortest_paths(stream, &matrix),
+            |stream| Route::pick(edges.rows, T::WORDS).0.shortest_paths(stream, &matrix),
             cpu::shortest_paths(engine, matrix.clone())
         )?;
         Ok(paths.map(widened))

@@ -4,13 +4,15 @@ use crate::kernels::shaders::{REDUCE, REDUCE_MERGE};
 use crate::model::Result;
 
 /// Elements in a piece, the work of one invocation.
-const PIECE: usize = 64;
+pub const PIECE: usize = 64;
 pub const RECORD_WORDS: usize = size_of::<Record>() / 4;
 
 /// One level of a segmented reduction, as `shaders/lib/pieces.wgsl` reads it.
 pub struct Level {
     pub table: Buffer,
     pub pieces: usize,
+    /// The elements of an average piece, and the search for its segment.
+    pub steps: usize,
 }
 
 /// The tree that reduces segments: each level's pieces are the next one's elements.
@@ -35,7 +37,8 @@ impl Plan {
                 table[index + 1][1] = table[index][1] + len.div_ceil(PIECE as u32).max(1);
             }
             let pieces = table[segments][1] as usize;
-            levels.push(Level { table: stream.upload(&table)?, pieces });
+            let steps = 16 + (table[segments][0] - table[0][0]) as usize / pieces.max(1);
+            levels.push(Level { table: stream.upload(&table)?, pieces, steps });
             if pieces == segments && levels.len() > usize::from(accumulates) {
                 return Ok(Self { segments, levels });
             }
@@ -63,7 +66,7 @@ impl Plan {
                 [rows, level.pieces, self.segments, below.pieces, usize::from(target.is_some())];
             let merged =
                 target.map_or_else(|| stream.scratch(rows * level.pieces * RECORD_WORDS), Ok)?;
-            stream.each(
+            stream.looping(level.steps).each(
                 &REDUCE_MERGE,
                 rows * level.pieces,
                 &parameters,
@@ -85,7 +88,7 @@ pub fn summarise(
     let plan = Plan::new(stream, bounds, false)?;
     let level = plan.first();
     let parts = stream.scratch(level.pieces * RECORD_WORDS)?;
-    stream.each(
+    stream.looping(level.steps).each(
         &REDUCE,
         level.pieces,
         &[level.pieces, plan.segments, first_position],
@@ -100,6 +103,7 @@ pub(super) fn reduce_segments(
     bounds: &[usize],
 ) -> Result<Vec<Record>> {
     let segments = bounds.len().saturating_sub(1);
+    stream.reserve(RECORD_WORDS * segments + 2 * values.len().min(stream.capacity()))?;
     let (mut covered, mut results) = (Vec::new(), Vec::new());
     for block in ranges(values.len(), stream.capacity()) {
         let first = bounds.partition_point(|&bound| bound <= block.start).saturating_sub(1);
@@ -112,7 +116,6 @@ pub(super) fn reduce_segments(
             results.push(summarise(stream, &buffer, local, block.start)?);
             covered.push(first + group.start..first + group.end);
         }
-        stream.submit()?;
     }
     // Only a segment that crosses a block boundary has more than one part to join here.
     let mut records = vec![Record::EMPTY; segments];
