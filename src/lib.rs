@@ -48,8 +48,8 @@ mod payments;
 mod search;
 
 pub use allocate::{
-    AdditiveQueries, Batch, BatchOutcome, Method, Options, Outcome, ValueQueries, WorstOff,
-    cut_and_choose,
+    AdditiveQueries, Batch, BatchOutcome, Experiment, Method, Options, Outcome, Totals,
+    ValueQueries, WorstOff, cut_and_choose,
 };
 pub use engine::{Adapter, Engine, GpuStats, Progress, StepStats};
 pub use fairness::{Breach, Envy, Fairness, Property, Transfer, Verdicts, Witness};

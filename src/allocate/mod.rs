@@ -20,7 +20,7 @@ mod round_robin;
 mod start;
 mod welfare;
 
-pub use batch::{Batch, BatchOutcome};
+pub use batch::{Batch, BatchOutcome, Experiment, Totals};
 pub use cut_and_choose::{AdditiveQueries, ValueQueries, cut_and_choose};
 pub use method::{Method, Options, Outcome, WorstOff};
 

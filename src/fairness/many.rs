@@ -24,12 +24,16 @@ pub struct Verdicts {
 }
 
 impl Verdicts {
+    pub(crate) const TESTS: usize = TESTED.len();
+
+    /// A property's bit.
+    pub(crate) fn test_of(property: Property) -> Option<usize> {
+        TESTED.iter().position(|&tested| tested == property)
+    }
+
     /// Whether a property holds, or `None` if it is not one of the seven.
     pub fn holds(self, property: Property) -> Option<bool> {
-        TESTED
-            .iter()
-            .position(|&tested| tested == property)
-            .map(|bit| self.failures >> bit & 1 == 0)
+        Self::test_of(property).map(|bit| self.failures >> bit & 1 == 0)
     }
 }
 
@@ -71,11 +75,11 @@ impl Engine {
                     .extend(allocation.unallocated(instance).into_iter().map(|good| good as u32));
             }
         }
-        let ops = 16.0 * (allocations.len() * shape.cells()) as f64;
+        let words = (allocations.len() * shape.cells()) as f64;
         let failures: Vec<u32> = step!(
             self,
             "the fairness checks",
-            Cost::compute(ops, ops, ends.len() + members.len(), 1.0).reading(instance),
+            Cost::passes(words, words, ends.len() + members.len(), 1.0).reading(instance),
             |stream| on_gpu(stream, instance, shape, &ends, &members),
             Ok((ends
                 .par_chunks(shape.agents)
@@ -109,23 +113,30 @@ fn on_gpu(
     ends: &[u32],
     members: &[u32],
 ) -> Result<Vec<u32>> {
-    let tiles = stream.resident(instance)?;
-    let [tile] = &tiles[..] else {
-        return Err(crate::model::DeviceFault::Limits(
-            "the instance does not fit one buffer".into(),
-        )
-        .into());
-    };
-    // The second bound keeps a dispatch clear of watchdogs.
-    let batch =
-        (stream.capacity() / shape.agents.max(shape.goods)).min((1 << 31) / shape.cells()).max(1);
+    use crate::device::Area;
+    let layout =
+        crate::kernels::interleave::Interleaving::new(stream, shape.agents.max(shape.goods));
+    let at_once = layout.padded(layout.block.min(ends.len() / shape.agents));
+    stream.require_buffer(shape.cells())?;
+    stream.reserve(
+        shape.cells() + at_once * (shape.agents + shape.goods) + ends.len() / shape.agents,
+    )?;
+    let values = stream.tile(instance, &Area { rows: 0..shape.agents, columns: 0..shape.goods })?;
     let mut results = Vec::new();
     for (ends, members) in
-        ends.chunks(batch * shape.agents).zip(members.chunks(batch * shape.goods))
+        ends.chunks(layout.block * shape.agents).zip(members.chunks(layout.block * shape.goods))
     {
-        let (ends, members) = (stream.upload(ends)?, stream.upload(members)?);
-        results.push(shape.failures_on_gpu(stream, [&tile.values, &ends, &members], true)?);
-        stream.submit()?;
+        let count = ends.len() / shape.agents;
+        let (ends, members) = (
+            layout.upload(stream, ends, shape.agents)?,
+            layout.upload(stream, members, shape.goods)?,
+        );
+        results.push(shape.failures_on_gpu(
+            stream,
+            (count, layout),
+            [&values, &ends, &members],
+            true,
+        )?);
     }
     stream.read_all(&results)
 }

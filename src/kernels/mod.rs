@@ -20,6 +20,8 @@ pub(crate) mod envy_table;
 pub(crate) mod field;
 pub(crate) mod frontier;
 pub(crate) mod highest_bidder;
+#[cfg(feature = "gpu")]
+pub(crate) mod interleave;
 mod inverse;
 pub(crate) mod matching;
 mod matrix;

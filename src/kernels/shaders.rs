@@ -62,8 +62,10 @@ shaders! {
     MIN_MATCHING_EVALUATE: "min_matching/evaluate" ["wide", "field", "multiply"];
     MIN_MATCHING_LOWEST: "min_matching/lowest" ["wide", "field"] + "multiply" | "multiply_int64";
     MIN_MATCHING: "min_matching/min_matching" ["wide", "field"] + "multiply" | "multiply_int64";
-    BATCH_ALLOCATE: "batch_allocate" [];
-    VERDICTS: "verdicts" ["wide", "summary", "multiply"];
+    BATCH_ALLOCATE: "batch/allocate" ["interleaved"];
+    BATCH_GENERATE: "batch/generate" ["wide", "random", "interleaved", "multiply"];
+    BATCH_TALLY: "batch/tally" ["interleaved"];
+    VERDICTS: "verdicts" ["wide", "interleaved", "summary", "multiply"];
     FRONTIER_EXPAND: "frontier/expand" ["wide", "frontier"] + "multiply" | "multiply_int64";
     FRONTIER_MERGE: "frontier/merge" ["frontier"];
     FRONTIER_COMPACT: "frontier/compact" [];

@@ -50,19 +50,18 @@ impl Shape {
         failed
     }
 
-    /// [`Self::failures`] for every allocation in the buffers, of one shared instance or of one each.
+    /// [`Self::failures`] for `count` interleaved allocations, of one shared instance or of one each.
     #[cfg(feature = "gpu")]
     pub fn failures_on_gpu(
         self,
         stream: &mut crate::device::Stream,
+        (count, layout): (usize, super::interleave::Interleaving),
         [values, ends, members]: [&crate::device::Buffer; 3],
         shared: bool,
     ) -> crate::model::Result<crate::device::Buffer> {
-        let allocations = ends.words / self.agents;
-        let failures = stream.zeros(allocations)?;
-        let parameters =
-            [allocations, self.agents, self.goods, if shared { 0 } else { self.cells() }];
-        stream.each(
+        let failures = stream.zeros(count)?;
+        let parameters = [count, self.agents, self.goods, layout.lanes, shared.into()];
+        stream.looping(2 * (self.agents + self.goods)).each(
             &super::shaders::VERDICTS,
             ends.words,
             &parameters,

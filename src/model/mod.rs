@@ -29,13 +29,13 @@ pub use instance::Instance;
 pub use obstacle::{Cause, Impasse, Obstacle, Shortfall, ShortfallKind, Step};
 
 pub(crate) use allocation::carve;
-#[cfg(feature = "gpu")]
-pub(crate) use instance::Cells;
 pub(crate) use instance::largest;
 pub(crate) use memory::zeroed;
 pub(crate) use names::{Names, listing};
 pub(crate) use provenance::Provenance;
 pub(crate) use random::Random;
+#[cfg(feature = "gpu")]
+pub(crate) use {generate::quantiles::TABLES, instance::Cells};
 
 /// Stands for "no agent", "no good" or "no row" in `u32` index arrays, on both back ends.
 pub(crate) const NONE: u32 = u32::MAX;

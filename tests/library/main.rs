@@ -6,6 +6,7 @@ mod checking;
 mod constraints;
 #[cfg(feature = "gpu")]
 mod device;
+mod experiments;
 mod families;
 mod fuzzing;
 mod inputs;

@@ -1,4 +1,4 @@
-//! Random instances. `shaders/generate.wgsl` makes the same values on the device.
+//! Random instances. `shaders/batch/generate.wgsl` makes the same values on the device.
 
 mod estate;
 pub(crate) mod quantiles;

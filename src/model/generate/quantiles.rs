@@ -15,7 +15,7 @@ const ENTRIES: usize = 1024;
 #[repr(transparent)]
 pub(crate) struct Quantiles([u32; ENTRIES]);
 
-/// The layout of `Tables` in `shaders/generate.wgsl`.
+/// In the order in which `shaders/batch/generate.wgsl` numbers them.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Tables {

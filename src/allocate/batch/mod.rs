@@ -1,10 +1,17 @@
 //! Allocates and checks many small instances of one shape at once.
 
+mod cpu;
+mod experiment;
+#[cfg(feature = "gpu")]
+mod gpu;
+
+pub use experiment::{Experiment, Totals};
+
 use super::{Method, unsuitable};
 use crate::engine::{Cost, Engine, step};
 use crate::fairness::Verdicts;
 use crate::kernels::{simd::grain, verdicts::Shape};
-use crate::model::{Allocation, Error, Family, Instance, NONE, Result, limits, zeroed};
+use crate::model::{Allocation, Error, Family, Instance, Result, limits, zeroed};
 use rayon::prelude::*;
 
 /// One invocation loops over about `goods × (goods + agents)` values, and some drivers stop at 65,535.
@@ -101,10 +108,7 @@ impl Engine {
     /// # Ok::<(), evenhand::Error>(())
     /// ```
     pub fn allocate_batch(&self, batch: &Batch, method: Method) -> Result<BatchOutcome> {
-        if !matches!(method, Method::RoundRobin | Method::Welfare) {
-            return Err(unsuitable(method, "does not run on batches", Method::RoundRobin));
-        }
-        let (shape, in_turns) = (batch.shape, method == Method::RoundRobin);
+        let (shape, in_turns) = (batch.shape, takes_turns(method)?);
         if shape.agents.max(shape.goods) > LONGEST_SIDE {
             let mut outcome = BatchOutcome {
                 shape,
@@ -123,14 +127,14 @@ impl Engine {
             }
             return Ok(outcome);
         }
-        let ops = 16.0 * (batch.values.len() + batch.len() * shape.goods * shape.goods) as f64;
-        let cost = Cost::compute(ops, ops, batch.values.len() + batch.len() * shape.goods, 2.0);
+        let words = (batch.values.len() + batch.len() * shape.goods * shape.goods) as f64;
+        let cost = Cost::passes(words, words, batch.values.len() + batch.len() * shape.goods, 2.0);
         let (owners, failures) = step!(
             self,
             "a batch",
             cost,
-            |stream| on_gpu(stream, batch, in_turns),
-            on_cpu(self, batch, in_turns)
+            |stream| gpu::solve_all(stream, batch, in_turns),
+            cpu::solve_all(self, batch, in_turns)
         )?;
         Ok(BatchOutcome {
             shape,
@@ -140,102 +144,11 @@ impl Engine {
     }
 }
 
-/// Each good's owner, and each instance's failed tests.
-fn on_cpu(engine: &Engine, batch: &Batch, in_turns: bool) -> Result<(Vec<u32>, Vec<u32>)> {
-    let shape = batch.shape;
-    let (mut owners, mut failures) = (zeroed(batch.len() * shape.goods)?, vec![0; batch.len()]);
-    let step = grain(shape.cells());
-    let tasks = batch
-        .values
-        .par_chunks(step * shape.cells())
-        .zip(owners.par_chunks_mut(step * shape.goods))
-        .zip(failures.par_chunks_mut(step));
-    tasks.try_for_each(|((values, owners), failures)| {
-        let (mut ends, mut members) = (vec![0; shape.agents], vec![0; shape.goods]);
-        for ((values, owners), failures) in
-            values.chunks(shape.cells()).zip(owners.chunks_mut(shape.goods)).zip(failures)
-        {
-            ends.fill(0);
-            if in_turns {
-                round_robin(values, owners, &mut ends);
-            } else {
-                highest_bidders(values, owners, &mut ends);
-            }
-            // Sizes become starts, and filling the bundles turns those into ends.
-            ends.iter_mut().fold(0, |start, size| start + std::mem::replace(size, start));
-            for (good, &owner) in (0..).zip(&*owners) {
-                members[ends[owner as usize] as usize] = good;
-                ends[owner as usize] += 1;
-            }
-            *failures = shape.failures(values, &ends, &members);
-        }
-        engine.progress("a batch", 0, 0)
-    })?;
-    Ok((owners, failures))
-}
-
-fn highest_bidders(values: &[u32], owners: &mut [u32], sizes: &mut [u32]) {
-    let goods = owners.len();
-    for (good, owner) in owners.iter_mut().enumerate() {
-        *owner =
-            (0..sizes.len()).min_by_key(|agent| !values[agent * goods + good]).unwrap_or(0) as u32;
-        sizes[*owner as usize] += 1;
+/// Whether the method is round-robin, as against the only other one that batches have.
+fn takes_turns(method: Method) -> Result<bool> {
+    match method {
+        Method::RoundRobin => Ok(true),
+        Method::Welfare => Ok(false),
+        _ => Err(unsuitable(method, "does not run on batches", Method::RoundRobin)),
     }
-}
-
-/// On rows this short, scanning the free goods at each pick beats keeping wishlists.
-fn round_robin(values: &[u32], owners: &mut [u32], sizes: &mut [u32]) {
-    let (mut free, mut left): ([u8; LONGEST_SIDE], _) =
-        (std::array::from_fn(|good| good as u8), owners.len());
-    owners.fill(NONE);
-    let mut left_before = usize::MAX;
-    while std::mem::replace(&mut left_before, left) != left {
-        for (agent, row) in values.chunks(owners.len()).enumerate() {
-            let key = |(place, &good): (usize, &u8)| {
-                u64::from(row[usize::from(good)]) << 16 | u64::from(!good) << 8 | place as u64
-            };
-            let best = free[..left].iter().enumerate().map(key).fold(0, u64::max);
-            if best >> 16 > 0 {
-                left -= 1;
-                free[best as u8 as usize] = free[left];
-                owners[usize::from(!((best >> 8) as u8))] = agent as u32;
-                sizes[agent] += 1;
-            }
-        }
-    }
-    for owner in owners.iter_mut().filter(|owner| **owner == NONE) {
-        *owner = (0..sizes.len()).min_by_key(|&agent| sizes[agent]).unwrap_or(0) as u32;
-        sizes[*owner as usize] += 1;
-    }
-}
-
-#[cfg(feature = "gpu")]
-fn on_gpu(
-    stream: &mut crate::device::Stream,
-    batch: &Batch,
-    in_turns: bool,
-) -> Result<(Vec<u32>, Vec<u32>)> {
-    let shape = batch.shape;
-    let (mut all_owners, mut all_failures) = (Vec::new(), Vec::new());
-    for values in
-        batch.values.chunks((stream.capacity().min(1 << 25) / shape.cells()).max(1) * shape.cells())
-    {
-        let count = values.len() / shape.cells();
-        let (values, ends) = (stream.upload(values)?, stream.zeros(count * shape.agents)?);
-        let (owners, members) =
-            (stream.scratch(count * shape.goods)?, stream.scratch(count * shape.goods)?);
-        let parameters = [count, shape.agents, shape.goods, in_turns.into()];
-        stream.each(
-            &crate::kernels::shaders::BATCH_ALLOCATE,
-            count,
-            &parameters,
-            &[&values, &owners, &ends, &members],
-        )?;
-        all_failures.push(shape.failures_on_gpu(stream, [&values, &ends, &members], false)?);
-        all_owners.push(owners);
-        stream.submit()?;
-    }
-    let mut owners = stream.read_all(all_owners.iter().chain(&all_failures))?;
-    let failures = owners.split_off(batch.len() * shape.goods);
-    Ok((owners, failures))
 }
