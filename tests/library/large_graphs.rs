@@ -43,12 +43,12 @@ fn rounds_take_floors_and_edges_across_blocks() {
     let instance = Instance::generate(Family::Topics, 900, 1000, 1).unwrap();
     let allocation = Engine::cpu().allocate(&instance, Method::Welfare).unwrap();
     let plain = Engine::cpu().payments(&instance, &allocation).unwrap();
-    let rules = Rules::new().with(Rule::bound(7, Relation::AtLeast, 50_000));
+    let rules = Rules::new().with(Rule::bound(7, Relation::AtLeast, 5_000_000));
     for engine in engines() {
         assert_eq!(engine.payments(&instance, &allocation).unwrap(), plain);
         assert_eq!(
             engine.payments_with(&instance, &allocation, &rules).unwrap().counts()[7],
-            50_000
+            5_000_000
         );
     }
 }
