@@ -1,8 +1,9 @@
 //! Ratios within one run: `cargo bench --bench ratios [-- SECTION...]`, where a section is
-//! `vectors`, `tiling`, `rules`, `alike`, `growth` or `traffic`.
+//! `device`, `vectors`, `tiling`, `rules`, `alike`, `growth` or `traffic`.
 
 #[path = "../common/mod.rs"]
 mod common;
+mod device;
 mod tiling;
 mod traffic;
 
@@ -19,7 +20,8 @@ fn main() {
         let edges = lengths(1536);
         return println!("{}", best(|| kernels::min_plus(&Engine::cpu(), &edges, &edges)).0);
     }
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 7] = [
+        ("device", device::run),
         ("vectors", vectors),
         ("tiling", tiling::run),
         ("rules", rules),

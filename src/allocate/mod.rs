@@ -84,6 +84,13 @@ impl Engine {
             return Err(unsuitable(method, "takes no order of agents", Method::RoundRobin));
         }
         instance.validate_forced()?;
+        let reads_on_device = matches!(
+            method,
+            Method::Welfare | Method::CutAndChoose | Method::AdjustedWinner | Method::Connected
+        );
+        if !reads_on_device || instance.is_constrained() {
+            instance.cells.fetch()?;
+        }
         let allocation = match method {
             Method::Auto => return auto::allocate(self, instance, options),
             Method::Market => return market::allocate(self, instance),

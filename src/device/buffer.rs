@@ -16,7 +16,7 @@ pub(super) const STORAGE: BufferUsages =
 #[derive(Clone, Debug)]
 pub struct Buffer {
     lease: Arc<Lease>,
-    /// In bytes, and not 0 only within a caller's buffer.
+    /// In bytes, and not 0 only for a part of an allocation.
     offset: u64,
     /// The words that were asked for. The allocation may be larger.
     pub words: usize,
@@ -41,6 +41,11 @@ impl Drop for Lease {
 }
 
 impl Buffer {
+    /// Some of the words, to copy or read.
+    pub(super) fn part(&self, start: usize, words: usize) -> Self {
+        Self { offset: self.offset + 4 * start as u64, words, ..self.clone() }
+    }
+
     /// The allocation, and the byte at which a word lies in it.
     pub(super) fn place(&self, word: usize) -> (wgpu::Buffer, u64) {
         (self.lease.raw.clone(), self.offset + 4 * word as u64)
@@ -78,7 +83,6 @@ impl Pool {
         lock(&self.0).idle.iter().map(wgpu::Buffer::size).sum()
     }
 
-    #[allow(dead_code)]
     pub fn owns(&self, buffer: &Buffer) -> bool {
         Arc::ptr_eq(&self.0, &buffer.lease.pool.0)
     }
@@ -103,7 +107,6 @@ impl Pool {
         Buffer { lease: Arc::new(lease), offset: 0, words }
     }
 
-    #[allow(dead_code)]
     pub fn borrow(&self, raw: &wgpu::Buffer, start: usize, words: usize) -> Buffer {
         let lease = Lease { raw: raw.clone(), pool: self.clone(), borrowed: true };
         Buffer { lease: Arc::new(lease), offset: 4 * start as u64, words }

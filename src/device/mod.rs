@@ -6,6 +6,7 @@ mod budget;
 mod buffer;
 mod ledger;
 mod pace;
+mod remote;
 #[cfg(test)]
 mod rig;
 mod staging;
@@ -19,7 +20,7 @@ pub use buffer::Buffer;
 #[cfg(test)]
 pub use ledger::SEAL;
 pub use stream::Stream;
-pub use tiles::{Area, ranges};
+pub use tiles::{Area, Tile, ranges};
 
 use crate::model::{DeviceFault, Error, Result};
 use std::collections::HashMap;

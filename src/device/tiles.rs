@@ -80,7 +80,8 @@ impl Gpu {
     pub fn holds(&self, instance: &Instance) -> bool {
         let Ok(state) = self.state.try_lock() else { return false };
         let kept = state.tiles.position(instance).map_or(&[][..], |index| &state.tiles.0[index].1);
-        kept.iter().map(|tile| tile.values.words).sum::<usize>() >= instance.cell_count()
+        self.made(instance)
+            || kept.iter().map(|tile| tile.values.words).sum::<usize>() >= instance.cell_count()
     }
 
     /// Frees the instances and the idle buffers.
@@ -116,6 +117,10 @@ impl Stream<'_> {
         if let Some(tile) = self.state.tiles.touch(instance).iter().find(|tile| tile.covers(area)) {
             return Ok(tile.values.clone());
         }
+        if let Some(values) = self.own_tile(instance, area) {
+            return Ok(values);
+        }
+        instance.cells.fetch()?;
         let Area { rows, columns } = area.clone();
         let (values, goods) = (instance.values(), instance.goods());
         let values = if columns.len() == goods {
@@ -130,7 +135,7 @@ impl Stream<'_> {
 
     /// All tiles of an instance at once, in reading order, unless they pass the budget.
     pub fn resident(&mut self, instance: &Instance) -> Result<Arc<[Tile]>> {
-        self.reserve(instance.cell_count())?;
+        self.reserve(if self.gpu.made(instance) { 0 } else { instance.cell_count() })?;
         let mut tiles = Vec::new();
         for area in self.areas(instance.agents(), instance.goods()) {
             let values = self.tile(instance, &area)?;

@@ -53,6 +53,9 @@ impl Backend {
             return self.opened();
         }
         let favours_gpu = || {
+            if self.opened().zip(cost.instance).is_some_and(|(gpu, instance)| gpu.made(instance)) {
+                return true;
+            }
             let situation = self.situation(cost);
             self.chooser().favours_gpu(name, cost, situation)
         };
@@ -192,6 +195,43 @@ impl Engine {
         }
     }
 
+    /// Whether a step would run on the GPU, which is opened if so.
+    pub(crate) fn prefers_gpu(&self, name: &'static str, cost: &Cost) -> bool {
+        self.gpu.as_ref().is_some_and(|backend| backend.choose(name, cost).is_some())
+    }
+
+    /// Whether the CPU is to take over after a fault. If so, that leaves a notice.
+    pub(crate) fn falls_back(&self, name: &str, fault: &DeviceFault) -> bool {
+        let automatic = self.gpu.as_ref().filter(|backend| backend.automatic);
+        automatic.inspect(|backend| backend.fall_back(name, fault)).is_some()
+    }
+
+    pub(crate) fn is_verifying(&self) -> bool {
+        self.gpu.as_ref().is_some_and(|backend| backend.verify)
+    }
+
+    /// Whether two engines have one device, and cut data into the same blocks.
+    pub(crate) fn shares_buffers_with(&self, other: &Self) -> bool {
+        let key = |backend: &Backend| (Arc::as_ptr(&backend.shared), backend.settings.budget);
+        self.gpu.as_ref().map(key) == other.gpu.as_ref().map(key)
+    }
+
+    /// Runs a step on data that lies on the device, so with no choice and no falling back.
+    pub(crate) fn on_device<T>(
+        &self,
+        name: &'static str,
+        work: impl FnOnce(&mut Stream) -> Result<T>,
+    ) -> Result<T> {
+        let pulse = || self.progress(name, 0, 0);
+        pulse()?;
+        let Some((backend, gpu)) =
+            self.gpu.as_ref().and_then(|backend| Some((backend, backend.opened()?)))
+        else {
+            return Err(DeviceFault::NoAdapter("this engine has opened none".into()).into());
+        };
+        Ok(self.counted(name, true, || gpu.run(backend.settings, &pulse, work))?.0)
+    }
+
     pub(crate) fn step<T: PartialEq>(
         &self,
         name: &'static str,
@@ -201,6 +241,10 @@ impl Engine {
     ) -> Result<T> {
         let pulse = || self.progress(name, 0, 0);
         pulse()?;
+        let on_cpu = || {
+            cost.instance.map_or(Ok(()), |instance| instance.cells.fetch())?;
+            on_cpu()
+        };
         let Some(backend) = &self.gpu else { return Ok(self.counted(name, false, on_cpu)?.0) };
         if let Some(gpu) = backend.choose(name, cost) {
             let before = backend.situation(cost);

@@ -39,8 +39,17 @@ impl Engine {
     ) -> Result<Fairness> {
         let mut fairness = self.check_envy(instance, allocation)?;
         let verdicts = &mut fairness.verdicts;
-        let cheap = instance.agents() <= CHEAP_AGENTS && instance.values().len() <= CHEAP_CELLS;
         let asked = |property| required.contains(&property);
+        // The rest is decided on the host, which sees a device matrix only on request.
+        let on_host = !instance.cells.from_matrix
+            || [Property::Po, Property::Fpo, Property::EnvyFreeable, Property::Mms]
+                .into_iter()
+                .any(asked);
+        if on_host {
+            instance.cells.fetch()?;
+        }
+        let cheap =
+            on_host && instance.agents() <= CHEAP_AGENTS && instance.cell_count() <= CHEAP_CELLS;
         if instance.is_constrained() || asked(Property::Feasible) {
             verdicts.insert(
                 Property::Feasible,
@@ -50,7 +59,7 @@ impl Engine {
         if asked(Property::Wef1) && !instance.quotas_differ() {
             verdicts.insert(Property::Wef1, verdicts[&Property::Ef1].clone());
         }
-        if instance.capacity_constraint().is_none() {
+        if on_host && instance.capacity_constraint().is_none() {
             let thorough = cheap || asked(Property::Po) || asked(Property::Fpo);
             decide_efficiency(self, instance, allocation, thorough, verdicts)?;
         }
@@ -73,30 +82,28 @@ impl Engine {
         use Property::{Complete, Ef, Ef1, Efx, EfxPositive, Prop, Prop1, Wef1};
         allocation.validate(instance)?;
         let standings = standings(self, instance, allocation)?;
-        let envy = |agent: usize, other: u32, property| {
-            let (row, goods) = (instance.row(agent), allocation.bundle(other as usize));
+        let envy = |agent: usize, other: u32, property| -> Result<Envy> {
+            let row = instance.cells.row_alone(agent, instance.goods())?;
+            let goods = allocation.bundle(other as usize);
             let good = match property {
                 Ef1 | Wef1 => goods.min_by_key(|&good| !row[good]),
                 Efx => goods.min_by_key(|&good| row[good]),
                 EfxPositive => goods.filter(|&good| row[good] > 0).min_by_key(|&good| row[good]),
                 _ => None,
             };
-            let theirs = EnvyCell::seen_by(instance, agent, allocation.held(other as usize)).sum;
-            Envy { agent, other: other as usize, own: standings[agent].own, theirs, good }
+            let values = allocation.bundle(other as usize).map(|good| row[good]);
+            let theirs = EnvyCell::of(values, instance.room(agent)).sum;
+            Ok(Envy { agent, other: other as usize, own: standings[agent].own, theirs, good })
         };
         let mut verdicts = BTreeMap::new();
-        let unallocated = allocation.loads(instance.goods()).iter().position(|&load| load == 0);
+        let unallocated = allocation.first_unallocated(instance.goods());
         verdicts.insert(Complete, unallocated.map(Witness::Unallocated));
         let tests =
             [Ef, Ef1, Efx, EfxPositive].into_iter().chain(instance.quotas_differ().then_some(Wef1));
         for (test, property) in tests.enumerate() {
             let agent = standings.iter().position(|standing| standing.first[test] != NONE);
-            verdicts.insert(
-                property,
-                agent.map(|agent| {
-                    Witness::Envy(envy(agent, standings[agent].first[test], property))
-                }),
-            );
+            let found = agent.map(|agent| envy(agent, standings[agent].first[test], property));
+            verdicts.insert(property, found.transpose()?.map(Witness::Envy));
         }
         for (property, extra_goods) in [(Prop, 0), (Prop1, 1)] {
             let below =
@@ -116,7 +123,9 @@ impl Engine {
             utilities: standings.iter().map(|standing| standing.own).collect(),
             totals: standings.iter().map(|standing| standing.total).collect(),
             maximin_shares: None,
-            largest_envy: most_envious.map(|agent| envy(agent, standings[agent].envied, Ef)),
+            largest_envy: most_envious
+                .map(|agent| envy(agent, standings[agent].envied, Ef))
+                .transpose()?,
             unit: instance.unit(),
         })
     }
@@ -130,7 +139,7 @@ fn decide_efficiency(
     verdicts: &mut BTreeMap<Property, Option<Witness>>,
 ) -> Result<()> {
     // With restricted values, an allocation that wastes nothing has the highest welfare.
-    let restricted = efficiency::common_prices(instance).is_ok();
+    let restricted = efficiency::is_restricted(instance);
     if !restricted && !thorough {
         return Ok(());
     }

@@ -42,18 +42,30 @@ impl Offer {
     }
 }
 
+/// Prices the goods that have no price yet, and says whether the row agrees with the rest.
+#[inline(always)]
+fn agrees(prices: &mut [u32], row: &[u32]) -> bool {
+    let mut differs = false;
+    for (price, &value) in prices.iter_mut().zip(row) {
+        *price = if *price == 0 { value } else { *price };
+        differs |= (value != 0) & (value != *price);
+    }
+    !differs
+}
+
+/// Whether the values are restricted additive. Unlike [`common_prices`], it takes little memory.
+pub(crate) fn is_restricted(instance: &Instance) -> bool {
+    const BAND: usize = 1 << 14;
+    (0..instance.goods()).step_by(BAND).all(|start| {
+        let mut prices = vec![0; BAND.min(instance.goods() - start)];
+        (0..instance.agents())
+            .all(|agent| vectorized!(agrees(&mut prices, &instance.row(agent)[start..])))
+    })
+}
+
 /// Each good's one price if the values are restricted additive, and otherwise a good and two
 /// agents who price it differently.
 pub(crate) fn common_prices(instance: &Instance) -> Result<Vec<u32>, (usize, [usize; 2])> {
-    #[inline(always)]
-    fn agrees(prices: &mut [u32], row: &[u32]) -> bool {
-        let mut differs = false;
-        for (price, &value) in prices.iter_mut().zip(row) {
-            *price = if *price == 0 { value } else { *price };
-            differs |= (value != 0) & (value != *price);
-        }
-        !differs
-    }
     let mut prices = vec![0; instance.goods()];
     for agent in 0..instance.agents() {
         let row = instance.row(agent);

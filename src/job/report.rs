@@ -1,6 +1,6 @@
 use super::advice::advice;
 use crate::allocate::{Method, Outcome};
-use crate::engine::{Engine, GpuStats};
+use crate::engine::{Engine, GpuStats, StepStats};
 use crate::fairness::{Fairness, Property};
 use crate::formats::{Format, Report};
 use crate::model::{Allocation, Instance, Obstacle, Result, Shortfall};
@@ -18,6 +18,7 @@ pub struct JobReport {
     pub(super) result: Result<Findings, Shortfall>,
     pub(super) notices: Vec<String>,
     pub(super) gpu: Option<GpuStats>,
+    pub(super) steps: Vec<StepStats>,
     pub(super) timings: Option<Vec<(&'static str, Duration)>>,
 }
 
@@ -134,7 +135,7 @@ impl JobReport {
         if let Some(timings) = &self.timings {
             report = report.with_stats(timings);
         }
-        report.with_gpu(self.gpu.clone()).write(format, target)
+        report.with_gpu(self.gpu.clone(), self.steps.clone()).write(format, target)
     }
 
     fn view<'a>(&'a self, findings: &'a Findings, format: Format) -> Result<Report<'a>> {

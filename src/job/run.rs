@@ -39,6 +39,7 @@ impl Engine {
             result,
             notices: self.take_notices(),
             gpu: self.gpu_stats(),
+            steps: self.step_stats(),
             timings: job.reading_time.map(|_| run.laps),
         })
     }

@@ -1,7 +1,8 @@
 //! The parallel primitives, as functions over slices and matrices.
 //!
 //! Each runs as WGSL shaders or as a vectorised rayon twin, as the [`Engine`](crate::Engine)
-//! decides, and both give identical results.
+//! decides, and both give identical results. Each call crosses the bus twice; to chain kernels
+//! without that, use a [`DeviceVector`] or a [`DeviceMatrix`].
 //!
 //! ```
 //! use evenhand::{Engine, kernels};
@@ -29,6 +30,7 @@ pub(crate) mod min_matching;
 pub(crate) mod min_plus;
 mod peaks;
 pub(crate) mod reduce;
+mod resident;
 pub(crate) mod scan;
 #[cfg(feature = "gpu")]
 pub(crate) mod shaders;
@@ -49,5 +51,6 @@ pub use min_matching::min_weight_matching;
 pub use min_plus::{NO_PATH, min_plus, shortest_paths};
 pub use peaks::{Peaks, peaks};
 pub use reduce::{Summary, reduce, reduce_segments};
+pub use resident::{DeviceMatrix, DeviceVector, Element};
 pub use scan::prefix_sums;
 pub use sort::{bitonic_sort, sort_by_ratio, sort_by_value};

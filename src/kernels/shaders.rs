@@ -70,6 +70,9 @@ shaders! {
     FRONTIER_MERGE: "frontier/merge" ["frontier"];
     FRONTIER_COMPACT: "frontier/compact" [];
     FRONTIER_EXTEND: "frontier/extend" [];
+    GATHER: "resident/gather" [];
+    WIDE_SUM: "resident/wide_sum" ["wide", "multiply"];
+    RESIDENT_LENGTHS: "resident/lengths" ["length64"];
     PEAK_ARITHMETIC: "peaks/arithmetic" [];
     PEAK_BANDWIDTH: "peaks/bandwidth" [];
     MIN_PLUS_COLUMNS: "min_plus/columns" [];

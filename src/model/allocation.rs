@@ -119,6 +119,26 @@ impl Allocation {
         loads
     }
 
+    /// A bit for each good that is held, and the lowest good that is held twice.
+    fn marks(&self, goods: usize) -> (Vec<u64>, Option<usize>) {
+        let (mut held, mut repeated) = (vec![0u64; goods.div_ceil(64)], NONE);
+        for &good in &self.members {
+            let (word, bit) = (&mut held[good as usize / 64], 1 << (good % 64));
+            if *word & bit != 0 {
+                repeated = repeated.min(good);
+            }
+            *word |= bit;
+        }
+        (held, (repeated != NONE).then_some(repeated as usize))
+    }
+
+    /// The lowest good that nobody holds, in a valid allocation of `goods` goods.
+    pub(crate) fn first_unallocated(&self, goods: usize) -> Option<usize> {
+        let held = self.marks(goods).0;
+        let word = held.iter().position(|&word| word != u64::MAX)?;
+        Some(64 * word + held[word].trailing_ones() as usize).filter(|&good| good < goods)
+    }
+
     /// Refuses an allocation that is not one of `instance`. Broken constraints are left to the
     /// checker, except that in an instance without copies a good given twice is a mistake.
     pub(crate) fn validate(&self, instance: &Instance) -> Result<()> {
@@ -134,7 +154,7 @@ impl Allocation {
             return invalid(format!("there is no good {good} among {} goods", instance.goods()));
         }
         if !instance.has_copies()
-            && let Some(good) = self.loads(instance.goods()).iter().position(|&load| load > 1)
+            && let Some(good) = self.marks(instance.goods()).1
         {
             let holders =
                 (0..self.agents()).filter(|&agent| self.held(agent).contains(&(good as u32)));

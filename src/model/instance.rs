@@ -1,7 +1,9 @@
-use super::{Error, Names, Provenance, Result, Unit, constraints::Constraints, limits, zeroed};
+use super::{
+    Cells, Error, Names, Provenance, Result, Unit, constraints::Constraints, limits, zeroed,
+};
 use rayon::prelude::*;
 use std::borrow::Cow;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// Agents, goods, what each good is worth to each agent, and any constraints.
 ///
@@ -25,12 +27,6 @@ pub struct Instance {
     pub(crate) cells: Arc<Cells>,
     unit: Unit,
     pub(super) constraints: Constraints,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Cells {
-    pub values: Vec<u32>,
-    largest: OnceLock<u32>,
 }
 
 impl PartialEq for Instance {
@@ -68,14 +64,18 @@ impl Instance {
                 format!("{agents} agents by {goods} goods need {cells}, not {}", values.len());
             return Err(Error::input("the values", cause));
         }
-        Ok(Self {
+        Ok(Self::from_cells(agents, goods, Cells::new(values)))
+    }
+
+    pub(crate) fn from_cells(agents: usize, goods: usize, cells: Cells) -> Self {
+        Self {
             agent_names: Names::Indexes(agents),
             good_names: Names::Indexes(goods),
             provenance: None,
-            cells: Arc::new(Cells { values, largest: OnceLock::new() }),
+            cells: Arc::new(cells),
             unit: Unit::ONE,
             constraints: Constraints::default(),
-        })
+        }
     }
 
     /// Says what the values count. The counts themselves stay as they are.
@@ -147,8 +147,11 @@ impl Instance {
     }
 
     /// All values, agent by agent. A good in conflict is worth 0.
+    ///
+    /// Values that lie [on a GPU](crate::kernels::DeviceMatrix::to_instance) are read back first.
+    /// If the device has been lost they read as 0, and every job on the instance reports the fault.
     pub fn values(&self) -> &[u32] {
-        &self.cells.values
+        self.cells.values()
     }
 
     /// What a good is worth to an agent, or `None` if either index is out of range.
@@ -158,24 +161,16 @@ impl Instance {
 
     #[inline]
     pub(crate) fn row(&self, agent: usize) -> &[u32] {
-        let goods = self.goods();
-        &self.values()[agent * goods..][..goods]
+        self.cells.row(agent, self.goods())
     }
 
     pub(crate) fn values_mut(&mut self) -> &mut [u32] {
-        let cells = Arc::make_mut(&mut self.cells);
-        cells.largest = OnceLock::new();
-        &mut cells.values
+        Arc::make_mut(&mut self.cells).values_mut()
     }
 
     /// The largest single value, Δ in the paper.
     pub(crate) fn largest_value(&self) -> u32 {
-        if let Some(&largest) = self.cells.largest.get() {
-            return largest;
-        }
-        // Computed outside the cell's lock: a rayon worker may re-enter here while it waits.
-        let largest = largest(self.values());
-        *self.cells.largest.get_or_init(|| largest)
+        self.cells.largest()
     }
 
     /// All values, good by good.
@@ -233,9 +228,4 @@ fn named(
         return Err(Error::input(format!("the {noun} names"), cause));
     }
     Names::listed(names, noun, |index| format!("{noun} {index}"))
-}
-
-/// The largest of some values, or 0 if there are none.
-pub(crate) fn largest(values: &[u32]) -> u32 {
-    values.par_chunks(1 << 16).map(|part| part.iter().fold(0, |a, &b| b.max(a))).max().unwrap_or(0)
 }

@@ -3,6 +3,7 @@
 mod allocation;
 mod amount;
 mod bits;
+mod cells;
 mod constraints;
 mod error;
 mod forced;
@@ -29,13 +30,13 @@ pub use instance::Instance;
 pub use obstacle::{Cause, Impasse, Obstacle, Shortfall, ShortfallKind, Step};
 
 pub(crate) use allocation::carve;
-pub(crate) use instance::largest;
+pub(crate) use cells::{Cells, largest};
 pub(crate) use memory::zeroed;
 pub(crate) use names::{Names, listing};
 pub(crate) use provenance::Provenance;
 pub(crate) use random::Random;
 #[cfg(feature = "gpu")]
-pub(crate) use {generate::quantiles::TABLES, instance::Cells};
+pub(crate) use {cells::Remote, generate::quantiles::TABLES};
 
 /// Stands for "no agent", "no good" or "no row" in `u32` index arrays, on both back ends.
 pub(crate) const NONE: u32 = u32::MAX;

@@ -33,6 +33,10 @@ fn the_json_report_has_the_promised_shape() {
     assert_eq!(ran.json()["witnesses"]["ef"]["other"], "Ann");
     let stages = &desk.run("allocate piano.csv --pay --format json --stats").json()["stats"]["ms"];
     assert!(["read", "allocate", "check", "pay"].iter().all(|stage| stages[stage].is_number()));
+    let stats =
+        &desk.run("allocate piano.csv --pay --format json --stats --gpu-memory 64").json()["stats"];
+    let steps = stats["steps"].as_array().unwrap();
+    assert!(steps.iter().any(|step| step["step"] == "payments" && step["backend"] == "cpu"));
 }
 
 #[test]

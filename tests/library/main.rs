@@ -16,6 +16,7 @@ mod matching;
 mod methods;
 mod payments;
 mod reading;
+mod resident;
 mod restricted;
 mod searching;
 mod support;

@@ -4,7 +4,7 @@ use super::{LONGEST_SIDE, cpu::Solver, takes_turns};
 use crate::allocate::Method;
 use crate::engine::{Cost, Engine, step};
 use crate::fairness::{Property, Verdicts};
-use crate::kernels::{simd::grain, verdicts::Shape};
+use crate::kernels::{EnvyCell, simd::grain, verdicts::Shape};
 use crate::model::{Error, Family, Instance, Result, limits};
 use rayon::prelude::*;
 
@@ -91,7 +91,8 @@ impl Experiment {
                 Instance::generate(self.family, agents, goods, self.seed.wrapping_add(index))?;
             let allocation = engine.allocate(&instance, method)?;
             let failures = engine.verdicts(&instance, &allocation)?.failures;
-            totals = totals.and(Totals::of(failures, allocation.welfare(&instance)));
+            let utility = |agent| EnvyCell::seen_by(&instance, agent, allocation.held(agent)).sum;
+            totals = totals.and(Totals::of(failures, (0..agents).map(utility).sum()));
         }
         Ok(totals)
     }

@@ -122,6 +122,9 @@ pub struct Common {
     /// Where to compute; the results are the same
     #[arg(long, global = true, value_enum, default_value_t = Backend::Auto)]
     pub backend: Backend,
+    /// The most device memory to use, in MB; a larger job works in blocks, or leaves the GPU
+    #[arg(long, global = true, value_name = "MB", value_parser = clap::value_parser!(u32).range(1..))]
+    pub gpu_memory: Option<u32>,
     /// Run on the GPU, run again on the CPU, and compare
     #[arg(long, global = true)]
     pub verify: bool,
@@ -131,9 +134,18 @@ pub struct Common {
     /// Write to this file, which is replaced whole or not at all
     #[arg(short, long, global = true, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Add timings and the GPU's counts to the report
+    /// Add timings, where each step ran, and the GPU's counts to the report
     #[arg(long, global = true)]
     pub stats: bool,
+}
+
+impl Common {
+    pub fn within_budget(&self, engine: evenhand::Engine) -> evenhand::Engine {
+        match self.gpu_memory {
+            Some(megabytes) => engine.with_gpu_memory(u64::from(megabytes) * 1_000_000),
+            None => engine,
+        }
+    }
 }
 
 #[derive(Args)]

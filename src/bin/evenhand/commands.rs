@@ -53,7 +53,10 @@ fn with_terms(job: Job, terms: &Terms, files: &mut Files, instance: &Instance) -
 }
 
 fn engine(common: &Common) -> Result<Engine> {
-    Ok(match (common.backend, common.verify) {
+    if common.backend == Backend::Cpu && common.gpu_memory.is_some() {
+        return Err(Failure::Usage("--gpu-memory cannot go with --backend cpu".into()));
+    }
+    let engine = match (common.backend, common.verify) {
         (Backend::Cpu, true) => {
             return Err(Failure::Usage(
                 "--verify compares the GPU with the CPU, so it cannot go with --backend cpu".into(),
@@ -63,7 +66,8 @@ fn engine(common: &Common) -> Result<Engine> {
         (Backend::Gpu, _) => Engine::gpu()?,
         (Backend::Cpu, _) => Engine::cpu(),
         (Backend::Auto, _) => Engine::auto(),
-    })
+    };
+    Ok(common.within_budget(engine))
 }
 
 /// Reads the input, runs the job and writes its report. Says whether the answer is yes.

@@ -67,7 +67,7 @@ fn run(Cli { command, common }: Cli) -> Result<bool> {
         Command::Devices => Output::new(&common, output::Listing::Text, &[])?.print(devices)?,
         Command::Bench { seconds } => {
             let output = Output::new(&common, output::Listing::Text, &[])?;
-            let results = bench::run(common.backend, seconds)?;
+            let results = bench::run(&common, seconds)?;
             output.print(|format| results.render(format))?;
         }
         Command::Completions { shell } => {

@@ -16,7 +16,7 @@ pub use instance::{InstanceFormat, write_instance};
 pub(crate) use searched::adjective;
 
 use crate::allocate::{Method, Outcome};
-use crate::engine::{Engine, GpuStats};
+use crate::engine::{Engine, GpuStats, StepStats};
 use crate::fairness::Fairness;
 use crate::model::{Allocation, Amount, Error, Instance, Obstacle, Result, Shortfall, named_enum};
 use crate::payments::Payments;
@@ -50,6 +50,7 @@ pub struct Report<'a> {
     /// A sentence about a method that would do better.
     advice: Option<String>,
     gpu: Option<GpuStats>,
+    steps: Vec<StepStats>,
     timings: Option<&'a [(&'a str, Duration)]>,
 }
 
@@ -74,6 +75,7 @@ impl<'a> Report<'a> {
             reassigned: None,
             advice: None,
             gpu: None,
+            steps: Vec::new(),
             timings: None,
         }
     }
@@ -130,15 +132,15 @@ impl<'a> Report<'a> {
     /// Records whether the engine has used a GPU. Without this, the report names the CPU.
     #[must_use]
     pub fn with_engine(self, engine: &Engine) -> Self {
-        self.with_gpu(engine.gpu_stats())
+        self.with_gpu(engine.gpu_stats(), engine.step_stats())
     }
 
     pub(crate) fn with_advice(self, advice: Option<String>) -> Self {
         Self { advice, ..self }
     }
 
-    pub(crate) fn with_gpu(self, gpu: Option<GpuStats>) -> Self {
-        Self { gpu, ..self }
+    pub(crate) fn with_gpu(self, gpu: Option<GpuStats>, steps: Vec<StepStats>) -> Self {
+        Self { gpu, steps, ..self }
     }
 
     /// Adds the time that each stage took, and the GPU's counts.

@@ -123,5 +123,11 @@ fn stats(report: &Report) -> Option<Vec<String>> {
         );
         format!("Back end: {}{kind}: {counts}.", gpu.adapter.name)
     });
-    Some(vec![format!("Time: {}.", listing(stages, usize::MAX)), device])
+    let mut lines = vec![format!("Time: {}.", listing(stages, usize::MAX)), device];
+    for step in &report.steps {
+        let (place, ms) = (if step.on_gpu { "GPU" } else { "CPU" }, step.time.as_secs_f64() * 1e3);
+        let runs = if step.runs == 1 { String::new() } else { format!(" in {} runs", step.runs) };
+        lines.push(format!("On the {place}: {}, {ms:.1} ms{runs}.", step.name));
+    }
+    Some(lines)
 }

@@ -77,7 +77,7 @@ impl Blocks {
     }
 
     /// Sets `self` to `left` times `right`. From round 1 on, it is a squaring that sets `flags`.
-    pub(super) fn multiply(
+    pub fn multiply(
         &self,
         stream: &mut Stream,
         left: &Self,

@@ -1,4 +1,4 @@
-use super::Record;
+use super::{Record, Summary};
 use crate::device::{Buffer, Stream, ranges};
 use crate::kernels::shaders::{REDUCE, REDUCE_MERGE};
 use crate::model::Result;
@@ -95,6 +95,16 @@ pub fn summarise(
         &[values, &level.table, &parts],
     )?;
     plan.finish(stream, parts, 1, None)
+}
+
+/// Reduces buffers as one sequence.
+pub fn reduce_blocks(stream: &mut Stream, blocks: &[Buffer]) -> Result<Summary> {
+    let (mut results, mut start) = (Vec::new(), 0);
+    for block in blocks {
+        results.push(summarise(stream, block, [0, block.words], start)?);
+        start += block.words;
+    }
+    Ok(Summary(stream.read_all(&results)?.into_iter().fold(Record::EMPTY, Record::merge)))
 }
 
 pub(super) fn reduce_segments(

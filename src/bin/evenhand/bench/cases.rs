@@ -79,7 +79,7 @@ const fn cubic(
     Case { name, counts: "side", sizes: SIDES, bound: Bound::Steps, work, prepare }
 }
 
-pub const CASES: [Case; 14] = [
+pub const CASES: [Case; 15] = [
     streaming(
         "reduce",
         |len| 4.0 * len,
@@ -94,6 +94,11 @@ pub const CASES: [Case; 14] = [
         "sort_by_value",
         |len| 8.0 * len,
         |len| run(words(len, 0), |engine, values| kernels::sort_by_value(engine, values)),
+    ),
+    streaming(
+        "bitonic_sort",
+        |len| 8.0 * len,
+        |len| run(words(len, 0), |engine, values| kernels::bitonic_sort(engine, values)),
     ),
     streaming(
         "sort_by_ratio",

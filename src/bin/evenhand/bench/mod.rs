@@ -5,7 +5,7 @@ mod render;
 
 pub use render::adapter_json;
 
-use crate::args::Backend;
+use crate::args::{Backend, Common};
 use crate::{Result, progress, tell};
 use cases::{CASES, Case, Run};
 use evenhand::kernels::{Peaks, peaks};
@@ -39,14 +39,15 @@ struct GpuMeasurement {
     bytes_down: u64,
 }
 
-pub fn run(backend: Backend, seconds: u32) -> Result<Results> {
-    let gpu = match backend {
+pub fn run(common: &Common, seconds: u32) -> Result<Results> {
+    let gpu = match common.backend {
         Backend::Cpu => None,
         Backend::Gpu => Some(Engine::gpu()?),
         Backend::Auto => Engine::gpu()
             .inspect_err(|error| tell("notice", format!("{error}; only the CPU is measured")))
             .ok(),
     };
+    let gpu = gpu.map(|gpu| common.within_budget(gpu));
     let cpu = progress::watch(Engine::cpu());
     let gpu_peaks = gpu.as_ref().map(peaks).transpose()?;
     let mut results = Results {

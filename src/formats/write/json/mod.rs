@@ -288,6 +288,7 @@ impl Report<'_> {
                 ("readbacks", gpu.readbacks),
                 ("bytes_up", gpu.bytes_up),
                 ("bytes_down", gpu.bytes_down),
+                ("peak_bytes", gpu.peak_bytes),
             ];
             let adapter = [
                 ("adapter", text(&gpu.adapter.name)),
@@ -299,6 +300,14 @@ impl Report<'_> {
                 object(adapter.into_iter().chain(counts.map(|(key, count)| (key, literal(count))))),
             )
         });
-        Some(object([("ms", object(stages))].into_iter().chain(gpu)))
+        let steps = self.steps.iter().map(|step| {
+            object([
+                ("step", text(step.name)),
+                ("backend", text(if step.on_gpu { "gpu" } else { "cpu" })),
+                ("runs", literal(step.runs)),
+                ("ms", literal(format!("{:.3}", step.time.as_secs_f64() * 1e3))),
+            ])
+        });
+        Some(object([("ms", object(stages)), ("steps", list(steps))].into_iter().chain(gpu)))
     }
 }
