@@ -38,12 +38,11 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
         && cells <= SURE_CELLS
     {
         (run(Method::Market)?, "it is both fair and efficient for any values".into())
-    } else if let Some(outcome) = (cells <= TRIED_CELLS)
-        .then(|| market::within(engine, instance, TRIAL_WORK))
-        .transpose()?
-        .flatten()
+    } else if cells <= TRIED_CELLS
+        && (instance.unequal_shares().is_some()
+            || market::settles_quickly(engine, instance, TRIAL_WORK)?)
     {
-        (outcome, "it is both fair and efficient, and settled quickly".into())
+        (run(Method::Market)?, "it is both fair and efficient, and settled quickly".into())
     } else {
         (run(Method::RoundRobin)?, "the instance is too large for market to be quick".into())
     };

@@ -19,8 +19,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     let searcher = Searcher::new(engine, options.effort_for(instance));
     match Climb::run(searcher, instance, start.known.clone(), options.for_payments)? {
         Ok(mut outcome) => {
-            let best = Candidate::new(instance, outcome.allocation.clone());
-            outcome.guarantee(start.guarantees_of(instance, &best));
+            start.vouch_for(instance, &mut outcome);
             Ok(outcome)
         }
         Err(proved) => Err(start.failure(instance, proved)),

@@ -24,14 +24,16 @@ pub(super) fn allocate(
     if !is_plain {
         best = Candidate::new(instance, with_spare_copies(instance, &best.allocation));
     }
-    let mut guarantees = start.guarantees_of(instance, &best);
+    let mut guarantees = Vec::new();
     if found.proved {
         guarantees.push(Property::Po);
         let is_ef1 = method == Method::Nash && is_plain && instance.unequal_shares().is_none();
         guarantees.extend(is_ef1.then_some(Property::Ef1));
     }
     let search = Search::new(searcher.nodes, found.proved, found.gap);
-    Ok(Outcome::searched(instance, method, best.allocation, guarantees, search))
+    let mut outcome = Outcome::searched(instance, method, best.allocation, guarantees, search);
+    start.vouch_for(instance, &mut outcome);
+    Ok(outcome)
 }
 
 /// Neither measure minds copies that add nothing, but people expect them to be handed out.

@@ -11,15 +11,15 @@ const MARKET_CELLS: usize = 100_000_000;
 
 pub(super) struct Start {
     pub known: Vec<Candidate>,
-    /// What is guaranteed of each of them.
-    guarantees: Vec<Vec<Property>>,
+    /// How each of them came about.
+    outcomes: Vec<Outcome>,
     /// Set if `auto` found no way round the clashes. The search still may.
     unmet: Option<Box<Shortfall>>,
 }
 
 impl Start {
     pub fn new(engine: &Engine, instance: &Instance, options: &Options) -> Result<Self> {
-        let mut start = Self { known: Vec::new(), guarantees: Vec::new(), unmet: None };
+        let mut start = Self { known: Vec::new(), outcomes: Vec::new(), unmet: None };
         let first = match engine.allocate_with(instance, Method::Auto, options) {
             Err(Error::Unmet(unmet)) if unmet.kind == ShortfallKind::ClashesUnproved => {
                 return Ok(Self { unmet: Some(unmet), ..start });
@@ -37,16 +37,18 @@ impl Start {
     }
 
     fn add(&mut self, instance: &Instance, outcome: Outcome) {
-        self.known.push(Candidate::new(instance, outcome.allocation));
-        self.guarantees.push(outcome.guarantees);
+        self.known.push(Candidate::new(instance, outcome.allocation.clone()));
+        self.outcomes.push(outcome);
     }
 
-    /// What is guaranteed of `best` because the search kept it from the start.
-    pub fn guarantees_of(&self, instance: &Instance, best: &Candidate) -> Vec<Property> {
-        let kept = self.known.iter().position(|known| known.allocation == best.allocation);
-        let mut guarantees = kept.map_or(Vec::new(), |index| self.guarantees[index].clone());
-        guarantees.extend(instance.capacity_constraint().map(|_| Property::Feasible));
-        guarantees
+    /// If the search kept a start, passes on what is guaranteed of that, and its proof.
+    pub fn vouch_for(&self, instance: &Instance, outcome: &mut Outcome) {
+        if let Some(kept) = self.outcomes.iter().find(|one| one.allocation == outcome.allocation) {
+            outcome.guarantee(kept.guarantees.clone());
+            outcome.rates.clone_from(&kept.rates);
+        }
+        outcome
+            .guarantee(Vec::from_iter(instance.capacity_constraint().map(|_| Property::Feasible)));
     }
 
     /// The error for a search that found nothing feasible, and `proved` it or did not.

@@ -1,5 +1,5 @@
 use super::envy_graph::EnvyGraph;
-use super::{Envy, Fairness, Property, Witness, efficiency, first_breach};
+use super::{Certificate, Envy, Fairness, Property, Witness, efficiency, first_breach};
 use crate::engine::Engine;
 use crate::kernels::EnvyCell;
 use crate::kernels::standings::{Standing, standings};
@@ -27,15 +27,17 @@ impl Engine {
     /// # Ok::<(), evenhand::Error>(())
     /// ```
     pub fn check(&self, instance: &Instance, allocation: &Allocation) -> Result<Fairness> {
-        self.check_directly(instance, allocation, &[])
+        self.check_directly(instance, allocation, &[], None)
     }
 
-    /// Also decides those of the `required` properties that take no search.
+    /// Also decides those of the `required` properties that take no search, and at any size those
+    /// that the `certificate` proves.
     pub(crate) fn check_directly(
         &self,
         instance: &Instance,
         allocation: &Allocation,
         required: &[Property],
+        certificate: Option<Certificate>,
     ) -> Result<Fairness> {
         let mut fairness = self.check_envy(instance, allocation)?;
         let verdicts = &mut fairness.verdicts;
@@ -59,7 +61,9 @@ impl Engine {
         if asked(Property::Wef1) && !instance.quotas_differ() {
             verdicts.insert(Property::Wef1, verdicts[&Property::Ef1].clone());
         }
-        if on_host && instance.capacity_constraint().is_none() {
+        if let Some(proof) = certificate.filter(|claim| claim.proves(instance, allocation)) {
+            verdicts.extend(proof.claims().iter().map(|&property| (property, None)));
+        } else if on_host && instance.capacity_constraint().is_none() {
             let thorough = cheap || asked(Property::Po) || asked(Property::Fpo);
             decide_efficiency(self, instance, allocation, thorough, verdicts)?;
         }

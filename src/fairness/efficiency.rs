@@ -63,6 +63,24 @@ pub(crate) fn is_restricted(instance: &Instance) -> bool {
     })
 }
 
+/// Calls `found` with each good on which rate × value exceeds the price. Those are few.
+#[inline(always)]
+pub(crate) fn for_each_above(
+    rate: f64,
+    values: &[u32],
+    prices: &[f64],
+    mut found: impl FnMut(usize),
+) {
+    const RUN: usize = 32;
+    let is_above = |(&value, &price): (&u32, &f64)| rate * f64::from(value) > price;
+    for (run, (values, prices)) in values.chunks(RUN).zip(prices.chunks(RUN)).enumerate() {
+        if values.iter().zip(prices).fold(false, |any, pair| any | is_above(pair)) {
+            let above = values.iter().zip(prices).enumerate().filter(|(_, pair)| is_above(*pair));
+            above.for_each(|(place, _)| found(run * RUN + place));
+        }
+    }
+}
+
 /// Each good's one price if the values are restricted additive, and otherwise a good and two
 /// agents who price it differently.
 pub(crate) fn common_prices(instance: &Instance) -> Result<Vec<u32>, (usize, [usize; 2])> {

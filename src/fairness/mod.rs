@@ -1,5 +1,6 @@
 //! Decides how fair and how efficient an allocation is, with a witness for each "no".
 
+mod certificate;
 mod check;
 pub(crate) mod efficiency;
 pub(crate) mod envy_graph;
@@ -10,6 +11,7 @@ mod witness;
 pub use many::Verdicts;
 pub use witness::{Breach, Envy, Transfer, Witness};
 
+pub(crate) use certificate::Certificate;
 pub(crate) use feasibility::first_breach;
 
 use crate::model::{Instance, NONE, Unit, named_enum};

@@ -1,7 +1,7 @@
 use super::advice::advice;
 use crate::allocate::{Method, Outcome};
 use crate::engine::{Engine, GpuStats, StepStats};
-use crate::fairness::{Fairness, Property};
+use crate::fairness::{Certificate, Fairness, Property};
 use crate::formats::{Format, Report};
 use crate::model::{Allocation, Instance, Obstacle, Result, Shortfall};
 use crate::payments::Payments;
@@ -35,6 +35,11 @@ impl Origin {
             Self::Made(outcome) => &outcome.allocation,
             Self::Given(allocation) => allocation,
         }
+    }
+
+    pub fn certificate(&self) -> Option<Certificate<'_>> {
+        let Self::Made(outcome) = self else { return None };
+        outcome.rates.as_deref().map(Certificate::Rates)
     }
 }
 

@@ -91,8 +91,9 @@ impl Run<'_> {
             self.lap("reassign");
         }
         let allocation = reassigned.as_ref().unwrap_or(origin.allocation());
+        let (effort, certificate) = (job.options.effort, origin.certificate());
         let fairness =
-            engine.check_within(instance, allocation, &job.required, job.options.effort)?;
+            engine.check_within(instance, allocation, &job.required, effort, certificate)?;
         self.lap("check");
         let mut payments = None;
         if job.wants_money() {

@@ -29,6 +29,7 @@ mod matrix;
 pub(crate) mod min_matching;
 pub(crate) mod min_plus;
 mod peaks;
+pub(crate) mod rates;
 pub(crate) mod reduce;
 mod resident;
 pub(crate) mod scan;

@@ -73,6 +73,9 @@ shaders! {
     GATHER: "resident/gather" [];
     WIDE_SUM: "resident/wide_sum" ["wide", "multiply"];
     RESIDENT_LENGTHS: "resident/lengths" ["length64"];
+    RATES_COLUMNS: "rates/columns" ["bids"];
+    RATES_ROWS: "rates/rows" ["wide", "bids", "multiply"];
+    RATES_ADJUST: "rates/adjust" ["wide", "bids", "multiply"];
     PEAK_ARITHMETIC: "peaks/arithmetic" [];
     PEAK_BANDWIDTH: "peaks/bandwidth" [];
     MIN_PLUS_COLUMNS: "min_plus/columns" [];

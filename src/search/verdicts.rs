@@ -3,7 +3,7 @@
 use super::items::{is_quick, is_searchable};
 use super::{QUICK_EFFORT, Searcher, default_effort, maximin_shares, pareto};
 use crate::engine::Engine;
-use crate::fairness::{Fairness, Property, Witness};
+use crate::fairness::{Certificate, Fairness, Property, Witness};
 use crate::model::{Allocation, Error, Instance, Result};
 
 impl Engine {
@@ -27,7 +27,7 @@ impl Engine {
         allocation: &Allocation,
         required: &[Property],
     ) -> Result<Fairness> {
-        self.check_within(instance, allocation, required, None)
+        self.check_within(instance, allocation, required, None, None)
     }
 
     pub(crate) fn check_within(
@@ -36,8 +36,9 @@ impl Engine {
         allocation: &Allocation,
         required: &[Property],
         effort: Option<u64>,
+        certificate: Option<Certificate>,
     ) -> Result<Fairness> {
-        let mut fairness = self.check_directly(instance, allocation, required)?;
+        let mut fairness = self.check_directly(instance, allocation, required, certificate)?;
         if required.iter().all(|&property| fairness.holds(property).is_some()) {
             return Ok(fairness);
         }

@@ -12,6 +12,7 @@ mod fuzzing;
 mod inputs;
 mod kernels;
 mod large_graphs;
+mod market;
 mod matching;
 mod methods;
 mod payments;

@@ -1,352 +1,140 @@
 //! EF1 and fPO for any additive agents, by a market (Barman, Krishnamurthy and Vaish; Garg and
-//! Murhekar).
+//! Murhekar). Under unequal shares, spending counts in proportion to them, and EF1 is weighted.
 //!
 //! Each agent has a rate, a good's price is its holder's rate × value, and no agent's rate × value
 //! exceeds a price. From the agents who spend least, a search follows the goods where it equals
 //! the price. A holder who outspends them even without that good gives it up. If there is none,
 //! all rates that were reached rise together, until a new good ties or a new agent spends least.
 //!
-//! Floats guide the search, and the result is then checked exactly. In the rare case that rounding
-//! has misled it, the search runs again on exact fractions. It is sequential, on the CPU.
+//! That search is sequential, and on the CPU. All but small instances start it from the rates of
+//! a parallel kernel, which leave it little to do. Floats guide it, and the result is then checked
+//! exactly. In the rare case that rounding has misled it, it runs again on exact fractions.
 
-mod warm_start;
+mod dense;
+mod finish;
+mod proof;
+mod shortlist;
+mod stalls;
+mod trial;
+
+pub(super) use trial::settles_quickly;
 
 use super::{Method, Outcome};
 use crate::assign::leftovers;
 use crate::engine::Engine;
 use crate::fairness::Property;
-use crate::fairness::efficiency::{self, Offer};
-use crate::model::{Error, Fraction, Instance, NONE, Result};
+use crate::kernels::rates;
+use crate::model::{Error, Instance, Result};
 use num_integer::Integer;
 use num_rational::BigRational;
 
-/// The arithmetic that the search runs on.
-trait Number: Clone + PartialOrd {
-    fn ratio(top: u64, bottom: u64) -> Self;
-    fn times(&self, other: &Self) -> Self;
-    fn over(&self, other: &Self) -> Self;
-    /// Larger by more than rounding explains.
-    fn exceeds(&self, other: &Self) -> bool;
-    fn is_in_range(&self) -> bool;
-}
+/// Up to this size, the search ends sooner than the kernel would.
+const SMALL_CELLS: usize = 2000;
+/// The steps for each cell after which shortlists are given up. So many bids then tie that a table
+/// of every agent's offer for every bundle is the smaller thing to search.
+const FINISH_WORK: u64 = 25;
 
-impl Number for f64 {
-    #[inline]
-    fn ratio(top: u64, bottom: u64) -> Self {
-        top as f64 / bottom as f64
-    }
-    #[inline]
-    fn times(&self, other: &Self) -> Self {
-        self * other
-    }
-    #[inline]
-    fn over(&self, other: &Self) -> Self {
-        self / other
-    }
-    #[inline]
-    fn exceeds(&self, other: &Self) -> bool {
-        *self > other * (1.0 + 1e-12)
-    }
-    fn is_in_range(&self) -> bool {
-        *self < 1e250
-    }
-}
+/// Floats within this factor are taken to be equal.
+const TIE: f64 = 1.0 + 1e-12;
+const HIGHEST_RATE: f64 = 1e250;
 
-impl Number for BigRational {
-    fn ratio(top: u64, bottom: u64) -> Self {
-        Fraction::ratio(top, bottom)
-    }
-    fn times(&self, other: &Self) -> Self {
-        self * other
-    }
-    fn over(&self, other: &Self) -> Self {
-        self / other
-    }
-    fn exceeds(&self, other: &Self) -> bool {
-        self > other
-    }
-    fn is_in_range(&self) -> bool {
-        true
-    }
+/// Where a search ended.
+struct Sale {
+    owners: Vec<u32>,
+    /// Its rates for the values in lowest terms, if it used floats.
+    rates: Option<Vec<f64>>,
 }
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> {
-    // Far more work than the search has been seen to need: past it, rounding is taken to be at fault.
-    let patience =
-        10_000 * (instance.values().len() as u64 + 1000) * (instance.agents() as u64).isqrt();
-    match within(engine, instance, patience)? {
-        Some(outcome) => Ok(outcome),
-        None => {
-            attempt(engine, instance, u64::MAX, |reduced| Ok(even_rates::<BigRational>(reduced)))?
-                .ok_or(Error::Mismatch("the market's result, which failed its check"))
+    let reduced = in_lowest_terms(instance)?;
+    let cells = instance.values().len();
+    let first_rates = match cells {
+        ..=SMALL_CELLS => dense::even_rates(&reduced),
+        _ => rates::estimate(engine, &reduced)?,
+    };
+    if cells > SMALL_CELLS {
+        let sale = finish::run(engine, &reduced, first_rates.clone(), FINISH_WORK * cells as u64)?;
+        if let Some(outcome) = checked(engine, instance, &reduced, sale)? {
+            return Ok(outcome);
         }
     }
-}
-
-/// The market's outcome, if floats find it within about `work` steps.
-pub(super) fn within(engine: &Engine, instance: &Instance, work: u64) -> Result<Option<Outcome>> {
-    // Better first rates cost about this much, and pay when agents differ in only a few respects.
-    let first_try = 300 * instance.values().len() as u64 + 1_000_000;
-    match attempt(engine, instance, work.min(first_try), |reduced| Ok(even_rates::<f64>(reduced)))?
-    {
-        None if work > first_try => attempt(engine, instance, work - first_try, |reduced| {
-            warm_start::rates(engine, reduced)
-        }),
-        outcome => Ok(outcome),
+    // Far more work than the search has been seen to need: past it, rounding is taken to be at fault.
+    let patience = 10_000 * (cells as u64 + 1000) * (instance.agents() as u64).isqrt();
+    let sale = dense::run(engine, &reduced, first_rates, patience)?;
+    match checked(engine, instance, &reduced, sale)? {
+        Some(outcome) => Ok(outcome),
+        None => exactly(engine, instance, &reduced),
     }
 }
 
-/// The rates at which every agent's values add up to 1.
-fn even_rates<N: Number>(instance: &Instance) -> Vec<N> {
-    let total = |agent| instance.row(agent).iter().map(|&value| u64::from(value)).sum::<u64>();
-    (0..instance.agents()).map(|agent| N::ratio(1, total(agent).max(1))).collect()
+fn exactly(engine: &Engine, instance: &Instance, reduced: &Instance) -> Result<Outcome> {
+    let sale = dense::run(engine, reduced, dense::even_rates::<BigRational>(reduced), u64::MAX)?;
+    checked(engine, instance, reduced, sale)?
+        .ok_or(Error::Mismatch("the market's result, which failed its check"))
 }
 
-fn attempt<N: Number>(
+/// The outcome of a sale, if it is exactly fair and efficient.
+fn checked(
     engine: &Engine,
     instance: &Instance,
-    work: u64,
-    first_rates: impl FnOnce(&Instance) -> Result<Vec<N>>,
+    reduced: &Instance,
+    sale: Option<Sale>,
 ) -> Result<Option<Outcome>> {
-    let reduced = in_lowest_terms(instance)?;
-    let Some(owners) = Market::open(&reduced, first_rates(&reduced)?).run(engine, work)? else {
+    let Some(Sale { owners, rates }) = sale else { return Ok(None) };
+    let allocation = leftovers::complete(instance, owners);
+    let is_fair = match instance.unequal_shares() {
+        Some(_) => proof::is_weighted_ef1(instance, &allocation),
+        None => engine.verdicts(reduced, &allocation)?.holds(Property::Ef1) == Some(true),
+    };
+    if !is_fair {
+        return Ok(None);
+    }
+    let guide = rates.map(|rates| unreduced(instance, rates));
+    let Some(rates) = proof::least_rates(engine, instance, &allocation, guide.as_deref())? else {
         return Ok(None);
     };
-    let allocation = leftovers::complete(instance, owners);
-    let fair = engine.verdicts(instance, &allocation)?.holds(Property::Ef1) == Some(true);
-    let rates = efficiency::rates(engine, instance, &allocation)?.ok().filter(|_| fair);
-    Ok(rates.map(|rates| Outcome {
-        rates: Some(rates),
-        ..Outcome::new(instance, Method::Market, allocation)
-    }))
+    let mut outcome = Outcome::new(instance, Method::Market, allocation);
+    if instance.unequal_shares().is_some() {
+        outcome.guarantees = vec![Property::Wef1, Property::Po, Property::Fpo];
+    }
+    Ok(Some(Outcome { rates: Some(rates), ..outcome }))
+}
+
+fn common_factor(row: &[u32]) -> u32 {
+    let mut factor = 0;
+    for value in row {
+        factor = value.gcd(&factor);
+        if factor == 1 {
+            break;
+        }
+    }
+    factor.max(1)
 }
 
 /// Divides each row by its common factor, so that rescaling a row cannot even change a rounding.
 fn in_lowest_terms(instance: &Instance) -> Result<Instance> {
-    let factor = |agent| {
-        instance
-            .row(agent)
-            .iter()
-            .try_fold(0, |factor, value| Some(value.gcd(&factor)).filter(|&common| common != 1))
-    };
     let factors: Vec<u32> =
-        (0..instance.agents()).map(|agent| factor(agent).unwrap_or(1).max(1)).collect();
+        (0..instance.agents()).map(|agent| common_factor(instance.row(agent))).collect();
     if factors.iter().all(|&factor| factor == 1) {
         return Ok(instance.clone());
     }
-    let values = (0..)
-        .zip(&factors)
-        .flat_map(|(agent, factor)| instance.row(agent).iter().map(move |value| value / factor));
-    Instance::from_values(instance.agents(), instance.goods(), values.collect())
+    let mut values = Vec::with_capacity(instance.values().len());
+    for (agent, factor) in factors.iter().enumerate() {
+        values.extend(instance.row(agent).iter().map(|value| value / factor));
+    }
+    let reduced = Instance::from_values(instance.agents(), instance.goods(), values)?;
+    match instance.unequal_shares() {
+        Some(shares) => reduced.with_shares(shares.iter().copied()),
+        None => Ok(reduced),
+    }
 }
 
-struct Market<'a, N> {
-    instance: &'a Instance,
-    rates: Vec<N>,
-    bundles: Vec<Vec<u32>>,
-    utilities: Vec<u64>,
-    /// Each agent's value for the best good that it holds.
-    best: Vec<u32>,
-    /// The agents who can still catch up.
-    active: Vec<usize>,
-    /// An agent gets a stall with its first good, and never loses its last. Stalls keep the tables
-    /// small when agents outnumber goods.
-    stall_of: Vec<u32>,
-    stalls: usize,
-    width: usize,
-    /// For each taker and stall, the best offer and its ratio. An offer whose good has left keeps
-    /// its ratio as an upper bound, and is looked at again only when that matters.
-    offers: Vec<Offer>,
-    ratios: Vec<N>,
-    work: u64,
-}
-
-/// A holder that the search has not reached, and the highest bid on its goods so far.
-struct Outsider<N> {
-    agent: usize,
-    stall: usize,
-    bid: N,
-}
-
-impl<'a, N: Number> Market<'a, N> {
-    /// Gives each good to the highest bidder, and on a tie to whoever spends less.
-    fn open(instance: &'a Instance, rates: Vec<N>) -> Self {
-        let (agents, width) = (instance.agents(), instance.agents().min(instance.goods()));
-        let mut market = Self {
-            instance,
-            rates,
-            bundles: vec![Vec::new(); agents],
-            utilities: vec![0; agents],
-            best: vec![0; agents],
-            active: (0..agents).collect(),
-            stall_of: vec![NONE; agents],
-            stalls: 0,
-            width,
-            offers: vec![Offer::NOTHING; agents * width],
-            ratios: vec![N::ratio(0, 1); agents * width],
-            work: 0,
-        };
-        for good in 0..instance.goods() {
-            let bids = (0..agents).filter(|&agent| instance.row(agent)[good] > 0);
-            let bids =
-                bids.map(|agent| (market.priced(agent, instance.row(agent)[good].into()), agent));
-            let wins = |a: &(N, usize), b: &(N, usize)| {
-                a.0 > b.0 || (a.0 == b.0 && market.spending(a.1) < market.spending(b.1))
-            };
-            if let Some((_, agent)) =
-                bids.reduce(|best, bid| if wins(&bid, &best) { bid } else { best })
-            {
-                market.give(agent, good as u32);
-            }
-        }
-        market
+/// The rates for the values as given, from those for the values in lowest terms.
+fn unreduced(instance: &Instance, mut rates: Vec<f64>) -> Vec<f64> {
+    for (agent, rate) in rates.iter_mut().enumerate() {
+        *rate /= f64::from(common_factor(instance.row(agent)));
     }
-
-    fn priced(&self, agent: usize, worth: u64) -> N {
-        self.rates[agent].times(&N::ratio(worth, 1))
-    }
-
-    fn spending(&self, agent: usize) -> N {
-        self.priced(agent, self.utilities[agent])
-    }
-
-    fn outspends_without(&self, agent: usize, value: u32, least: &N) -> bool {
-        self.priced(agent, self.utilities[agent] - u64::from(value)).exceeds(least)
-    }
-
-    fn record(&mut self, cell: usize, offer: Offer) {
-        (self.offers[cell], self.ratios[cell]) =
-            (offer, N::ratio(offer.taker_value.into(), offer.holder_value.into()));
-    }
-
-    fn give(&mut self, agent: usize, good: u32) {
-        if self.stall_of[agent] == NONE {
-            self.stall_of[agent] = self.stalls as u32;
-            self.stalls += 1;
-        }
-        let holder_value = self.instance.row(agent)[good as usize];
-        self.bundles[agent].push(good);
-        self.utilities[agent] += u64::from(holder_value);
-        self.best[agent] = self.best[agent].max(holder_value);
-        for taker in 0..self.rates.len() {
-            let cell = taker * self.width + self.stall_of[agent] as usize;
-            let offer =
-                Offer { taker_value: self.instance.row(taker)[good as usize], holder_value, good };
-            if offer.beats(&self.offers[cell]) {
-                self.record(cell, offer);
-            }
-        }
-    }
-
-    fn take(&mut self, agent: usize, good: u32) {
-        let row = self.instance.row(agent);
-        self.bundles[agent].retain(|&held| held != good);
-        self.utilities[agent] -= u64::from(row[good as usize]);
-        self.best[agent] =
-            self.bundles[agent].iter().map(|&held| row[held as usize]).max().unwrap_or(0);
-        for offer in self.offers[self.stall_of[agent] as usize..]
-            .iter_mut()
-            .step_by(self.width)
-            .filter(|offer| offer.good == good)
-        {
-            offer.good = NONE;
-        }
-        self.work += (2 * self.bundles[agent].len() + 8 * self.rates.len()) as u64;
-    }
-
-    /// Each good's owner once nobody outspends the least spender by more than one good.
-    fn run(mut self, engine: &Engine, most_work: u64) -> Result<Option<Vec<u32>>> {
-        for steps in 0.. {
-            engine.progress("the market", steps, 0)?;
-            let spendings = self.active.iter().map(|&agent| self.spending(agent));
-            let least = spendings.reduce(|a, b| if b < a { b } else { a });
-            match least.filter(|least| {
-                self.active
-                    .iter()
-                    .any(|&agent| self.outspends_without(agent, self.best[agent], least))
-            }) {
-                None => break,
-                Some(least) if self.work > most_work || !self.advance(&least) => return Ok(None),
-                Some(_) => {}
-            }
-        }
-        let mut owners = vec![NONE; self.instance.goods()];
-        (0..).zip(&self.bundles).for_each(|(agent, bundle)| {
-            bundle.iter().for_each(|&good| owners[good as usize] = agent)
-        });
-        Ok(Some(owners))
-    }
-
-    /// Moves one good, or raises rates. False if the numbers have left their range.
-    fn advance(&mut self, least: &N) -> bool {
-        let (others, mut reached): (Vec<usize>, Vec<usize>) =
-            self.active.iter().partition(|&&agent| self.spending(agent).exceeds(least));
-        let outsider = |agent: usize| Outsider {
-            agent,
-            stall: self.stall_of[agent] as usize,
-            bid: N::ratio(0, 1),
-        };
-        let mut outside: Vec<Outsider<N>> = others.into_iter().map(outsider).collect();
-        self.work += 8 * self.active.len() as u64;
-        let mut done = 0;
-        while let Some(&taker) = reached.get(done) {
-            done += 1;
-            self.work += outside.len() as u64;
-            let (rate, mut next) = (self.rates[taker].clone(), 0);
-            while let Some(skipped) = outside[next..]
-                .iter()
-                .position(|one| rate.times(&self.ratios[taker * self.width + one.stall]) > one.bid)
-            {
-                next += skipped;
-                let (holder, cell) =
-                    (outside[next].agent, taker * self.width + outside[next].stall);
-                if self.offers[cell].good == NONE {
-                    self.work += 4 * self.bundles[holder].len() as u64;
-                    self.record(
-                        cell,
-                        Offer::best(
-                            self.instance.row(taker),
-                            self.instance.row(holder),
-                            &self.bundles[holder],
-                        ),
-                    );
-                    continue;
-                }
-                outside[next].bid = rate.times(&self.ratios[cell]);
-                if self.rates[holder].exceeds(&outside[next].bid) {
-                    next += 1;
-                } else if self.outspends_without(holder, self.offers[cell].holder_value, least) {
-                    let good = self.offers[cell].good;
-                    self.take(holder, good);
-                    self.give(taker, good);
-                    return true;
-                } else {
-                    reached.push(outside.remove(next).agent);
-                }
-            }
-        }
-        self.raise(&reached, &outside, least)
-    }
-
-    fn raise(&mut self, reached: &[usize], outside: &[Outsider<N>], least: &N) -> bool {
-        let zero = N::ratio(0, 1);
-        let ties = outside
-            .iter()
-            .filter(|one| one.bid > zero)
-            .map(|one| self.rates[one.agent].over(&one.bid));
-        let catches = outside
-            .iter()
-            .filter(|_| *least > zero)
-            .map(|one| self.spending(one.agent).over(least));
-        let Some(factor) = ties.chain(catches).reduce(|a, b| if b < a { b } else { a }) else {
-            // These agents want nothing outside their group, and hold at most one good each. They
-            // can never catch up, and are part of no envy beyond one good.
-            self.active = outside.iter().map(|one| one.agent).collect();
-            return true;
-        };
-        reached.iter().for_each(|&agent| self.rates[agent] = self.rates[agent].times(&factor));
-        reached.iter().all(|&agent| self.rates[agent].is_in_range())
-    }
+    rates
 }
 
 #[cfg(test)]
@@ -354,23 +142,39 @@ mod tests {
     use super::*;
     use crate::model::Random;
 
+    fn small_instance(seed: u64, values: &[u32]) -> Instance {
+        let mut random = Random::new(seed, 0);
+        let (agents, goods) = (1 + random.below(6) as usize, random.below(14) as usize);
+        let mut draw = |choices: &[u32]| choices[random.below(choices.len() as u32) as usize];
+        let cells = (0..agents * goods).map(|_| draw(values)).collect();
+        let instance = Instance::from_values(agents, goods, cells).unwrap();
+        let shares = if seed.is_multiple_of(2) { &[1][..] } else { &[1, 2, 3, 10] };
+        instance.with_shares((0..agents).map(|_| draw(shares))).unwrap()
+    }
+
     #[test]
     fn the_exact_search_ends_with_a_checked_result() {
-        for seed in 0..400 {
-            let mut random = Random::new(seed, 0);
-            let (agents, goods) = (1 + random.below(5) as usize, random.below(12) as usize);
-            let values = (0..agents * goods)
-                .map(|_| [0, 0, 1, 2, 3, u32::MAX - 1, u32::MAX][random.below(7) as usize])
-                .collect();
-            let instance = Instance::from_values(agents, goods, values).unwrap();
-            assert!(
-                attempt(&Engine::cpu(), &instance, 1 << 24, |reduced| Ok(
-                    even_rates::<BigRational>(reduced)
-                ))
-                .unwrap()
-                .is_some(),
-                "seed {seed}"
-            );
+        for seed in 0..600 {
+            let instance = small_instance(seed, &[0, 0, 1, 2, 3, u32::MAX - 1, u32::MAX]);
+            let reduced = in_lowest_terms(&instance).unwrap();
+            assert!(exactly(&Engine::cpu(), &instance, &reduced).is_ok(), "seed {seed}");
+        }
+    }
+
+    /// A fault in the finish would otherwise hide behind the searches that follow it.
+    #[test]
+    fn the_finish_ends_with_a_checked_result_from_any_rates() {
+        for seed in 0..3000 {
+            let values =
+                [&[0, 0, 0, 1, 2][..], &[0, 1, 2, 3, 4, 6, 50], &[1, 2]][seed as usize % 3];
+            let (engine, instance) = (Engine::cpu(), small_instance(seed, values));
+            let reduced = in_lowest_terms(&instance).unwrap();
+            let mut random = Random::new(seed, 1);
+            let rates = (0..instance.agents()).map(|_| f64::from(1 + random.below(9))).collect();
+            let sale = finish::run(&engine, &reduced, rates, 1 << 20).unwrap();
+            let outcome = checked(&engine, &instance, &reduced, sale).unwrap().expect("a result");
+            let plain = proof::least_rates(&engine, &instance, &outcome.allocation, None).unwrap();
+            assert_eq!(outcome.rates, plain, "seed {seed}");
         }
     }
 }

@@ -1,9 +1,9 @@
-//! Rates near those at which all agents would spend alike if goods could be split.
+//! The trial by which `auto` decides whether a middling instance goes to the market.
 //!
-//! Each good is shared in proportion to a power of the bids, rates are nudged toward equal
-//! spending, and the power doubles. Only squares and square roots are used, which round the same
-//! on every machine.
+//! `auto` must keep its choice on every input, and the choice is a count of steps. So these steps
+//! stay as they are, down to their rounding, though the market has quicker ones.
 
+use super::{checked, dense, in_lowest_terms};
 use crate::engine::Engine;
 use crate::kernels::simd::vectorized;
 use crate::model::{Instance, Result};
@@ -14,9 +14,30 @@ const ROUNDS: usize = 12;
 /// Goods in one task. It is fixed, so that sums do not depend on the number of threads.
 const CHUNK: usize = 64;
 
-pub(super) fn rates(engine: &Engine, instance: &Instance) -> Result<Vec<f64>> {
+/// Whether the dense search settles within about `work` steps.
+pub(in crate::allocate) fn settles_quickly(
+    engine: &Engine,
+    instance: &Instance,
+    work: u64,
+) -> Result<bool> {
+    let reduced = in_lowest_terms(instance)?;
+    let settles = |rates: Vec<f64>, work: u64| -> Result<bool> {
+        let sale = dense::run(engine, &reduced, rates, work)?;
+        Ok(checked(engine, instance, &reduced, sale)?.is_some())
+    };
+    // Better first rates cost about this much, and pay when agents differ in only a few respects.
+    let first_try = 300 * instance.values().len() as u64 + 1_000_000;
+    if settles(dense::even_rates(&reduced), work.min(first_try))? {
+        return Ok(true);
+    }
+    Ok(work > first_try && settles(better_rates(engine, &reduced)?, work - first_try)?)
+}
+
+/// The rates kernel's idea, in floats. Only squares and square roots are used, which round the
+/// same on every machine.
+fn better_rates(engine: &Engine, instance: &Instance) -> Result<Vec<f64>> {
     let (agents, columns) = (instance.agents(), instance.values_by_good()?);
-    let mut rates = super::even_rates::<f64>(instance);
+    let mut rates = dense::even_rates::<f64>(instance);
     for doublings in 1..=DOUBLINGS {
         engine.progress("estimating rates", doublings as usize, DOUBLINGS as usize)?;
         // Along a chain of similar agents a nudge spreads slowly, so part of the last one is repeated.
