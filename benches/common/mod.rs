@@ -6,7 +6,7 @@ use evenhand::{Family, Instance, Method};
 use std::time::{Duration, Instant};
 
 /// For each method, a family of values and a typical number of agents and of goods.
-pub const METHODS: [(Method, Family, usize, usize); 14] = [
+pub const METHODS: [(Method, Family, usize, usize); 15] = [
     (Method::Welfare, Family::Uniform, 200, 50_000),
     (Method::CutAndChoose, Family::Uniform, 2, 5_000_000),
     (Method::AdjustedWinner, Family::Uniform, 2, 5_000_000),
@@ -19,6 +19,7 @@ pub const METHODS: [(Method, Family, usize, usize); 14] = [
     (Method::RestrictedWeighted, Family::Binary, 5, 6),
     (Method::Market, Family::Uniform, 200, 500),
     (Method::Market, Family::Correlated, 200, 500),
+    (Method::Market, Family::Topics, 200, 2000),
     (Method::MatchingRounds, Family::Uniform, 200, 5000),
     (Method::FairAssignment, Family::Uniform, 200, 200),
 ];

@@ -1,5 +1,5 @@
 //! Ratios within one run: `cargo bench --bench ratios [-- SECTION...]`, where a section is
-//! `device`, `vectors`, `tiling`, `rules`, `alike`, `growth` or `traffic`.
+//! `device`, `vectors`, `tiling`, `rules`, `alike`, `market`, `growth` or `traffic`.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -20,12 +20,13 @@ fn main() {
         let edges = lengths(1536);
         return println!("{}", best(|| kernels::min_plus(&Engine::cpu(), &edges, &edges)).0);
     }
-    let sections: [(&str, fn()); 7] = [
+    let sections: [(&str, fn()); 8] = [
         ("device", device::run),
         ("vectors", vectors),
         ("tiling", tiling::run),
         ("rules", rules),
         ("alike", alike),
+        ("market", market),
         ("growth", growth),
         ("traffic", traffic::run),
     ];
@@ -102,6 +103,23 @@ fn alike() {
             time * 1e3,
             time / seconds[0].1
         );
+    }
+}
+
+/// The market as both sides grow, beside round-robin, which is only EF1.
+fn market() {
+    println!("| values | size | ms | ns a cell | round-robins | MB |\n|---|---|---|---|---|---|");
+    for family in [Family::Topics, Family::Uniform] {
+        for (agents, goods) in [(632, 6320), (2000, 20_000)] {
+            let instance = Instance::generate(family, agents, goods, 1).unwrap();
+            let [(seconds, megabytes), (picking, _)] = [Method::Market, Method::RoundRobin]
+                .map(|method| measured(|| Engine::cpu().allocate(&instance, method)));
+            let (each, ratio) = (seconds * 1e9 / (agents * goods) as f64, seconds / picking);
+            println!(
+                "| {family} | {agents} x {goods} | {:.0} | {each:.0} | {ratio:.0} | {megabytes:.0} |",
+                seconds * 1e3
+            );
+        }
     }
 }
 

@@ -46,7 +46,8 @@ named_enum! {
 /// What a method needs beside the instance.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
-    pub(super) seed: u64,
+    pub(super) seed: Option<u64>,
+    pub(super) lottery: bool,
     pub(crate) order: Option<Vec<usize>>,
     pub(crate) for_payments: bool,
     pub(crate) effort: Option<u64>,
@@ -61,7 +62,25 @@ impl Options {
     /// Seeds the randomized methods. A seed gives the same allocation on both back ends.
     #[must_use]
     pub fn with_seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
+        self.seed = Some(seed);
+        self
+    }
+
+    /// Breaks ties by a random order of the agents and of the goods (`--lottery`), which the seed
+    /// decides. Without a seed one is drawn, and [`Outcome::lottery`] records it.
+    ///
+    /// ```
+    /// use evenhand::{Engine, Instance, Method, Options};
+    /// let (engine, instance) = (Engine::cpu(), Instance::from_rows([[5], [5], [5]])?);
+    /// let options = Options::new().with_lottery(true);
+    /// let drawn = engine.allocate_with(&instance, Method::Auto, &options)?;
+    /// let options = options.with_seed(drawn.lottery.unwrap());
+    /// assert_eq!(engine.allocate_with(&instance, Method::Auto, &options)?, drawn);
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_lottery(mut self, lottery: bool) -> Self {
+        self.lottery = lottery;
         self
     }
 
@@ -118,6 +137,8 @@ pub struct Outcome {
     pub prices: Option<Vec<i64>>,
     /// From [`Method::Maximin`], the minimum that it reached and how high any could be.
     pub worst_off: Option<WorstOff>,
+    /// The seed that repeats the [lottery](Options::with_lottery), if there was one.
+    pub lottery: Option<u64>,
 }
 
 /// How well [`Method::Maximin`] did by the worst off.
@@ -170,6 +191,7 @@ impl Outcome {
             search: None,
             prices: None,
             worst_off: None,
+            lottery: None,
         }
     }
 

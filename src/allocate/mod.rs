@@ -8,6 +8,7 @@ mod cut_and_choose;
 mod fair_assignment;
 mod fairest;
 mod identical;
+mod lottery;
 mod market;
 mod matching_rounds;
 mod maximin;
@@ -62,6 +63,9 @@ impl Engine {
         method: Method,
         options: &Options,
     ) -> Result<Outcome> {
+        if options.lottery {
+            return lottery::allocate(self, instance, method, options);
+        }
         let obeys_capacities = matches!(
             method,
             Method::Auto
@@ -108,10 +112,10 @@ impl Engine {
             Method::RoundRobin => round_robin::allocate(self, instance, options.order.as_deref()),
             Method::Restricted => restricted::allocate(self, instance),
             Method::RestrictedMatching => {
-                restricted_matching::allocate(self, instance, options.seed)
+                restricted_matching::allocate(self, instance, options.seed.unwrap_or(0))
             }
             Method::RestrictedWeighted => {
-                restricted_weighted::allocate(self, instance, options.seed)
+                restricted_weighted::allocate(self, instance, options.seed.unwrap_or(0))
             }
             Method::MatchingRounds => matching_rounds::allocate(self, instance),
         };

@@ -85,7 +85,8 @@ impl Engine {
     ) -> Result<Fairness> {
         use Property::{Complete, Ef, Ef1, Efx, EfxPositive, Prop, Prop1, Wef1};
         allocation.validate(instance)?;
-        let standings = standings(self, instance, allocation)?;
+        let mut standings = standings(self, instance, allocation)?;
+        super::timetable::cap_shares(instance, &mut standings);
         let envy = |agent: usize, other: u32, property| -> Result<Envy> {
             let row = instance.cells.row_alone(agent, instance.goods())?;
             let goods = allocation.bundle(other as usize);

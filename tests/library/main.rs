@@ -15,6 +15,7 @@ mod large_graphs;
 mod market;
 mod matching;
 mod methods;
+mod organising;
 mod payments;
 mod reading;
 mod resident;

@@ -8,7 +8,7 @@ fn market(engine: &Engine, instance: &Instance) -> Outcome {
     engine.allocate_with(instance, Method::Market, &Options::new()).unwrap()
 }
 
-fn is_weighted_ef1(instance: &Instance, bundles: &oracle::Bundles) -> bool {
+pub fn is_weighted_ef1(instance: &Instance, bundles: &oracle::Bundles) -> bool {
     let share = |agent: usize| instance.shares().map_or(1, |shares| u128::from(shares[agent]));
     let worth = |agent: usize, holder: usize, without: Option<usize>| -> u128 {
         let kept = bundles[holder].iter().filter(|&&good| Some(good) != without);
@@ -59,7 +59,10 @@ fn past_the_smallest_sizes_the_guarantees_hold_and_equal_shares_change_nothing()
         let (agents, goods) = [(8, 300), (40, 70), (90, 30)][seed as usize % 3];
         let instance = match Family::ALL.get(seed as usize % 14) {
             Some(&family) => Instance::generate(family, agents, goods, seed).unwrap(),
-            None => rng.instance(agents, goods),
+            None => {
+                let values = rng.values(agents * goods).into_iter().map(|value| value % 10_000);
+                Instance::from_values(agents, goods, values.collect()).unwrap()
+            }
         };
         let outcome = market(&Engine::cpu(), &instance);
         assert_fair_and_efficient(&instance, &outcome);

@@ -156,9 +156,12 @@ pub struct Allocate {
     /// The order of turns in round-robin: every agent's name, with commas between
     #[arg(long, value_name = "NAMES")]
     pub order: Option<String>,
-    /// Seeds the randomized methods
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub seed: u64,
+    /// Break ties by a random order of the agents and the goods, not in favour of the first
+    #[arg(long)]
+    pub lottery: bool,
+    /// Seeds the lottery and the randomized methods; by default a lottery draws it, and otherwise it is 0
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
     /// Also find the least payments that remove all envy
     #[arg(long)]
     pub pay: bool,

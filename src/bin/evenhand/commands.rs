@@ -13,7 +13,10 @@ pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
     run(common, input, &input::paths(&input.data, None, Some(terms)), |files, instance| {
         let job = Job::allocate(arguments.method).with_payments(arguments.pay);
         let job = with_terms(job, terms, files, instance)?;
-        let mut options = options(arguments.effort).with_seed(arguments.seed);
+        let mut options = options(arguments.effort).with_lottery(arguments.lottery);
+        if let Some(seed) = arguments.seed {
+            options = options.with_seed(seed);
+        }
         if let Some(order) = &arguments.order {
             options = options.with_order(files.reader.agents(order, instance)?);
         }
@@ -91,6 +94,14 @@ fn run(
     output.write(|format, target| report.write(format, target))?;
     if common.stats && matches!(output.format, Format::Csv | Format::Html) {
         tell("notice", "only the text and JSON reports have a place for --stats");
+    }
+    if let Some(seed) = report.outcome().and_then(|outcome| outcome.lottery)
+        && output.format == Format::Csv
+    {
+        tell(
+            "notice",
+            format!("a CSV report has no place for the lottery's seed, which is {seed}"),
+        );
     }
     let refusals = report.refusals();
     // The text report on a terminal has just said it.

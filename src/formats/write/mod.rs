@@ -165,6 +165,10 @@ impl<'a> Report<'a> {
         self.instance.unit().amount(count.into())
     }
 
+    fn lottery(&self) -> Option<u64> {
+        self.outcome?.lottery
+    }
+
     fn paid(&self) -> Option<&'a Payments> {
         self.payments?.ok()
     }

@@ -188,6 +188,9 @@ impl Report<'_> {
                 lines.push(format!("It guarantees: {}.", listing(names, usize::MAX)));
             }
         }
+        lines.extend(self.lottery().map(|seed| {
+            format!("Ties were broken by lottery; --lottery --seed {seed} repeats the draw.")
+        }));
         lines.extend(self.search_lines());
         lines.extend(self.advice.clone());
         lines.extend(self.reassigned.as_ref().map(|agents| match agents.len() {

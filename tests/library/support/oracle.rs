@@ -64,14 +64,30 @@ pub fn content(
     }
 }
 
+/// Whether at most `room` of the `open` goods, without a clash, are worth more than `target`.
+fn can_exceed(instance: &Instance, agent: usize, open: &[usize], room: usize, target: u128) -> bool {
+    let value = |good: &usize| value(instance, agent, *good);
+    let Some(best) = open.iter().copied().max_by_key(value) else { return false };
+    if sum_of_best(open.iter().map(value).collect(), room) <= target {
+        return false;
+    }
+    let others = Vec::from_iter(open.iter().copied().filter(|&good| good != best));
+    let beside = Vec::from_iter(others.iter().copied().filter(|&good| !instance.is_clash(good, best)));
+    value(&best) > target
+        || can_exceed(instance, agent, &beside, room - 1, target - value(&best))
+        || (beside.len() < others.len() && can_exceed(instance, agent, &others, room, target))
+}
+
 pub fn holds(instance: &Instance, bundles: &Bundles, property: Property) -> bool {
     let (agents, goods) = (instance.agents(), instance.goods());
     let reaches_share = |agent: usize, extra: u128| {
         let copies = (0..goods).flat_map(|good| {
             vec![value(instance, agent, good); agents.min(instance.copies(good) as usize)]
         });
-        (worth(instance, agent, &bundles[agent]) + extra) * agents as u128
-            >= sum_of_best(copies.collect(), agents * quota(instance, agent))
+        let reach = worth(instance, agent, &bundles[agent]) + extra;
+        let open: Vec<usize> = (0..goods).filter(|&good| instance.copies(good) > 0).collect();
+        reach * agents as u128 >= sum_of_best(copies.collect(), agents * quota(instance, agent))
+            || !can_exceed(instance, agent, &open, quota(instance, agent), reach)
     };
     let missing = |agent: usize| {
         (0..goods).filter(move |good| instance.copies(*good) > 0 && !bundles[agent].contains(good))

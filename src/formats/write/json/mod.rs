@@ -22,6 +22,7 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
             .and_then(|outcome| outcome.reason.as_ref())
             .map(|reason| ("reason", text(reason))),
     );
+    members.extend(report.lottery().map(|seed| ("lottery", object([("seed", literal(seed))]))));
     members.push(("backend", text(if report.gpu.is_some() { "gpu" } else { "cpu" })));
     members.extend(
         report.outcome.map(|outcome| ("guarantees", list(outcome.guarantees.iter().map(text)))),
