@@ -77,7 +77,10 @@ impl Draw {
             allocation: Allocation::from_lists(bundles),
             rates: outcome.rates.map(|rates| put_back(rates, &self.agents)),
             prices: outcome.prices.map(|prices| put_back(prices, &self.goods)),
-            worst_off: outcome.worst_off.map(|worst| WorstOff { set_aside: originals(&worst.set_aside, &self.agents), ..worst }),
+            worst_off: outcome.worst_off.map(|worst| WorstOff {
+                set_aside: originals(&worst.set_aside, &self.agents),
+                ..worst
+            }),
             ..outcome
         }
     }

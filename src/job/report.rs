@@ -146,7 +146,7 @@ impl JobReport {
     fn view<'a>(&'a self, findings: &'a Findings, format: Format) -> Result<Report<'a>> {
         let (instance, allocation) = (&self.instance, findings.allocation());
         let fairness = findings.searched(instance);
-        let mut report = Report::new(instance, allocation, fairness)?;
+        let mut report = Report::new(instance, allocation, fairness)?.with_required(&self.required);
         if self.advises
             && self.obstacle().is_none()
             && matches!(format, Format::Text | Format::Html)

@@ -108,3 +108,45 @@ fn the_thread_count_and_the_instruction_set_change_nothing() {
         assert!(reports[0] == reports[1] && reports[1] == reports[2], "{job}");
     }
 }
+
+#[test]
+fn a_class_gets_the_report_in_the_manual() {
+    let (desk, job) = (Desk::new(&[]), "class.csv --quota 1 --fill --copies class-places.csv");
+    let run = |flags: &str| desk.run(&format!("allocate {job} --lottery {flags}"));
+    let report = run("--format json").json();
+    assert_eq!(run(&format!("--format json --seed {}", report["lottery"]["seed"])).json(), report);
+    let (mut pairs, mut goods) = (0, 0);
+    for (good, holders) in report["holders"].as_object().unwrap() {
+        for holder in holders.as_array().unwrap() {
+            assert_eq!(report["allocation"][holder.as_str().unwrap()][0], *good);
+            pairs += 1;
+        }
+    }
+    report["loads"]
+        .as_object()
+        .unwrap()
+        .values()
+        .for_each(|count| goods += count.as_u64().unwrap());
+    assert_eq!((pairs, goods), (10, 4));
+    let worst = report["worst_off"][0].as_str().unwrap();
+    assert_eq!(report["utilities"][worst], report["welfare"]["egalitarian"]);
+    let text = run("--seed 7").out;
+    assert!(text.contains("--seed 7 repeats") && text.contains("Worst off: "), "{text}");
+    assert!(text.contains("3 of 3") && !text.contains("yes  EF1"), "{text}");
+    run("--seed 7 --format csv").expect(0, &["seed, which is 7"]);
+    run("--order Amara").expect(2, &[]);
+}
+
+#[test]
+fn an_idle_reviewer_is_no_failure_unless_that_is_required() {
+    let desk = Desk::new(&[("few.csv", "name,<b>Ada,Ben,Cy\n<i>p1,3,2,0\np2,1,2,0\n")]);
+    let job = "allocate few.csv --quota 1 --copies 2";
+    let text = desk.run(job).out;
+    assert!(text.contains("0 of 2  (nobody)") && !text.contains("no   complete"), "{text}");
+    let page = desk.run(&format!("{job} --format html")).out;
+    let (open, folded) = page.split_once(r#"<details class="minor">"#).unwrap();
+    assert!(!open.contains(r#"class="no""#) && folded.contains("nobody gets Cy"));
+    assert!(!page.contains("<b>") && !page.contains("<i>p1"));
+    let required = desk.run(&format!("{job} --require complete")).expect(1, &[]);
+    assert!(required.out.contains("no   complete"));
+}

@@ -5,8 +5,10 @@ mod html;
 mod inspection;
 mod instance;
 mod json;
+mod overview;
 mod reading;
 mod searched;
+mod spread;
 mod text;
 mod wording;
 
@@ -17,7 +19,7 @@ pub(crate) use searched::adjective;
 
 use crate::allocate::{Method, Outcome};
 use crate::engine::{Engine, GpuStats, StepStats};
-use crate::fairness::Fairness;
+use crate::fairness::{Fairness, Property};
 use crate::model::{Allocation, Amount, Error, Instance, Obstacle, Result, Shortfall, named_enum};
 use crate::payments::Payments;
 use std::io::{BufWriter, Write};
@@ -49,6 +51,8 @@ pub struct Report<'a> {
     reassigned: Option<Vec<usize>>,
     /// A sentence about a method that would do better.
     advice: Option<String>,
+    /// Their verdicts are never folded away.
+    required: &'a [Property],
     gpu: Option<GpuStats>,
     steps: Vec<StepStats>,
     timings: Option<&'a [(&'a str, Duration)]>,
@@ -74,6 +78,7 @@ impl<'a> Report<'a> {
             payments: None,
             reassigned: None,
             advice: None,
+            required: &[],
             gpu: None,
             steps: Vec::new(),
             timings: None,
@@ -137,6 +142,10 @@ impl<'a> Report<'a> {
 
     pub(crate) fn with_advice(self, advice: Option<String>) -> Self {
         Self { advice, ..self }
+    }
+
+    pub(crate) fn with_required(self, required: &'a [Property]) -> Self {
+        Self { required, ..self }
     }
 
     pub(crate) fn with_gpu(self, gpu: Option<GpuStats>, steps: Vec<StepStats>) -> Self {

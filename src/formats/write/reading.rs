@@ -1,6 +1,7 @@
 //! What reports say about how their input was read, and about its ranks and its scale.
 
 use super::json::value::{Json, list, literal, object, text};
+use super::spread::{Bar, Spread};
 use super::{Checked, Report};
 use crate::model::{Amount, Instance, Names, Provenance, listing};
 use std::collections::BTreeMap;
@@ -193,6 +194,24 @@ impl Report<'_> {
         let idle = (0..self.instance.agents()).filter(|&agent| self.held(agent) == 0).count();
         parts.extend((idle > 0).then(|| format!("{idle} got nothing")));
         Some(format!("{}.", parts.join(", ")))
+    }
+
+    /// As in "second choice", if the input had ranks.
+    pub(super) fn choice(&self, agent: usize, good: usize) -> Option<String> {
+        Some(match self.rank(agent, good)? {
+            0 => "not ranked".to_owned(),
+            rank => format!("{} choice", ordinal(rank)),
+        })
+    }
+
+    pub(super) fn rank_spread(&self) -> Option<Spread> {
+        let mut counts = self.rank_counts()?;
+        let unranked = counts.remove(&0).map(|count| Bar { label: "not ranked".into(), count });
+        let ranks =
+            counts.into_iter().flat_map(|(rank, count)| std::iter::repeat_n(rank.into(), count));
+        let mut spread = Spread::new(ranks, |rank| ordinal(rank.max(1) as u32));
+        spread.bars.extend(unranked);
+        Some(spread)
     }
 
     /// The JSON report's `ranks`.

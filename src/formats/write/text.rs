@@ -1,5 +1,6 @@
 //! The report for a person at a terminal.
 
+use super::overview::Overview;
 use super::{Checked, Report, reading, wording};
 use crate::formats::printable;
 use crate::model::listing;
@@ -14,11 +15,18 @@ const FEW_GOODS: usize = 6;
 pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     let mut paragraphs = vec![[reading::opening(report.instance), report.introduction()].concat()];
     match report.result {
-        Ok(checked) => paragraphs.extend([
-            bundles(report, checked),
-            report.measures(checked.fairness),
-            verdicts(report, checked),
-        ]),
+        Ok(checked) => {
+            let (bundles, measures) = (bundles(report, checked), report.measures(checked.fairness));
+            match Overview::of(report) {
+                Some(overview) => paragraphs.extend([
+                    [measures, overview.summary()].concat(),
+                    bundles,
+                    holders(report, &overview),
+                ]),
+                None => paragraphs.extend([bundles, measures]),
+            }
+            paragraphs.push(verdicts(report, checked));
+        }
         Err(shortfall) => paragraphs.push(vec![shortfall.to_string()]),
     }
     if let Some((summary, steps)) = report.refusal() {
@@ -78,7 +86,9 @@ fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<St
     if shown < instance.agents() {
         lines.push(format!("... and {} more agents.", instance.agents() - shown));
     }
-    let unallocated = allocation.unallocated(instance);
+    // An assignment lists these with the goods' holders.
+    let is_plain = instance.capacity_constraint().is_none();
+    let unallocated = if is_plain { allocation.unallocated(instance) } else { Vec::new() };
     if !unallocated.is_empty() {
         lines.push(format!(
             "Not allocated: {}.",
@@ -94,11 +104,42 @@ fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<St
     lines
 }
 
+/// The view from the goods' side.
+fn holders(report: &Report, overview: &Overview) -> Vec<String> {
+    let (instance, goods) = (report.instance, report.instance.goods());
+    let (shown, most_names) =
+        if goods > MOST_AGENTS { (MOST_AGENTS / 4, FEW_GOODS) } else { (goods, MOST_GOODS) };
+    let mut rows = vec![["Good", "Holders", "Agents"].map(str::to_owned)];
+    for (good, holders) in overview.holders[..shown].iter().enumerate() {
+        let names = listing(holders.iter().map(|&agent| instance.agent_name(agent)), most_names);
+        rows.push([
+            printable(&instance.good_name(good)).into_owned(),
+            format!("{} of {}", holders.len(), instance.copies(good)),
+            if names.is_empty() { "(nobody)".into() } else { names },
+        ]);
+    }
+    let width = |column: usize| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60)
+    };
+    let (left, middle) = (width(0), width(1));
+    let aligned =
+        |[good, load, names]: &[String; 3]| format!("{good:<left$}  {load:>middle$}  {names}");
+    let mut lines: Vec<String> = rows.iter().map(aligned).collect();
+    if shown < goods {
+        lines.push(format!(
+            "... and {} more goods, which --format html or json lists.",
+            goods - shown
+        ));
+    }
+    lines
+}
+
 fn verdicts(report: &Report, checked: Checked) -> Vec<String> {
     let mut lines = vec![
         if report.paid().is_some() { "Checked, before payments:" } else { "Checked:" }.to_owned(),
     ];
-    for (property, _) in checked.fairness.properties() {
+    let [shown, folded] = report.triage(checked);
+    for property in shown {
         let (name, meaning) = wording::property(property);
         lines.push(match checked.fairness.witness(property) {
             None => format!("  yes  {name}: {meaning}"),
@@ -106,6 +147,13 @@ fn verdicts(report: &Report, checked: Checked) -> Vec<String> {
                 format!("  no   {name}: {}", wording::witness(report.instance, property, witness))
             }
         });
+    }
+    for (holds, heading) in [(true, "Also true"), (false, "Not true")] {
+        let alike = folded.iter().filter(|&&one| checked.fairness.holds(one) == Some(holds));
+        let names: Vec<_> = alike.map(|&one| wording::property(one).0).collect();
+        if !names.is_empty() {
+            lines.push(format!("  {heading}, and of little weight here: {}.", names.join(", ")));
+        }
     }
     lines
 }

@@ -65,14 +65,21 @@ pub fn content(
 }
 
 /// Whether at most `room` of the `open` goods, without a clash, are worth more than `target`.
-fn can_exceed(instance: &Instance, agent: usize, open: &[usize], room: usize, target: u128) -> bool {
+fn can_exceed(
+    instance: &Instance,
+    agent: usize,
+    open: &[usize],
+    room: usize,
+    target: u128,
+) -> bool {
     let value = |good: &usize| value(instance, agent, *good);
     let Some(best) = open.iter().copied().max_by_key(value) else { return false };
     if sum_of_best(open.iter().map(value).collect(), room) <= target {
         return false;
     }
     let others = Vec::from_iter(open.iter().copied().filter(|&good| good != best));
-    let beside = Vec::from_iter(others.iter().copied().filter(|&good| !instance.is_clash(good, best)));
+    let beside =
+        Vec::from_iter(others.iter().copied().filter(|&good| !instance.is_clash(good, best)));
     value(&best) > target
         || can_exceed(instance, agent, &beside, room - 1, target - value(&best))
         || (beside.len() < others.len() && can_exceed(instance, agent, &others, room, target))

@@ -1,9 +1,12 @@
 //! One self-contained page, without scripts. Every name passes through [`html`].
 
+mod assignment;
 mod envies;
 mod heat_map;
 
+use super::overview::Overview;
 use super::{Checked, Report, reading, wording};
+use crate::fairness::{Fairness, Property};
 use crate::formats::escape::html;
 use crate::model::listing;
 use envies::Envies;
@@ -12,6 +15,8 @@ use std::io::{Error, Result, Write};
 const MOST_AGENTS: usize = 5000;
 /// About this many goods are listed in all, and at least 20 for each agent.
 const MOST_GOODS: usize = 20_000;
+/// A longer list starts folded.
+const MOST_OPEN_ROWS: usize = 60;
 
 pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     writeln!(
@@ -36,20 +41,66 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
         Ok(checked) => {
             let envies = Envies::new(report.instance, checked.allocation, report.paid())
                 .map_err(Error::other)?;
-            // A long list of bundles would bury the summary, so it then comes after.
-            let is_short = report.instance.agents() <= 30;
-            if is_short {
-                bundles(report, checked, out)?;
+            match Overview::of(report) {
+                Some(overview) => assignment(report, &overview, &envies, out)?,
+                None => division(report, checked, &envies, out)?,
             }
-            verdicts(report, checked, out)?;
-            heat_maps(report, checked, &envies, out)?;
-            if !is_short {
-                bundles(report, checked, out)?;
-            }
-            envy_list(report, checked, &envies, out)?;
         }
     }
     writeln!(out, "</body></html>")
+}
+
+fn division(
+    report: &Report,
+    checked: Checked,
+    envies: &Envies,
+    out: &mut impl Write,
+) -> Result<()> {
+    // A long list of bundles would bury the summary, so it then comes after.
+    let is_short = report.instance.agents() <= 30;
+    if is_short {
+        writeln!(out, "<h2>Bundles</h2>")?;
+        bundles(report, checked, out)?;
+    }
+    verdicts(report, checked, out)?;
+    measures(report, checked.fairness, out)?;
+    writeln!(out, "<h2>Who envies whom</h2>")?;
+    heat_maps(report, checked, envies, out)?;
+    if !is_short {
+        writeln!(out, "<h2>Bundles</h2>")?;
+        bundles(report, checked, out)?;
+    }
+    envy_list(report, checked, envies, out)
+}
+
+/// Under capacities, the worst off and the loads matter more than envy.
+fn assignment(
+    report: &Report,
+    overview: &Overview,
+    envies: &Envies,
+    out: &mut impl Write,
+) -> Result<()> {
+    let checked = overview.checked;
+    writeln!(out, "<h2>At a glance</h2>")?;
+    measures(report, checked.fairness, out)?;
+    assignment::spreads(report, overview, out)?;
+    assignment::worst_off(report, overview, out)?;
+    verdicts(report, checked, out)?;
+    fold(out, "What each agent gets", report.instance.agents() <= MOST_OPEN_ROWS)?;
+    bundles(report, checked, out)?;
+    writeln!(out, "</details>")?;
+    fold(out, "Who holds each good", report.instance.goods() <= MOST_OPEN_ROWS)?;
+    assignment::holders(report, overview, out)?;
+    writeln!(out, "</details>")?;
+    fold(out, "Who envies whom", report.payments.is_some())?;
+    heat_maps(report, checked, envies, out)?;
+    envy_list(report, checked, envies, out)?;
+    writeln!(out, "</details>")
+}
+
+fn fold(out: &mut impl Write, title: &str, is_open: bool) -> Result<()> {
+    let open = if is_open { " open" } else { "" };
+    writeln!(out, "<details{open}><summary><h2>{title}</h2></summary>")
 }
 
 fn note(out: &mut impl Write, text: &str) -> Result<()> {
@@ -66,7 +117,7 @@ fn bundles(
     let payment = if report.paid().is_some() { "<th>Payment" } else { "" };
     writeln!(
         out,
-        r#"<h2>Bundles</h2><table class="people"><thead><tr><th>Name<th>Worth to them<th>Fair share<th>Of that share{payment}<th>Goods</thead><tbody>"#
+        r#"<table class="people"><thead><tr><th>Name<th>Worth to them<th>Fair share<th>Of that share{payment}<th>Goods</thead><tbody>"#
     )?;
     for agent in 0..instance.agents().min(MOST_AGENTS) {
         let (own, total) = (fairness.utilities()[agent], fairness.totals[agent]);
@@ -95,8 +146,13 @@ fn bundles(
     note(
         out,
         &format!(
-            "A fair share is 1/{} of what everything that could be given out is worth to that person.",
-            instance.agents()
+            "A fair share is 1/{} of what everything that could be given out is worth to that person{}.",
+            instance.agents(),
+            if instance.has_clashes() {
+                ", and at most what they could hold without a clash"
+            } else {
+                ""
+            },
         ),
     )?;
     if instance.agents() > MOST_AGENTS {
@@ -108,7 +164,7 @@ fn bundles(
         )?;
     }
     match allocation.unallocated(instance) {
-        goods if goods.is_empty() => Ok(()),
+        goods if goods.is_empty() || instance.capacity_constraint().is_some() => Ok(()),
         goods => writeln!(
             out,
             "<p>Not allocated: {}.</p>",
@@ -117,25 +173,42 @@ fn bundles(
     }
 }
 
-fn verdicts(
+fn verdicts(report: &Report, checked: Checked, out: &mut impl Write) -> Result<()> {
+    let [shown, folded] = report.triage(checked);
+    let when = if report.paid().is_some() { ", before payments" } else { "" };
+    writeln!(out, "<h2>How fair it is{when}</h2>")?;
+    verdict_table(report, checked.fairness, &shown, out)?;
+    if !folded.is_empty() {
+        let count = wording::counted(folded.len(), "more verdict");
+        writeln!(
+            out,
+            r#"<details class="minor"><summary>{count}, of little weight here</summary>"#
+        )?;
+        verdict_table(report, checked.fairness, &folded, out)?;
+        writeln!(out, "</details>")?;
+    }
+    Ok(())
+}
+
+fn verdict_table(
     report: &Report,
-    Checked { fairness, .. }: Checked,
+    fairness: &Fairness,
+    properties: &[Property],
     out: &mut impl Write,
 ) -> Result<()> {
-    writeln!(
-        out,
-        "<h2>How fair it is{}</h2><table>",
-        if report.paid().is_some() { ", before payments" } else { "" }
-    )?;
-    for (property, holds) in fairness.properties() {
-        let ((name, meaning), verdict) =
-            (wording::property(property), if holds { "yes" } else { "no" });
-        let why = fairness.witness(property).map_or(meaning.to_owned(), |witness| {
-            wording::witness(report.instance, property, witness)
-        });
+    writeln!(out, "<table>")?;
+    for &property in properties {
+        let (name, meaning) = wording::property(property);
+        let (verdict, why) = match fairness.witness(property) {
+            Some(witness) => ("no", wording::witness(report.instance, property, witness)),
+            None => ("yes", meaning.to_owned()),
+        };
         writeln!(out, r#"<tr><td class="{verdict}">{verdict}<th>{name}<td>{}"#, html(&why))?;
     }
-    writeln!(out, "</table>")?;
+    writeln!(out, "</table>")
+}
+
+fn measures(report: &Report, fairness: &Fairness, out: &mut impl Write) -> Result<()> {
     report.measures(fairness).iter().try_for_each(|line| writeln!(out, "<p>{}</p>", html(line)))
 }
 
@@ -148,7 +221,7 @@ fn heat_maps(
     let largest = checked.fairness.largest_envy().map_or(0, |envy| envy.theirs - envy.own);
     let titles: &[&str] =
         if report.paid().is_some() { &["Before payments", "After payments"] } else { &["Envy"] };
-    writeln!(out, r#"<h2>Who envies whom</h2><div class="maps">"#)?;
+    writeln!(out, r#"<div class="maps">"#)?;
     for (stage, title) in titles.iter().enumerate() {
         writeln!(
             out,

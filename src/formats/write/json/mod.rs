@@ -2,6 +2,7 @@
 
 pub(super) mod value;
 
+use super::overview::Overview;
 use super::reading::{self, Worth};
 use super::{Checked, Report};
 use crate::fairness::{Breach, Envy, Property, Witness};
@@ -35,6 +36,7 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
             members.extend([("allocation", null()), ("unmet", report.shortfall(shortfall))])
         }
     }
+    members.extend(Overview::of(report).iter().flat_map(Overview::json));
     if let Some(rates) = report.outcome.and_then(|outcome| outcome.rates.as_ref()) {
         members.push(("certificate", object([("rates", report.by_agent(rates.iter().map(text)))])));
     }

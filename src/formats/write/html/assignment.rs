@@ -1,0 +1,112 @@
+//! The parts of the page that an assignment adds: the spreads, the worst off, and the goods' side.
+
+use super::super::overview::Overview;
+use super::super::spread::Spread;
+use super::super::{Report, wording};
+use super::{MOST_AGENTS, MOST_GOODS, note};
+use crate::formats::escape::html;
+use crate::model::listing;
+use std::io::{Result, Write};
+
+pub(super) fn spreads(report: &Report, overview: &Overview, out: &mut impl Write) -> Result<()> {
+    writeln!(out, r#"<div class="maps">"#)?;
+    if let Some(choices) = report.rank_spread() {
+        chart("Choices that were granted", ["Choice", "Times"], &choices, out)?;
+    }
+    let title =
+        if report.instance.is_chores() { "Costs of the bundles" } else { "Worths of the bundles" };
+    chart(title, ["To its holder", "Agents"], &overview.worths(), out)?;
+    chart("Loads", ["Holders", "Goods"], &overview.loads(), out)?;
+    writeln!(out, "</div>")
+}
+
+/// A table whose rows are bars, so that it reads as well without its style.
+fn chart(
+    title: &str,
+    [kind, unit]: [&str; 2],
+    spread: &Spread,
+    out: &mut impl Write,
+) -> Result<()> {
+    let longest = spread.bars.iter().map(|bar| bar.count).max().unwrap_or(0).max(1);
+    write!(
+        out,
+        r#"<figure><figcaption>{title}</figcaption><table class="chart"><tr><th>{kind}<td>{unit}"#
+    )?;
+    for bar in &spread.bars {
+        let width = (80 * bar.count).div_ceil(longest);
+        write!(
+            out,
+            r#"<tr><th>{}<td><span style="width:{width}%"></span>{}"#,
+            html(&bar.label),
+            bar.count
+        )?;
+    }
+    writeln!(out, "</table></figure>")
+}
+
+pub(super) fn worst_off(report: &Report, overview: &Overview, out: &mut impl Write) -> Result<()> {
+    let (instance, agents) = (report.instance, overview.worst_off());
+    if agents.is_empty() {
+        return Ok(());
+    }
+    let worth = if instance.is_chores() { "Cost" } else { "Worth" };
+    writeln!(
+        out,
+        r#"<h2>The worst off</h2><table class="people"><thead><tr><th>Name<th>{worth} to them<th>Goods</thead><tbody>"#
+    )?;
+    for &agent in &agents {
+        let goods = overview.checked.allocation.bundle(agent).map(|good| {
+            let detail =
+                report.choice(agent, good).unwrap_or_else(|| report.value(agent, good).to_string());
+            format!("{} ({detail})", instance.good_name(good))
+        });
+        let goods =
+            if goods.len() == 0 { "<i>nothing</i>".into() } else { html(&listing(goods, 20)) };
+        let own = report.utility(agent, overview.checked.fairness.utilities()[agent]);
+        writeln!(out, "<tr><th>{}<td>{own}<td>{goods}", html(&instance.agent_name(agent)))?;
+    }
+    writeln!(out, "</tbody></table>")?;
+    match overview.unnamed_at_the_bottom() {
+        0 => Ok(()),
+        count => {
+            note(out, &format!("The same goes for {}.", wording::counted(count, "more agent")))
+        }
+    }
+}
+
+/// Each reviewer's papers, or each course's students.
+pub(super) fn holders(report: &Report, overview: &Overview, out: &mut impl Write) -> Result<()> {
+    let instance = report.instance;
+    let shown = instance.goods().min(MOST_AGENTS);
+    let most_holders = (MOST_GOODS / shown.max(1)).max(20);
+    writeln!(
+        out,
+        r#"<table class="people"><thead><tr><th>Good<th>Holders<th>Room for<th>Names</thead><tbody>"#
+    )?;
+    for (good, holders) in overview.holders[..shown].iter().enumerate() {
+        let names = match holders.len() {
+            0 => "<i>nobody</i>".into(),
+            _ => html(&listing(
+                holders.iter().map(|&agent| instance.agent_name(agent)),
+                most_holders,
+            )),
+        };
+        let name = html(&instance.good_name(good));
+        writeln!(
+            out,
+            "<tr><th>{name}<td>{}<td>{}<td>{names}",
+            holders.len(),
+            instance.copies(good)
+        )?;
+    }
+    writeln!(out, "</tbody></table>")?;
+    if shown < instance.goods() {
+        note(
+            out,
+            &format!(
+                "Only the first {shown} are listed on this page. The JSON report has them all."
+            ),
+        )?;
+    }
+    Ok(())
+}
