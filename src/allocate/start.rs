@@ -46,6 +46,7 @@ impl Start {
         if let Some(kept) = self.outcomes.iter().find(|one| one.allocation == outcome.allocation) {
             outcome.guarantee(kept.guarantees.clone());
             outcome.rates.clone_from(&kept.rates);
+            outcome.prices.clone_from(&kept.prices);
         }
         outcome
             .guarantee(Vec::from_iter(instance.capacity_constraint().map(|_| Property::Feasible)));

@@ -1,7 +1,7 @@
 //! What a method can hand the checker, so that efficiency takes one pass and no search.
 
-use super::Property;
 use super::efficiency::{Offer, for_each_above};
+use super::prices::{highest_bids_prove, prices_prove};
 use crate::kernels::simd::{grain, vectorized};
 use crate::model::{Allocation, Fraction, Instance, NONE};
 use rayon::prelude::*;
@@ -9,24 +9,24 @@ use rayon::prelude::*;
 /// A bid that floats put further than this below a price is below it. Their error is far smaller.
 const CLEARLY_BELOW: f64 = 1.0 - 1e-9;
 
-/// A claim to be a proof. It is never trusted: one that fails leaves the matter undecided.
+/// A claim to prove fPO, and so PO. It is never trusted: one that fails leaves the matter undecided.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Certificate<'a> {
     /// Each good is held by an agent whose rate × value is the largest.
     Rates(&'a [Fraction]),
+    /// Under capacities, each agent holds the goods with the most value over these prices.
+    Prices(&'a [i64]),
+    /// Without capacities, each good's price is simply its highest value.
+    HighestBids,
 }
 
 impl Certificate<'_> {
-    /// What holds if it [`proves`](Self::proves) its claim.
-    pub fn claims(self) -> &'static [Property] {
-        match self {
-            Self::Rates(_) => &[Property::Po, Property::Fpo],
-        }
-    }
-
     pub fn proves(self, instance: &Instance, allocation: &Allocation) -> bool {
         match self {
+            _ if instance.is_chores() => false,
             Self::Rates(rates) => rates_prove(instance, allocation, rates),
+            Self::Prices(prices) => prices_prove(instance, allocation, prices),
+            Self::HighestBids => highest_bids_prove(instance, allocation),
         }
     }
 }
@@ -35,7 +35,7 @@ impl Certificate<'_> {
 /// each holder's goods is compared exactly.
 fn rates_prove(instance: &Instance, allocation: &Allocation, rates: &[Fraction]) -> bool {
     let floats: Vec<f64> = rates.iter().map(Fraction::to_f64).collect();
-    let is_plain = instance.capacity_constraint().is_none() && !instance.is_chores();
+    let is_plain = instance.capacity_constraint().is_none();
     let in_range = floats.iter().all(|rate| (1e-290..1e290).contains(rate));
     if !is_plain || !in_range || rates.len() != instance.agents() {
         return false;

@@ -61,8 +61,8 @@ impl Engine {
         if asked(Property::Wef1) && !instance.quotas_differ() {
             verdicts.insert(Property::Wef1, verdicts[&Property::Ef1].clone());
         }
-        if let Some(proof) = certificate.filter(|claim| claim.proves(instance, allocation)) {
-            verdicts.extend(proof.claims().iter().map(|&property| (property, None)));
+        if on_host && certificate.is_some_and(|claim| claim.proves(instance, allocation)) {
+            verdicts.extend([(Property::Po, None), (Property::Fpo, None)]);
         } else if on_host && instance.capacity_constraint().is_none() {
             let thorough = cheap || asked(Property::Po) || asked(Property::Fpo);
             decide_efficiency(self, instance, allocation, thorough, verdicts)?;

@@ -6,6 +6,7 @@ pub(crate) mod efficiency;
 pub(crate) mod envy_graph;
 mod feasibility;
 mod many;
+mod prices;
 mod timetable;
 mod witness;
 

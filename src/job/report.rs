@@ -39,7 +39,11 @@ impl Origin {
 
     pub fn certificate(&self) -> Option<Certificate<'_>> {
         let Self::Made(outcome) = self else { return None };
-        outcome.rates.as_deref().map(Certificate::Rates)
+        match (&outcome.rates, &outcome.prices) {
+            (Some(rates), _) => Some(Certificate::Rates(rates)),
+            (_, Some(prices)) => Some(Certificate::Prices(prices)),
+            _ => (outcome.method == Method::Welfare).then_some(Certificate::HighestBids),
+        }
     }
 }
 

@@ -150,3 +150,18 @@ fn an_idle_reviewer_is_no_failure_unless_that_is_required() {
     let required = desk.run(&format!("{job} --require complete")).expect(1, &[]);
     assert!(required.out.contains("no   complete"));
 }
+
+#[test]
+fn maximin_reports_its_bound_and_welfare_its_prices() {
+    let desk = Desk::new(&[("few.csv", "name,a,b,c\nAda,0.9,0.4,0\nBen,0.3,0.1,0\nCy,0,0,0\n")]);
+    let run = |flags: &str| desk.run(&format!("allocate few.csv --quota 1 --method {flags}"));
+    assert_eq!(
+        run("maximin --format json").json()["maximin"],
+        serde_json::json!({"minimum": 0.3, "bound": 0.3, "set_aside": ["Cy"]})
+    );
+    assert!(run("maximin").out.contains("The minimum of 0.3 is the highest"));
+    let report = run("welfare --require fpo --format json").json();
+    let price = |good: &str| report["certificate"]["prices"][good].as_f64().unwrap();
+    // Ada prefers a to b at these prices, and Ben does not.
+    assert!((0.19..0.51).contains(&(price("a") - price("b"))), "{report}");
+}

@@ -3,9 +3,11 @@
 use crate::constraints::constrained;
 use crate::support::oracle::{self, Bundles};
 use crate::support::{Rng, engines, gpu};
-use evenhand::Property::{Ef1, Wef1};
+use evenhand::Property::{Ef1, Fpo, Po, Wef1};
 use evenhand::kernels::{self, Matrix};
-use evenhand::{Allocation, Engine, Error, Family, Instance, Method, Options, Outcome, Property};
+use evenhand::{
+    Allocation, Engine, Error, Family, Instance, Job, Method, Options, Outcome, Property,
+};
 use std::cmp::Reverse;
 
 fn outcome(engine: &Engine, instance: &Instance, method: Method) -> Outcome {
@@ -127,6 +129,39 @@ fn the_methods_run_the_auction_on_the_device_and_agree_with_the_cpu() {
     assert_bids_on_device(&|engine| engine.allocate(&plain, Method::MatchingRounds).unwrap());
     let dealt = Allocation::from_bundles((0..40).map(|agent| [agent, agent + 40])).unwrap();
     assert_bids_on_device(&|engine| engine.reassign(&plain, &dealt).unwrap());
+}
+
+#[test]
+fn a_report_shows_efficiency_exactly_where_the_total_is_the_highest() {
+    let (mut proved, mut open) = (0, 0);
+    for seed in 0..900 {
+        let mut rng = Rng::new(seed);
+        let side = if seed % 5 == 0 { 30 } else { 4 };
+        let (agents, goods) = (1 + rng.below(side), 1 + rng.below(side));
+        let (instance, _) = constrained(&mut rng, agents, goods, 3);
+        let method = [Method::Welfare, Method::FairAssignment, Method::Maximin][seed as usize % 3];
+        let Ok(report) = Engine::cpu().run(&instance, &Job::allocate(method)) else { continue };
+        let (Some(outcome), Some(found)) = (report.outcome(), report.fairness()) else { continue };
+        if outcome.optimum.is_none_or(|best| best == found.utilitarian_welfare()) {
+            assert_eq!([found.holds(Po), found.holds(Fpo)], [Some(true); 2], "seed {seed}");
+            proved += 1;
+        } else {
+            assert!(outcome.prices.is_none(), "seed {seed}");
+            open += 1;
+        }
+    }
+    assert!(proved > 200 && open > 20, "{proved} and {open}");
+}
+
+#[test]
+fn welfare_is_reported_efficient_past_the_checkers_own_reach() {
+    let plain = Instance::generate(Family::Topics, 1001, 700, 1).unwrap();
+    for instance in [plain, conference(1001, 700, 1)] {
+        let report = Engine::cpu().run(&instance, &Job::allocate(Method::Welfare)).unwrap();
+        assert_eq!(report.fairness().unwrap().holds(Fpo), Some(true));
+        let unaided = Engine::cpu().check(&instance, report.allocation().unwrap()).unwrap();
+        assert_eq!(unaided.holds(Fpo), None);
+    }
 }
 
 #[test]

@@ -96,9 +96,8 @@ fn a_lottery_keeps_constraints_optima_and_proofs() {
             Ok(best) => {
                 let welfare = |one: &Allocation| oracle::welfare(&instance, &one.to_bundles());
                 assert_eq!(welfare(report.allocation().unwrap()), welfare(&best), "seed {seed}");
-                assert!(
-                    report.refusals().is_empty() && report.fairness().unwrap().holds(Fpo).is_none()
-                );
+                assert!(report.refusals().is_empty());
+                assert_eq!(report.fairness().unwrap().holds(Fpo), Some(true), "seed {seed}");
             }
             Err(_) => assert!(report.shortfall().is_some()),
         }

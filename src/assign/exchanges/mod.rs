@@ -150,9 +150,9 @@ impl<'a> Holdings<'a> {
     }
 
     /// Visits the exchanges in which `agent` drops one good, or nothing, and takes another: from
-    /// stock, by a swap, or from a holder who makes do with a spare good. Those that should lose more
-    /// welfare than is `affordable` are passed over. Most others are discarded by their score, so
-    /// [`Self::permits`] is left to the caller.
+    /// stock, by a swap, or from a holder who makes do with a spare good. Those with a partner that
+    /// should lose more welfare than is `affordable` are passed over. Most others are discarded by
+    /// their score, so [`Self::permits`] is left to the caller.
     #[inline]
     pub fn each_exchange(
         &self,
@@ -161,12 +161,6 @@ impl<'a> Holdings<'a> {
         affordable: f64,
         mut visit: impl FnMut(Exchange),
     ) {
-        let own_loss = self.surplus(agent, drops) - self.surplus(agent, takes);
-        if own_loss as f64 > affordable {
-            return;
-        }
-        let may_free =
-            drops != NONE && (own_loss + self.prices[drops as usize]) as f64 <= affordable;
         let worth = |agent: u32, good: u32| {
             self.instance
                 .row(agent as usize)
@@ -178,6 +172,12 @@ impl<'a> Holdings<'a> {
         if drops != NONE && self.is_spare(takes) {
             visit(Exchange { own, partner: None });
         }
+        let own_loss = self.surplus(agent as usize, drops) - self.surplus(agent as usize, takes);
+        if own_loss as f64 > affordable {
+            return;
+        }
+        let may_free =
+            drops != NONE && (own_loss + self.prices[drops as usize]) as f64 <= affordable;
         for &(holder, value) in self.holders[takes as usize].iter().filter(|one| one.0 != agent) {
             let replaced_by = |good: u32| {
                 let gain = worth(holder, good) - i64::from(value);

@@ -21,15 +21,17 @@ struct Reach {
     is_wary: bool,
 }
 
-/// First a short search, and a long one where that fails.
+/// First a short search, and longer ones where that fails.
 const SHORT: Reach = Reach { weighed: 24, asked: 400, is_wary: true };
+const MIDDLE: Reach = Reach { weighed: 48, asked: 1200, is_wary: false };
 const LONG: Reach = Reach { weighed: 2000, asked: 100_000, is_wary: false };
 /// Each of the two phases stops after this much work for each cell, and some more. It counts steps
 /// and not time, so that the result is the same everywhere.
 const WORK_PER_CELL: u64 = 300;
 const LEAST_WORK: u64 = 150_000_000;
-/// Among this many agents, all bars are worked out afresh after each pass that regains welfare.
-const ALWAYS_RENEWED: usize = 1000;
+/// Up to this many agents, welfare is regained with more care: all bars are worked out afresh after
+/// each pass, and more exchanges are tried.
+const FEW_AGENTS: usize = 1000;
 
 struct Repair<'a, 'h> {
     engine: &'a Engine,
@@ -62,7 +64,7 @@ pub(crate) fn repair<'a>(
         moved: vec![!is_optimal; agents],
         most_work: most_work * effort,
     };
-    for reach in [SHORT, LONG] {
+    for reach in [SHORT, MIDDLE, LONG] {
         while repair.remove_envy(reach)? {}
     }
     if repair.bars.work >= repair.most_work
@@ -74,7 +76,7 @@ pub(crate) fn repair<'a>(
     repair.bars.highest = highest_bars(instance, &repair.holdings.bundles);
     repair.bars.is_fair = (0..agents).all(|agent| repair.envy_of(agent).is_none());
     while repair.regain_welfare()? {
-        if agents <= ALWAYS_RENEWED {
+        if agents <= FEW_AGENTS {
             repair.bars.highest = highest_bars(instance, &repair.holdings.bundles);
         }
     }
@@ -186,6 +188,9 @@ impl Repair<'_, '_> {
     /// One pass of exchanges that raise welfare, or even out the loads at no cost, without adding
     /// envy. False if there were none.
     fn regain_welfare(&mut self) -> Result<bool> {
+        // An exchange that helps raises the surplus of one of its agents, and is found from there.
+        let (weighed, affordable) =
+            if self.moved.len() <= FEW_AGENTS { (SHORT.weighed, f64::INFINITY) } else { (8, 0.0) };
         let mut changed = false;
         for agent in 0..self.moved.len() {
             if !std::mem::take(&mut self.moved[agent]) || self.bars.work >= self.most_work {
@@ -193,11 +198,11 @@ impl Repair<'_, '_> {
             }
             self.engine.progress("regaining welfare", agent, self.moved.len())?;
             let (holdings, row) = (&*self.holdings, self.holdings.instance.row(agent));
-            let (mut best, mut seen) = (BestExchanges::new(SHORT.weighed), 0);
+            let (mut best, mut seen) = (BestExchanges::new(weighed), 0);
             let wanted = holdings.best_buys(agent, SHORT.asked);
             for drops in holdings.drops(agent, |good| row[good]) {
                 for &takes in &wanted {
-                    holdings.each_exchange(agent, (drops, takes), f64::INFINITY, |exchange| {
+                    holdings.each_exchange(agent, (drops, takes), affordable, |exchange| {
                         seen += 1;
                         let helps = exchange.gain() > 0
                             || (exchange.gain() == 0 && holdings.evens_loads(&exchange));

@@ -17,7 +17,7 @@ pub use instance::{InstanceFormat, write_instance};
 
 pub(crate) use searched::adjective;
 
-use crate::allocate::{Method, Outcome};
+use crate::allocate::{Method, Outcome, WorstOff};
 use crate::engine::{Engine, GpuStats, StepStats};
 use crate::fairness::{Fairness, Property};
 use crate::model::{Allocation, Amount, Error, Instance, Obstacle, Result, Shortfall, named_enum};
@@ -184,6 +184,14 @@ impl<'a> Report<'a> {
 
     fn payment(&self, agent: usize) -> Option<Amount> {
         self.paid().map(|payments| payments.unit().amount(payments.counts()[agent]))
+    }
+
+    /// What `maximin` found, and its two figures as the worst-off agent sees them.
+    fn minimum_and_bound(&self) -> Option<(&'a WorstOff, [reading::Worth; 2])> {
+        let worst_off = self.outcome?.worst_off.as_ref()?;
+        let utilities = self.result.ok()?.fairness.utilities();
+        let agent = utilities.iter().position(|&own| own == worst_off.minimum)?;
+        Some((worst_off, [worst_off.minimum, worst_off.bound].map(|own| self.utility(agent, own))))
     }
 
     /// The constrained optimum, and the welfare as a share of it.

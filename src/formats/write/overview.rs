@@ -1,6 +1,7 @@
 //! What an organiser asks first of an assignment, that is, an allocation under capacities.
 
 use super::json::value::{Json, list, literal, object};
+use super::reading::Worth;
 use super::spread::Spread;
 use super::wording::counted;
 use super::{Checked, Report};
@@ -68,7 +69,7 @@ impl<'a> Overview<'a> {
     }
 
     fn amount(&self, worth: i64) -> String {
-        format!("{}{}", if worth < 0 { "-" } else { "" }, self.report.amount(worth.unsigned_abs()))
+        Worth::signed(self.report.instance, worth).to_string()
     }
 
     pub fn worths(&self) -> Spread {

@@ -28,6 +28,11 @@ impl Worth {
         Self::of(instance, count, instance.demand(agent))
     }
 
+    /// So many units, with no shift to undo.
+    pub fn signed(instance: &Instance, count: i64) -> Self {
+        Self { negative: count < 0, size: instance.unit().amount(count.unsigned_abs()) }
+    }
+
     pub fn to_f64(self) -> f64 {
         if self.negative { -self.size.to_f64() } else { self.size.to_f64() }
     }

@@ -243,6 +243,7 @@ impl Report<'_> {
                 (share * 1e4).floor() / 100.0
             )
         }));
+        lines.extend(self.maximin_lines());
         lines.extend(fairness.largest_envy().map(|envy| {
             let (agent, other) =
                 (self.instance.agent_name(envy.agent), self.instance.agent_name(envy.other));
@@ -252,6 +253,25 @@ impl Report<'_> {
                 self.amount(envy.theirs - envy.own)
             )
         }));
+        lines
+    }
+
+    /// How near `maximin` came to its bound, and whom the minimum leaves out.
+    fn maximin_lines(&self) -> Vec<String> {
+        let Some((worst_off, [minimum, bound])) = self.minimum_and_bound() else {
+            return Vec::new();
+        };
+        let mut lines = vec![match worst_off.minimum == worst_off.bound {
+            true => format!("The minimum of {minimum} is the highest that can be had."),
+            false => format!("The minimum is {minimum}, and none above {bound} can be had."),
+        }];
+        if !worst_off.set_aside.is_empty() {
+            let names = worst_off.set_aside.iter().map(|&agent| self.instance.agent_name(agent));
+            lines.push(format!(
+                "It leaves out those who value nothing that they could get: {}.",
+                listing(names, 12)
+            ));
+        }
         lines
     }
 

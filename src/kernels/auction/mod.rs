@@ -31,7 +31,7 @@ const LONGEST_SIDE: usize = 1 << 22;
 /// The floor counts pairs in fractions of this many bits.
 const FLOOR_BITS: u32 = 6;
 /// The auction ends at this many partial bids for each trader of the shorter side.
-const PARTIAL_BIDS: usize = 16;
+const PARTIAL_BIDS: usize = 32;
 /// The rounds at each ε.
 const ROUNDS: usize = 4;
 const AGENTS: usize = 0;
@@ -126,7 +126,7 @@ pub(crate) fn estimate_prices(
 
 fn cost(weights: &Instance) -> Cost<'_> {
     /// What values like reviewers' scores take.
-    const STAGES: usize = 9;
+    const STAGES: usize = 8;
     let rounds = (STAGES * ROUNDS) as f64;
     let words = rounds * weights.cell_count() as f64;
     // The CPU goes over a row for the second time while it is in the cache.
@@ -201,5 +201,20 @@ impl<'a> Auction<'a> {
 impl Trader {
     fn level(&self, floor: i32) -> i32 {
         floor.min(self.highest).max(self.lowest)
+    }
+}
+
+#[cfg(all(test, feature = "gpu"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_card_gets_only_a_large_assignment() {
+        let goes_to_the_card = |agents: usize, goods: usize| {
+            let weights = Instance::from_values(agents, goods, vec![0; agents * goods]).unwrap();
+            cost(&weights).goes_to_a_mid_range_card()
+        };
+        assert!(goes_to_the_card(20_000, 15_000));
+        assert!(!goes_to_the_card(2000, 1500));
     }
 }

@@ -37,9 +37,8 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
         }
     }
     members.extend(Overview::of(report).iter().flat_map(Overview::json));
-    if let Some(rates) = report.outcome.and_then(|outcome| outcome.rates.as_ref()) {
-        members.push(("certificate", object([("rates", report.by_agent(rates.iter().map(text)))])));
-    }
+    members.extend(report.maximin().map(|maximin| ("maximin", maximin)));
+    members.extend(report.certificate().map(|certificate| ("certificate", certificate)));
     members.extend(report.reassigned.as_ref().map(|agents| ("reassigned", report.agents(agents))));
     match report.payments {
         Some(Ok(paid)) => members.extend([
@@ -88,6 +87,26 @@ impl Report<'_> {
                 .enumerate()
                 .map(|(agent, &count)| literal(Worth::to(self.instance, agent, count))),
         )
+    }
+
+    fn maximin(&self) -> Option<Json<'_>> {
+        let (worst_off, [minimum, bound]) = self.minimum_and_bound()?;
+        Some(object([
+            ("minimum", literal(minimum)),
+            ("bound", literal(bound)),
+            ("set_aside", self.agents(&worst_off.set_aside)),
+        ]))
+    }
+
+    fn certificate(&self) -> Option<Json<'_>> {
+        let outcome = self.outcome?;
+        if let Some(rates) = &outcome.rates {
+            return Some(object([("rates", self.by_agent(rates.iter().map(text)))]));
+        }
+        let prices = outcome.prices.as_ref()?.iter().enumerate().map(|(good, &price)| {
+            (self.instance.good_name(good), literal(Worth::signed(self.instance, price)))
+        });
+        Some(object([("prices", object(prices))]))
     }
 
     fn findings<'s>(&'s self, Checked { allocation, fairness }: Checked<'s>) -> Members<'s> {
