@@ -1,4 +1,4 @@
-// Gathers the ids and the keys of the flagged children, at the places that a scan gave them.
+// Gathers the keys and the ids of the flagged children, at the places that a scan gave them.
 
 struct Params { len: u32 }
 
@@ -6,14 +6,12 @@ struct Params { len: u32 }
 @group(0) @binding(1) var<storage> children: array<vec2u>;
 @group(0) @binding(2) var<storage> flags: array<u32>;
 @group(0) @binding(3) var<storage> sums: array<vec2u>;
-@group(0) @binding(4) var<storage, read_write> ids: array<u32>;
-@group(0) @binding(5) var<storage, read_write> keys: array<u32>;
+@group(0) @binding(4) var<storage, read_write> survivors: array<vec2u>;
 
 @compute @workgroup_size(GROUP)
 fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     let id = invocation_index(grid, lane);
     if id < params.len && flags[id] == 1u {
-        ids[sums[id].x - 1u] = id;
-        keys[sums[id].x - 1u] = children[id].x;
+        survivors[sums[id].x - 1u] = vec2u(children[id].x, id);
     }
 }

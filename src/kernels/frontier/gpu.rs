@@ -4,7 +4,7 @@ use super::tree::Tree;
 use super::{Limits, Sweep, merge_slots};
 use crate::device::{Buffer, Stream};
 use crate::kernels::shaders::{FRONTIER_COMPACT, FRONTIER_EXPAND, FRONTIER_EXTEND, FRONTIER_MERGE};
-use crate::kernels::{scan::Scan, sort};
+use crate::kernels::{scan::Scan, sort::radix::sort_pairs};
 use crate::model::Result;
 
 /// The tree's tables, on the device.
@@ -16,33 +16,30 @@ struct Tables<'a> {
     words: Buffer,
 }
 
-/// The children of a level that live, in order.
-struct Survivors {
-    count: usize,
-    ids: Buffer,
-    keys: Buffer,
-}
-
 pub(super) fn sweep(stream: &mut Stream, tree: &Tree, limits: Limits) -> Result<Sweep> {
     let (words, choices) = (tree.node_words(), tree.choices());
+    let parents = limits.width.min((limits.effort / choices as u64) as usize).max(tree.roots.len());
+    stream.require_buffer((parents * words.max(2 * choices)).max(merge_slots(parents)))?;
+    // Two frontiers, the slots, and each child with its flag, its sum and two places in the sort.
+    stream.reserve(parents * (2 * words + 9 * choices) + merge_slots(parents))?;
     let tables = Tables::new(stream, tree)?;
     let (mut sweep, cut) = (Sweep::default(), stream.zeros(1)?);
     let (mut frontier, mut keys) = (stream.upload(&tree.root_nodes())?, stream.scratch(0)?);
     for level in 0..tree.levels.len() {
-        let alive = tables.survivors(stream, level, &frontier)?;
-        let kept = sweep.admit(tree, limits, level, [frontier.words / words, alive.count]);
-        let order = match kept < alive.count {
-            true => Some(falling_order(stream, &alive.keys)?),
-            false => None,
-        };
+        let mut survivors = tables.survivors(stream, level, &frontier)?;
+        let alive = survivors.words / 2;
+        let kept = sweep.admit(tree, limits, level, [frontier.words / words, alive]);
+        if kept < alive {
+            survivors = sort_pairs(stream, survivors, u32::BITS)?;
+        }
         let next = stream.scratch(kept * words)?;
         keys = stream.scratch(kept)?;
-        let places = order.as_ref().unwrap_or(&alive.ids);
+        let buffers = [&survivors, &frontier, &next, &keys, &cut];
         stream.each(
             &FRONTIER_EXTEND,
             next.words,
-            &[kept, order.is_some().into(), choices, level, words],
-            &[places, &alive.ids, &alive.keys, &frontier, &next, &keys, &cut],
+            &[kept, alive, choices, level, words],
+            &buffers,
         )?;
         frontier = next;
         if kept == 0 {
@@ -62,13 +59,14 @@ impl<'a> Tables<'a> {
         Ok(Self { tree, agents, pairs, words: stream.upload(&words)? })
     }
 
-    fn survivors(&self, stream: &mut Stream, level: usize, frontier: &Buffer) -> Result<Survivors> {
+    /// The keys and ids of the children that live, in order.
+    fn survivors(&self, stream: &mut Stream, level: usize, frontier: &Buffer) -> Result<Buffer> {
         let tree = self.tree;
         let (agents, choices, words) = (tree.agent_count(), tree.choices(), tree.node_words());
         let len = frontier.words / words * choices;
         let slot_count = if tree.merges { merge_slots(frontier.words / words) } else { 0 };
         let (children, slots) = (stream.scratch(2 * len)?, stream.zeros(slot_count)?);
-        stream.each(
+        stream.looping(agents * (40 + tree.envy_rounds() * level) + level).each(
             &FRONTIER_EXPAND,
             len,
             &self.parameters(level, len, slot_count),
@@ -84,9 +82,9 @@ impl<'a> Tables<'a> {
         let scan = Scan::new(stream, false, false)?;
         let sums = scan.extend(stream, &flags, len, 0, 1)?;
         let count = stream.read::<u32>(&scan.total)?[0] as usize;
-        let (ids, keys) = (stream.scratch(count)?, stream.scratch(count)?);
-        stream.each(&FRONTIER_COMPACT, len, &[len], &[&children, &flags, &sums, &ids, &keys])?;
-        Ok(Survivors { count, ids, keys })
+        let survivors = stream.scratch(2 * count)?;
+        stream.each(&FRONTIER_COMPACT, len, &[len], &[&children, &flags, &sums, &survivors])?;
+        Ok(survivors)
     }
 
     /// The parameters of `shaders/frontier/expand.wgsl`.
@@ -115,13 +113,4 @@ impl<'a> Tables<'a> {
             spent + tree.spent.len() + level * tree.exclusion_words(),
         ]
     }
-}
-
-fn falling_order(stream: &mut Stream, keys: &Buffer) -> Result<Buffer> {
-    let blocks = [sort::gpu::BY_VALUE.load(stream, keys, 0..keys.words)?];
-    sort::gpu::BY_VALUE.sort(stream, &blocks)?;
-    let order = stream.scratch(keys.words)?;
-    let shader = &crate::kernels::shaders::SORT_INDEXES;
-    stream.each(shader, keys.words, &[keys.words, 2], &[&blocks[0].items, &order])?;
-    Ok(order)
 }
