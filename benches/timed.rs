@@ -1,13 +1,13 @@
 //! Our side of `benches/peers`: times one library call on a `.npy` file, on the CPU.
 //!
-//! `timed JOB VALUES ANSWER [AGENTS]` prints the seconds, and writes the answer as 64-bit integers.
+//! `timed JOB VALUES ANSWER [NUMBER]` prints the seconds, and writes the answer as 64-bit integers.
 
 mod common;
 
 use common::best;
 use evenhand::formats::{Reader, Source};
 use evenhand::kernels::{self, Matrix};
-use evenhand::{Allocation, Batch, Engine, Method, Property, Result};
+use evenhand::{Allocation, Batch, Engine, Job, Method, Pot, Property, Result};
 
 /// Pairs of agent and good.
 fn pairs(allocation: &Allocation) -> Vec<i64> {
@@ -66,6 +66,14 @@ fn main() -> Result<()> {
             )?;
             let (seconds, paths) = best(|| kernels::shortest_paths(&engine, &edges));
             (seconds, paths?.map_or(Vec::new(), |paths| paths.cells().to_vec()))
+        }
+        "rent" => {
+            let job = Job::allocate(Method::Auto).with_settlement(Pot::Rent((count as u64).into()));
+            let (seconds, report) = best(|| engine.run(&instance, &job));
+            let report = report?;
+            let worths = report.fairness().unwrap().utilities().iter();
+            let left = worths.zip(report.settlement().unwrap().counts());
+            (seconds, left.map(|(&worth, transfer)| 100 * worth as i64 + transfer).collect())
         }
         "identical" => allocated(best(|| engine.allocate_identical(instance.values(), count)))?,
         "batch" => {

@@ -58,7 +58,9 @@ pub use model::{
     Allocation, Amount, Cause, DeviceFault, Error, Family, Fraction, Impasse, Instance, Obstacle,
     Result, Shortfall, ShortfallKind, Step, Unit, limits,
 };
-pub use payments::{Payments, RejectionGraph, Relation, Rule, Rules, Threshold};
+pub use payments::{
+    Handover, Payments, Pot, RejectionGraph, Relation, Rule, Rules, Settlement, Threshold,
+};
 pub use search::Search;
 
 /// The version of wgpu that [`Engine::from_device`] takes.

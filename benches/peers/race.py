@@ -188,6 +188,15 @@ def nash() -> Iterator[Row]:
         yield f"nash, estate, {agents} x {goods}", "HiGHS or CP-SAT", their, our, remark
 
 
+def rent() -> Iterator[Row]:
+    values, total = generated("correlated", 2000, 2000), 2_000_000
+    seconds, cents = ours("rent", saved(values), total)
+    their, utilities = theirs(partial(solvers.rent_by_scipy, values, total))
+    if np.abs(utilities - cents / 100).max() > 0.02:
+        sys.exit("rent: the utilities differ by more than the rounding to cents")
+    yield "rent, 2000 rooms", "SciPy assignment and linprog", their, seconds, ""
+
+
 def files() -> Iterator[Row]:
     table = FOLDER / "values.csv"
     np.savetxt(table, uniform(1000, 25_700), "%d", ",")
@@ -218,7 +227,7 @@ def main() -> None:
     print(f"peaks: {peaks()[0] / 1e9:.1f} GB/s read, {peaks()[1] / 1e9:.0f} G min-plus steps/s\n")
     print("| job | peer | its ms | our ms | ratio | |\n|---|---|---|---|---|---|")
     groups = [large_matrix, against_fairpyx, shortest_paths, long_rows, assignment, files]
-    groups += [nash]
+    groups += [nash, rent]
     for group in groups:
         for name, peer, their, our, remark in group() if wanted(group.__name__) else []:
             cells = f"{their * 1e3:,.0f} | {our * 1e3:,.1f} | {their / our:,.1f}x"

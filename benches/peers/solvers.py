@@ -61,3 +61,21 @@ def nash_by_cp_sat(values: Array) -> tuple[Array, bool]:
     solver.parameters.max_time_in_seconds = PATIENCE_SECONDS
     proved = solver.solve(model) == cp_model.OPTIMAL
     return np.array([solver.value(utility) for utility in utilities]), proved
+
+
+def rent_by_scipy(values: Array, rent: int) -> Array:
+    """What each is left with under the envy-free rents that make the worst off best off."""
+    people = len(values)
+    seen = values[:, optimize.linear_sum_assignment(values, maximize=True)[1]].astype(float)
+    own, (one, other) = np.diagonal(seen), np.nonzero(~np.eye(people, dtype=bool))
+    each = sparse.identity(people, format="csr")
+    # The variables are each person's rent, and the lowest utility.
+    result = optimize.linprog(
+        np.r_[np.zeros(people), -1],
+        A_ub=sparse.bmat([[each[one] - each[other], None], [each, np.ones((people, 1))]]),
+        b_ub=np.r_[own[one] - seen[one, other], own],
+        A_eq=np.r_[np.ones(people), 0][None],
+        b_eq=[rent],
+        bounds=(None, None),
+    )
+    return np.asarray(own - result.x[:-1])

@@ -1,6 +1,6 @@
 //! Picks the strongest method that suits the instance. The choice never depends on the clock.
 
-use super::{Method, Options, Outcome, market, matching_rounds};
+use super::{Method, Options, Outcome, for_money, market, matching_rounds};
 use crate::engine::Engine;
 use crate::fairness::{Property, efficiency::common_prices, first_breach};
 use crate::model::{Instance, Result};
@@ -21,6 +21,16 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
         {
             Some(outcome) => {
                 (outcome, format!("payments were asked for, and its result fits the {kind}"))
+            }
+            None if options.for_payments => {
+                let outcome = for_money::payable(engine, instance, run(Method::FairAssignment)?)?;
+                let reason = match outcome.method {
+                    Method::Welfare => {
+                        "payments were asked for, and fair-assignment's result has none".into()
+                    }
+                    _ => format!("the instance has {kind}"),
+                };
+                (outcome, reason)
             }
             None => (run(Method::FairAssignment)?, format!("the instance has {kind}")),
         }

@@ -7,6 +7,7 @@ mod connected;
 mod cut_and_choose;
 mod fair_assignment;
 mod fairest;
+mod for_money;
 mod identical;
 mod lottery;
 mod market;
@@ -26,6 +27,7 @@ pub use cut_and_choose::{AdditiveQueries, ValueQueries, cut_and_choose};
 pub use method::{Method, Options, Outcome, WorstOff};
 
 pub(crate) use fairest::fairer;
+pub(crate) use for_money::highest_welfare;
 
 use crate::engine::Engine;
 use crate::model::{Allocation, Error, Instance, Result};

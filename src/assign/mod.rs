@@ -9,6 +9,7 @@ pub(crate) mod flow;
 pub(crate) mod leftovers;
 pub(crate) mod picking;
 pub(crate) mod repair;
+pub(crate) mod ties;
 pub(crate) mod wishlist;
 
 use crate::fairness::first_breach;

@@ -3,13 +3,14 @@
 mod advice;
 mod report;
 mod run;
+mod settling;
 
 pub use report::JobReport;
 
 use crate::allocate::{Method, Options};
 use crate::fairness::Property;
 use crate::model::Allocation;
-use crate::payments::Rules;
+use crate::payments::{Pot, Rules};
 use std::time::Duration;
 
 /// What [`Engine::run`](crate::Engine::run) is to do with an instance. It mirrors the commands
@@ -20,6 +21,7 @@ pub struct Job {
     options: Options,
     required: Vec<Property>,
     pays: bool,
+    pot: Option<Pot>,
     rules: Option<Rules>,
     reassigns: bool,
     /// Set if the report is to show timings.
@@ -40,6 +42,7 @@ impl Job {
             options: Options::new(),
             required: Vec::new(),
             pays: false,
+            pot: None,
             rules: None,
             reassigns: false,
             reading_time: None,
@@ -74,7 +77,16 @@ impl Job {
         Self { pays, ..self }
     }
 
-    /// Sets rules that the money must obey (`--rules`, `--budget`). They imply payments.
+    /// Settles up among the participants, in place of payments from outside (`--settle`, `--cash`,
+    /// `--rent`). [`Method::Auto`] and [`Method::Fairest`] then take the highest welfare, and rent
+    /// gives everyone one room.
+    #[must_use]
+    pub fn with_settlement(self, pot: Pot) -> Self {
+        Self { pot: Some(pot), ..self }
+    }
+
+    /// Sets rules that the money must obey (`--rules`, `--budget`). Without settling, they imply
+    /// payments.
     #[must_use]
     pub fn with_rules(self, rules: Rules) -> Self {
         Self { rules: Some(rules), ..self }
@@ -93,7 +105,7 @@ impl Job {
         Self { reading_time: Some(reading), ..self }
     }
 
-    fn wants_money(&self) -> bool {
-        self.pays || self.rules.is_some()
+    fn wants_payments(&self) -> bool {
+        self.pot.is_none() && (self.pays || self.rules.is_some())
     }
 }

@@ -4,7 +4,7 @@ use crate::engine::{Engine, GpuStats, StepStats};
 use crate::fairness::{Certificate, Fairness, Property};
 use crate::formats::{Format, Report};
 use crate::model::{Allocation, Instance, Obstacle, Result, Shortfall};
-use crate::payments::Payments;
+use crate::payments::{Payments, Settlement};
 use std::{io::Write, sync::OnceLock, time::Duration};
 
 /// Everything that [`Engine::run`](crate::Engine::run) found.
@@ -14,6 +14,7 @@ pub struct JobReport {
     pub(super) method: Option<Method>,
     /// Whether to look for a better division to mention.
     pub(super) advises: bool,
+    pub(super) settles: bool,
     pub(super) required: Vec<Property>,
     pub(super) result: Result<Findings, Shortfall>,
     pub(super) notices: Vec<String>,
@@ -54,7 +55,13 @@ pub(super) struct Findings {
     pub fairness: Fairness,
     /// With what a short search adds. Experiments seldom read it, so it waits until someone does.
     pub searched: OnceLock<Fairness>,
-    pub payments: Option<Result<Payments, Obstacle>>,
+    pub money: Option<Result<Money, Obstacle>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Money {
+    Paid(Payments),
+    Settled(Settlement),
 }
 
 impl Findings {
@@ -77,7 +84,7 @@ impl JobReport {
         self.result.as_ref().ok()
     }
 
-    /// The instance that the job ran on.
+    /// The instance that the job ran on. For rent, it has the quota of one room each.
     pub fn instance(&self) -> &Instance {
         &self.instance
     }
@@ -103,12 +110,23 @@ impl JobReport {
 
     /// The least payments, if they were asked for and exist.
     pub fn payments(&self) -> Option<&Payments> {
-        self.findings()?.payments.as_ref()?.as_ref().ok()
+        match &self.findings()?.money {
+            Some(Ok(Money::Paid(payments))) => Some(payments),
+            _ => None,
+        }
+    }
+
+    /// The transfers among the participants, if they were asked for and exist.
+    pub fn settlement(&self) -> Option<&Settlement> {
+        match &self.findings()?.money {
+            Some(Ok(Money::Settled(settlement))) => Some(settlement),
+            _ => None,
+        }
     }
 
     /// Why the money that was asked for does not exist.
     pub fn obstacle(&self) -> Option<&Obstacle> {
-        self.findings()?.payments.as_ref()?.as_ref().err()
+        self.findings()?.money.as_ref()?.as_ref().err()
     }
 
     /// Why the demands cannot be met.
@@ -163,8 +181,10 @@ impl JobReport {
         if findings.reassigned.is_some() {
             report = report.with_original(findings.origin.allocation());
         }
-        match &findings.payments {
-            Some(Ok(payments)) => report.with_payments(payments),
+        match &findings.money {
+            Some(Ok(Money::Paid(payments))) => report.with_payments(payments),
+            Some(Ok(Money::Settled(settlement))) => Ok(report.with_settlement(Ok(settlement))),
+            Some(Err(obstacle)) if self.settles => Ok(report.with_settlement(Err(obstacle))),
             Some(Err(obstacle)) => Ok(report.with_obstacle(obstacle)),
             None => Ok(report),
         }

@@ -1,11 +1,11 @@
 //! The steps of a job, in order.
 
-use super::report::{Findings, JobReport, Origin};
-use super::{Job, Start};
-use crate::allocate::Method;
+use super::report::{Findings, JobReport, Money, Origin};
+use super::{Job, Start, settling};
+use crate::allocate::{Method, highest_welfare};
 use crate::engine::Engine;
-use crate::model::{Error, Instance, Obstacle, Result};
-use crate::payments::Rules;
+use crate::model::{Allocation, Error, Instance, Obstacle, Result};
+use crate::payments::{Pot, Rules, Settlement};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
@@ -24,8 +24,14 @@ impl Engine {
     /// # Ok::<(), evenhand::Error>(())
     /// ```
     pub fn run(&self, instance: &Instance, job: &Job) -> Result<JobReport> {
+        let rooms =
+            matches!(job.pot, Some(Pot::Rent(_))).then(|| settling::one_room_each(instance));
+        let rooms = rooms.transpose()?;
+        let (instance, no_rules) = (rooms.as_ref().unwrap_or(instance), Rules::new());
+        let rules = job.rules.as_ref().unwrap_or(&no_rules);
+        job.pot.map(|pot| pot.suits(instance, rules)).transpose()?;
         let laps = Vec::from_iter(job.reading_time.map(|time| ("read", time)));
-        let mut run = Run { engine: self, instance, job, laps, lap_started: Instant::now() };
+        let mut run = Run { engine: self, instance, job, rules, laps, lap_started: Instant::now() };
         let result = match run.origin() {
             Ok(origin) => Ok(run.examine(origin)?),
             Err(Error::Unmet(shortfall)) => Err(*shortfall),
@@ -34,7 +40,11 @@ impl Engine {
         Ok(JobReport {
             instance: instance.clone(),
             method: job.method(),
-            advises: job.method() == Some(Method::Auto) && job.rules.is_none() && !job.reassigns,
+            advises: job.method() == Some(Method::Auto)
+                && job.rules.is_none()
+                && job.pot.is_none()
+                && !job.reassigns,
+            settles: job.pot.is_some(),
             required: job.required.clone(),
             result,
             notices: self.take_notices(),
@@ -60,6 +70,7 @@ struct Run<'a> {
     engine: &'a Engine,
     instance: &'a Instance,
     job: &'a Job,
+    rules: &'a Rules,
     laps: Vec<(&'static str, Duration)>,
     lap_started: Instant,
 }
@@ -75,34 +86,64 @@ impl Run<'_> {
         if let Start::Given(allocation) = &job.start {
             return Ok(Origin::Given(allocation.clone()));
         }
-        let for_payments = job.options.for_payments || job.wants_money();
+        let for_payments = job.options.for_payments || job.wants_payments();
         let options = job.options.clone().with_payments(for_payments);
-        let outcome =
-            engine.allocate_with(instance, job.method().unwrap_or(Method::Auto), &options);
+        let outcome = match job.method().unwrap_or(Method::Auto) {
+            Method::Auto | Method::Fairest if job.pot.is_some() => {
+                highest_welfare(engine, instance, &options)
+            }
+            method => engine.allocate_with(instance, method, &options),
+        };
         self.lap("allocate");
         Ok(Origin::Made(outcome?))
     }
 
-    fn examine(&mut self, origin: Origin) -> Result<Findings> {
-        let Self { engine, instance, job, .. } = *self;
+    fn examine(&mut self, mut origin: Origin) -> Result<Findings> {
+        let Self { engine, instance, job, rules, .. } = *self;
         let mut reassigned = None;
         if job.reassigns {
             reassigned = Some(engine.reassign(instance, origin.allocation())?);
             self.lap("reassign");
+        }
+        let mut money = None;
+        if let Some(pot) = job.pot {
+            money = Some(self.settle(pot, &mut origin, reassigned.as_ref())?.map(Money::Settled));
+            self.lap("settle");
         }
         let allocation = reassigned.as_ref().unwrap_or(origin.allocation());
         let (effort, certificate) = (job.options.effort, origin.certificate());
         let fairness =
             engine.check_within(instance, allocation, &job.required, effort, certificate)?;
         self.lap("check");
-        let mut payments = None;
-        if job.wants_money() {
-            let no_rules = Rules::new();
-            let rules = job.rules.as_ref().unwrap_or(&no_rules);
-            payments = Some(or_obstacle(engine.payments_with(instance, allocation, rules))?);
+        if job.wants_payments() {
+            let payments = or_obstacle(engine.payments_with(instance, allocation, rules))?;
+            money = Some(payments.map(Money::Paid));
             self.lap("pay");
         }
-        Ok(Findings { origin, reassigned, fairness, searched: OnceLock::new(), payments })
+        Ok(Findings { origin, reassigned, fairness, searched: OnceLock::new(), money })
+    }
+
+    /// Where the rules fail on the highest welfare, another allocation that has it may do.
+    fn settle(
+        &self,
+        pot: Pot,
+        origin: &mut Origin,
+        reassigned: Option<&Allocation>,
+    ) -> Result<Result<Settlement, Obstacle>> {
+        let Self { engine, instance, job, rules, .. } = *self;
+        let settle =
+            |allocation: &Allocation| or_obstacle(engine.settle(instance, allocation, pot, rules));
+        let mut result = settle(reassigned.unwrap_or(origin.allocation()))?;
+        if let (Err(obstacle), Origin::Made(outcome), None) = (&mut result, origin, reassigned)
+            && outcome.method == Method::Welfare
+            && job.rules.is_some()
+            && let Some(other) =
+                settling::among_ties(engine, instance, &outcome.allocation, (pot, rules), obstacle)?
+        {
+            outcome.allocation = other;
+            return settle(&outcome.allocation);
+        }
+        Ok(result)
     }
 }
 

@@ -39,6 +39,16 @@ pub enum Impasse {
         /// The budget.
         budget: Amount,
     },
+    /// In settling up, an agent must receive more, or pay less, than a rule allows.
+    #[non_exhaustive]
+    Limit {
+        /// The agent.
+        agent: usize,
+        /// The line of the rule that is broken.
+        line: usize,
+    },
+    /// In settling up, the transfers cannot be made to add up to what there is to share.
+    Total,
 }
 
 /// One link in an [`Obstacle`]. It prints as a sentence.

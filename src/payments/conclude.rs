@@ -1,10 +1,21 @@
-//! From the least solution to payments, or to the reason why there are none.
+//! The least solution, and from it the payments or the reason why there are none.
 
-use super::{Payments, explain, system::System};
-use crate::engine::Engine;
+use super::{Payments, explain, system::System, triggers};
+use crate::engine::{Engine, step};
 use crate::model::{Error, Result};
 
 impl System<'_> {
+    /// The least solution of the lower bounds, unless they have a positive cycle.
+    pub fn least(&self, engine: &Engine) -> Result<Option<Vec<i64>>> {
+        step!(
+            engine,
+            "payments",
+            triggers::cost(self),
+            |stream| triggers::on_gpu(stream, self),
+            triggers::on_cpu(engine, self)
+        )
+    }
+
     /// Tests the least solution of the lower bounds against the ceilings and the budget. It is
     /// least for every agent at once, so if it fails them, all solutions do.
     pub fn conclude(&self, engine: &Engine, least: Option<Vec<i64>>) -> Result<Payments> {

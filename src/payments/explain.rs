@@ -5,11 +5,11 @@
 use super::{Payments, system::System, triggers::Cascade};
 use crate::engine::Engine;
 use crate::fairness::envy_graph::settle;
-use crate::kernels::{EnvyCell, Matrix, min_plus::cpu::shortest_paths};
+use crate::kernels::{Matrix, min_plus::cpu::shortest_paths};
 use crate::model::{Amount, Cause, Error, Impasse, NONE, Obstacle, Result, Step};
 use std::collections::HashMap;
 
-const UNCONFIRMED: Error = Error::Mismatch("whether payments exist");
+pub(super) const UNCONFIRMED: Error = Error::Mismatch("whether payments exist");
 
 /// One raise of an agent's payment.
 #[derive(Clone, Copy)]
@@ -19,7 +19,7 @@ enum Link {
     Trigger(usize),
 }
 
-fn refusal(impasse: Impasse, steps: Vec<Step>, summary: String) -> Error {
+pub(super) fn refusal(impasse: Impasse, steps: Vec<Step>, summary: String) -> Error {
     Error::NoPayments(Box::new(Obstacle { impasse, steps, summary }))
 }
 
@@ -149,7 +149,7 @@ fn walk(links: &mut Vec<Link>, mut agent: usize, next: &[u32]) -> usize {
 }
 
 /// Each agent's next stop on a shortest path to `target`, with as few stops as there can be.
-fn tree_towards(target: usize, lengths: &Matrix<i64>, paths: &Matrix<i64>) -> Vec<u32> {
+pub(super) fn tree_towards(target: usize, lengths: &Matrix<i64>, paths: &Matrix<i64>) -> Vec<u32> {
     let (mut next, mut reached, mut done) = (vec![NONE; paths.rows], vec![target], 0);
     let mut outside: Vec<usize> = (0..paths.rows).filter(|&agent| agent != target).collect();
     while let Some(&stop) = reached.get(done) {
@@ -165,21 +165,19 @@ fn tree_towards(target: usize, lengths: &Matrix<i64>, paths: &Matrix<i64>) -> Ve
 }
 
 impl System<'_> {
-    fn amount(&self, count: i64) -> Amount {
+    pub(super) fn amount(&self, count: i64) -> Amount {
         self.unit.amount(count.unsigned_abs())
     }
 
-    fn cite(&self, rule: usize) -> String {
+    pub(super) fn cite(&self, rule: usize) -> String {
         let (line, rule) = self.rules.lines[rule];
         format!("line {line} ({})", rule.text(|agent| self.graph.instance.agent_name(agent)))
     }
 
     /// The tighter of the envy and the rule between two agents, and its length.
-    fn edge(&self, agent: usize, other: usize) -> (Step, i64) {
+    pub(super) fn edge(&self, agent: usize, other: usize) -> (Step, i64) {
         let instance = self.graph.instance;
-        let worth =
-            |holder| EnvyCell::seen_by(instance, agent, self.allocation.held(holder)).sum as i64;
-        let length = (worth(agent) - worth(other)) * i64::from(self.graph.scale);
+        let length = self.utility(agent, agent) - self.utility(agent, other);
         let step = |cause, sentence| Step { agent, other: Some(other), cause, sentence };
         if let Some(&(length, rule)) =
             self.edges.get(&(agent, other)).filter(|edge| edge.0 < length)

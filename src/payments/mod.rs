@@ -1,17 +1,20 @@
-//! The least payments that remove envy (Theorem 10), and obey rules (Theorem 11).
+//! The least payments that remove envy (Theorem 10), and obey rules (Theorem 11), and transfers
+//! among the participants that do the same.
 
 mod conclude;
 mod explain;
 mod reassign;
 mod rejection_graph;
 mod rules;
+mod settling;
 mod system;
 mod triggers;
 
 pub use rejection_graph::RejectionGraph;
 pub use rules::{Relation, Rule, Rules, Threshold};
+pub use settling::{Handover, Pot, Settlement};
 
-use crate::engine::{Engine, step};
+use crate::engine::Engine;
 use crate::model::{Allocation, Amount, Instance, Result, Unit};
 use system::System;
 
@@ -77,13 +80,6 @@ impl Engine {
         rules: &Rules,
     ) -> Result<Payments> {
         let system = System::new(instance, allocation, rules)?;
-        let least = step!(
-            self,
-            "payments",
-            triggers::cost(&system),
-            |stream| triggers::on_gpu(stream, &system),
-            triggers::on_cpu(self, &system)
-        )?;
-        system.conclude(self, least)
+        system.conclude(self, system.least(self)?)
     }
 }

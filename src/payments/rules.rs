@@ -25,6 +25,14 @@ impl Relation {
         (">", Self::More),
     ];
 
+    pub(crate) const WORDS: [(&'static str, Self); 5] = [
+        ("less than", Self::Less),
+        ("at most", Self::AtMost),
+        ("exactly", Self::Equal),
+        ("at least", Self::AtLeast),
+        ("more than", Self::More),
+    ];
+
     pub(crate) fn symbol(self) -> &'static str {
         Self::SYMBOLS[self as usize].0
     }
@@ -60,6 +68,7 @@ pub struct Rule(pub(super) Form);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Form {
     Compare { agent: usize, relation: Relation, other: Option<usize>, amount: Amount },
+    Pays { agent: usize, relation: Relation, amount: Amount },
     Implies { agent: usize, reaches: Threshold, other: usize, demands: Threshold },
 }
 
@@ -67,6 +76,12 @@ impl Rule {
     /// Compares an agent's payment with an amount, as in `Ann <= 10`.
     pub fn bound(agent: usize, relation: Relation, amount: impl Into<Amount>) -> Self {
         Self(Form::Compare { agent, relation, other: None, amount: amount.into() })
+    }
+
+    /// Compares what an agent pays when [settling up](crate::Engine::settle) with an amount, as in
+    /// `Ann pays at most 900`. The other rules are about what an agent receives.
+    pub fn pays(agent: usize, relation: Relation, amount: impl Into<Amount>) -> Self {
+        Self(Form::Pays { agent, relation, amount: amount.into() })
     }
 
     /// Compares an agent's payment with another's plus an amount, as in `Ann <= Bob + 5`.
@@ -101,6 +116,9 @@ impl Rule {
                     format!(" + {amount}")
                 };
                 format!("{} {} {}{plus}", name(agent), relation.symbol(), name(other))
+            }
+            Form::Pays { agent, relation, amount } => {
+                format!("{} pays {} {amount}", name(agent), Relation::WORDS[relation as usize].0)
             }
             Form::Implies { agent, reaches, other, demands } => {
                 format!(

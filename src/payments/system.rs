@@ -2,11 +2,15 @@
 
 use super::rules::{Form, Relation, Rules};
 use crate::fairness::envy_graph::EnvyGraph;
+use crate::kernels::EnvyCell;
 use crate::model::{Allocation, Amount, Error, Instance, Result, Unit, limits};
 use std::collections::BTreeMap;
 
 /// No payment reaches this, so any larger amount in a ceiling or a condition acts the same.
 const OUT_OF_REACH: u64 = 1 << 61;
+
+/// The floor of a transfer that no rule bounds.
+pub(super) const NO_FLOOR: i64 = i64::MIN;
 
 /// Once `agent` is paid `reaches` or more, `other` must be paid `demands` or more.
 /// The layout is that of `shaders/lib/trigger.wgsl`.
@@ -46,14 +50,21 @@ fn range(relation: Relation, count: i64) -> (Option<i64>, Option<i64>) {
     }
 }
 
-/// The finest decimal place in the values and the rules, and how many of it make a unit of value.
-fn common_unit(instance: &Instance, rules: &Rules) -> Result<(Unit, u32)> {
-    let (mut unit, mut scale) = (instance.unit(), 1);
+/// The finest decimal place in the values, the rules and `coarsest`, and how many of it make a
+/// unit of value.
+fn common_unit(instance: &Instance, rules: &Rules, coarsest: Unit) -> Result<(Unit, u32)> {
+    let scale_of =
+        |unit: Unit| 10u32.checked_pow(instance.unit().exponent().abs_diff(unit.exponent()));
+    let mut unit = instance.unit().min(coarsest);
+    let mut scale = scale_of(unit).ok_or_else(|| {
+        Error::input("the money", "it has over nine decimal places more than the values")
+    })?;
     for (line, rule) in &rules.lines {
         let (agents, amounts) = match rule.0 {
             Form::Compare { agent, other, amount, .. } => {
                 ([agent, other.unwrap_or(agent)], [amount; 2])
             }
+            Form::Pays { agent, amount, .. } => ([agent; 2], [amount; 2]),
             Form::Implies { agent, reaches, other, demands } => {
                 ([agent, other], [reaches.parts().1, demands.parts().1])
             }
@@ -63,28 +74,61 @@ fn common_unit(instance: &Instance, rules: &Rules) -> Result<(Unit, u32)> {
             return Err(invalid(format!("there is no agent {agent} among {}", instance.agents())));
         }
         unit = amounts.into_iter().map(Amount::finest_unit).fold(unit, Unit::min);
-        scale = (10u32.checked_pow(instance.unit().exponent().abs_diff(unit.exponent())))
-            .ok_or_else(|| {
-                invalid("it has over nine decimal places more than the values".into())
-            })?;
+        scale = scale_of(unit).ok_or_else(|| {
+            invalid("it has over nine decimal places more than the values".into())
+        })?;
     }
     Ok((unit, scale))
 }
 
 impl<'a> System<'a> {
+    /// For payments from outside, which are never negative.
     pub fn new(
         instance: &'a Instance,
         allocation: &'a Allocation,
         rules: &'a Rules,
     ) -> Result<Self> {
+        if let Some((line, _)) =
+            rules.lines.iter().find(|(_, rule)| matches!(rule.0, Form::Pays { .. }))
+        {
+            let cause = "nobody pays when the money comes from outside; use --settle or --rent";
+            return Err(Error::input(format!("the rule on line {line}"), cause));
+        }
+        Self::build(instance, allocation, rules, instance.unit(), 0)
+    }
+
+    /// For transfers of either sign, in a unit that is `coarsest` or finer.
+    pub fn of_transfers(
+        instance: &'a Instance,
+        allocation: &'a Allocation,
+        rules: &'a Rules,
+        coarsest: Unit,
+    ) -> Result<Self> {
+        Self::build(instance, allocation, rules, coarsest, NO_FLOOR)
+    }
+
+    /// What `holder`'s bundle is worth to `agent`, in the unit of the money.
+    pub fn utility(&self, agent: usize, holder: usize) -> i64 {
+        let instance = self.graph.instance;
+        let worth = EnvyCell::seen_by(instance, agent, self.allocation.held(holder)).sum;
+        instance.signed(worth) * i64::from(self.graph.scale)
+    }
+
+    fn build(
+        instance: &'a Instance,
+        allocation: &'a Allocation,
+        rules: &'a Rules,
+        coarsest: Unit,
+        floor: i64,
+    ) -> Result<Self> {
         allocation.validate(instance)?;
         limits::at_most(rules.lines.len(), limits::RULES, "rules")?;
-        let (unit, scale) = common_unit(instance, rules)?;
+        let (unit, scale) = common_unit(instance, rules, coarsest)?;
         let count = |amount: Amount| {
             amount.floored(unit).map_or(OUT_OF_REACH, |count| count.min(OUT_OF_REACH)) as i64
         };
         let (mut floors, mut floor_rules) =
-            (vec![0; instance.agents()], vec![None; instance.agents()]);
+            (vec![floor; instance.agents()], vec![None; instance.agents()]);
         let (mut ceilings, mut edges, mut triggers, mut trigger_rules) =
             (Vec::new(), BTreeMap::new(), Vec::new(), Vec::new());
         for (index, (line, rule)) in rules.lines.iter().enumerate() {
@@ -95,13 +139,19 @@ impl<'a> System<'a> {
                     "its amount is too large to pay exactly",
                 )),
             };
+            let mut bound = |agent: usize, (least, most): (Option<i64>, Option<i64>)| {
+                if let Some(least) = least.filter(|&least| least > floors[agent]) {
+                    (floors[agent], floor_rules[agent]) = (demanded(least)?, Some(index));
+                }
+                ceilings.extend(most.map(|most| (agent, most, index)));
+                Ok::<(), Error>(())
+            };
             match rule.0 {
                 Form::Compare { agent, relation, other: None, amount } => {
-                    let (least, most) = range(relation, count(amount));
-                    if let Some(least) = least.filter(|&least| least > floors[agent]) {
-                        (floors[agent], floor_rules[agent]) = (demanded(least)?, Some(index));
-                    }
-                    ceilings.extend(most.map(|most| (agent, most, index)));
+                    bound(agent, range(relation, count(amount)))?
+                }
+                Form::Pays { agent, relation, amount } => {
+                    bound(agent, range(relation.reversed(), -count(amount)))?
                 }
                 Form::Compare { agent, relation, other: Some(other), amount } => {
                     let (least, most) = range(relation, demanded(count(amount))?);

@@ -2,6 +2,7 @@
 
 mod commands;
 mod inputs;
+mod money;
 mod output;
 mod real_data;
 mod stored;

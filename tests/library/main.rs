@@ -21,4 +21,5 @@ mod reading;
 mod resident;
 mod restricted;
 mod searching;
+mod settling;
 mod support;

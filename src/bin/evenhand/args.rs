@@ -9,6 +9,7 @@ const EXAMPLES: &str = "\
 Examples:
   evenhand allocate estate.csv --method fairest
   evenhand allocate estate.csv --pay
+  evenhand allocate rooms.csv --rent 2400
   evenhand allocate bids.cat --transpose --quota 3 --fill --copies 10 -o reviews.csv
   evenhand check estate.csv --allocation split.json --require ef1
   evenhand pay estate.csv --allocation split.json --rules rules.txt --budget 5000
@@ -162,8 +163,8 @@ pub struct Allocate {
     /// Seeds the lottery and the randomized methods; by default a lottery draws it, and otherwise it is 0
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
-    /// Also find the least payments that remove all envy
-    #[arg(long)]
+    /// Also find the least payments from outside that remove all envy
+    #[arg(long, conflicts_with_all = ["settle", "cash", "rent"])]
     pub pay: bool,
     /// The most nodes for a search; by default, a few seconds' worth
     #[arg(long, value_name = "NODES")]
@@ -199,6 +200,15 @@ pub struct Pay {
 
 #[derive(Args)]
 pub struct Terms {
+    /// Settle up: the participants pay each other, until nobody envies anybody
+    #[arg(long)]
+    pub settle: bool,
+    /// Settle up, with this much cash to hand out as well
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    pub cash: Option<String>,
+    /// Give everyone one room, at envy-free rents that add up to this
+    #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with = "cash")]
+    pub rent: Option<String>,
     /// Rules that the payments must obey, one a line, such as `Ann <= Bob + 5`
     #[arg(long, value_name = "FILE")]
     pub rules: Option<PathBuf>,

@@ -5,7 +5,7 @@ use crate::input::{self, Files};
 use crate::output::Output;
 use crate::{Failure, Result, progress, tell};
 use evenhand::formats::Format;
-use evenhand::{Engine, Instance, Job, Options};
+use evenhand::{Engine, Instance, Job, Options, Pot};
 use std::{path::Path, time::Instant};
 
 pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
@@ -48,7 +48,14 @@ fn options(effort: Option<u64>) -> Options {
     effort.map_or_else(Options::new, |nodes| Options::new().with_effort(nodes))
 }
 
-fn with_terms(job: Job, terms: &Terms, files: &mut Files, instance: &Instance) -> Result<Job> {
+fn with_terms(mut job: Job, terms: &Terms, files: &mut Files, instance: &Instance) -> Result<Job> {
+    if let Some(rent) = &terms.rent {
+        job = job.with_settlement(Pot::Rent(files.amount("--rent", rent)?));
+    } else if let Some(cash) = &terms.cash {
+        job = job.with_settlement(Pot::Cash(files.amount("--cash", cash)?));
+    } else if terms.settle {
+        job = job.with_settlement(Pot::Cash(0.into()));
+    }
     if terms.rules.is_none() && terms.budget.is_none() {
         return Ok(job);
     }

@@ -167,7 +167,7 @@ fn from_rows(
 
 /// The columns that a report has for its reader, and that follow from the rest.
 fn is_reported(heading: &str) -> bool {
-    ["value", "payment"].contains(&heading)
+    ["value", "payment", "transfer"].contains(&heading)
 }
 
 fn is_on(cell: &str) -> Option<bool> {

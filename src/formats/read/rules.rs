@@ -14,11 +14,11 @@ enum Token {
     Relation(Relation),
 }
 
-const FORMS: &str = "a rule is like `Ann <= 10`, `Ann <= Bob + 5` or `if Ann > 3 then Bob > 7`";
+const FORMS: &str = "a rule is like `Ann <= 10`, `Ann <= Bob + 5`, `Ann pays at most 900` or `if Ann > 3 then Bob > 7`";
 
 impl Reader {
-    /// Reads payment rules, such as `Ann <= 10`, `Ann <= "Mary Lou" + 5` and
-    /// `if Ann > 3 then Bob > 7`, one a line. A `#` starts a comment.
+    /// Reads payment rules, such as `Ann <= 10`, `Ann <= "Mary Lou" + 5`, `Ann pays at most 900`
+    /// and `if Ann > 3 then Bob > 7`, one a line. A `#` starts a comment.
     pub fn rules(&mut self, source: &Source, instance: &Instance) -> Result<Rules> {
         self.reading(source, |reader| {
             let text = source.text(reader.encoding, &mut reader.notices)?;
@@ -136,6 +136,10 @@ fn joined(tokens: &[Token]) -> Option<String> {
     Some(words.collect::<Option<Vec<_>>>()?.join(" ")).filter(|text| !text.is_empty())
 }
 
+fn is(token: &Token, keyword: &str) -> bool {
+    matches!(token, Token::Word(word) if word.eq_ignore_ascii_case(keyword))
+}
+
 struct Parser<'a> {
     agents: Lookup<'a>,
     reader: &'a Reader,
@@ -143,7 +147,9 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn rule(&self, tokens: &[Token]) -> Result<Rule, String> {
-        let is = |token: &Token, keyword: &str| matches!(token, Token::Word(word) if word.eq_ignore_ascii_case(keyword));
+        if let Some(rule) = self.in_words(tokens) {
+            return rule;
+        }
         if is(&tokens[0], "if") && !matches!(tokens.get(1), Some(Token::Relation(_))) {
             let then = tokens
                 .iter()
@@ -155,7 +161,7 @@ impl Parser<'_> {
         }
         let (agent, relation, right) = self.comparison(tokens)?;
         match right.iter().position(|token| matches!(token, Token::Sign(_))) {
-            Some(0) => Err("a payment cannot be negative, so an amount takes no sign".into()),
+            Some(0) => Err("an amount takes no sign; for someone who pays, write it as in `Ann pays at most 900`".into()),
             Some(at) if right[at] == Token::Sign('+') => Ok(Rule::compare(
                 agent,
                 relation,
@@ -191,6 +197,31 @@ impl Parser<'_> {
                     Ok(Rule::compare(other, relation.reversed(), agent, amount))
                 }),
         }
+    }
+
+    /// As in `Ann pays at most 900` and `Bob receives 20`, unless the line is in symbols.
+    fn in_words(&self, tokens: &[Token]) -> Option<Result<Rule, String>> {
+        let verb = tokens.iter().rposition(|one| is(one, "pays") || is(one, "receives"))?;
+        let (name, rest) = (&tokens[..verb], &tokens[verb + 1..]);
+        let is_symbol = |token: &Token| matches!(token, Token::Relation(_));
+        // An agent may have such a word in its name.
+        if name.is_empty()
+            || name.iter().any(is_symbol)
+            || (rest.iter().any(is_symbol) && self.agent(name).is_err())
+        {
+            return None;
+        }
+        let phrase = |(words, relation): &(&str, Relation)| {
+            let len = words.split(' ').count();
+            joined(rest.get(..len)?)?.eq_ignore_ascii_case(words).then(|| (*relation, &rest[len..]))
+        };
+        let (relation, amount) = match rest {
+            [Token::Relation(_), ..] if self.agent(&tokens[..=verb]).is_ok() => return None,
+            [Token::Relation(relation), amount @ ..] => (*relation, amount),
+            _ => Relation::WORDS.iter().find_map(phrase).unwrap_or((Relation::Equal, rest)),
+        };
+        let rule = if is(&tokens[verb], "pays") { Rule::pays } else { Rule::bound };
+        Some(self.agent(name).and_then(|agent| Ok(rule(agent, relation, self.amount(amount)?))))
     }
 
     fn comparison<'t>(

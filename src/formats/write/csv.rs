@@ -1,19 +1,22 @@
 //! One row for each good that is given. An agent with nothing, and a good that nobody holds, each
 //! get a row with the other name empty.
 
-use super::Report;
+use super::{Report, settled::signed};
 use crate::formats::escape::{guarded, quoted};
 use std::io::{Result, Write};
 
 pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     let instance = report.instance;
-    let no_payment = if report.payments.is_some() { "," } else { "" };
-    writeln!(out, "agent,good,value{}", if report.payments.is_some() { ",payment" } else { "" })?;
+    let no_payment = if report.asks_for_money() { "," } else { "" };
+    let money = report.payments.map(|_| "payment").or(report.settlement.map(|_| "transfer"));
+    writeln!(out, "agent,good,value{no_payment}{}", money.unwrap_or(""))?;
+    let received = report.received();
     let Ok(checked) = report.result else { return Ok(()) };
     for agent in 0..instance.agents() {
         let name = quoted(guarded(&instance.agent_name(agent))).into_owned();
         // Only an agent's first row has its payment, so that the column adds up to the total.
-        let mut payment = report.payment(agent).map(|amount| format!(",{amount}"));
+        let mut payment =
+            received.as_ref().map(|(counts, unit)| format!(",{}", signed(*unit, counts[agent])));
         let mut last_cell = || payment.take().unwrap_or_else(|| no_payment.to_owned());
         if checked.allocation.held(agent).is_empty() {
             writeln!(out, "{name},,{}", last_cell())?;

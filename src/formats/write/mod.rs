@@ -8,6 +8,7 @@ mod json;
 mod overview;
 mod reading;
 mod searched;
+mod settled;
 mod spread;
 mod text;
 mod wording;
@@ -20,8 +21,10 @@ pub(crate) use searched::adjective;
 use crate::allocate::{Method, Outcome, WorstOff};
 use crate::engine::{Engine, GpuStats, StepStats};
 use crate::fairness::{Fairness, Property};
-use crate::model::{Allocation, Amount, Error, Instance, Obstacle, Result, Shortfall, named_enum};
-use crate::payments::Payments;
+use crate::model::{
+    Allocation, Amount, Error, Instance, Obstacle, Result, Shortfall, Unit, named_enum,
+};
+use crate::payments::{Payments, Settlement};
 use std::io::{BufWriter, Write};
 use std::time::Duration;
 
@@ -47,6 +50,7 @@ pub struct Report<'a> {
     method: Option<Method>,
     outcome: Option<&'a Outcome>,
     payments: Option<Result<&'a Payments, &'a Obstacle>>,
+    settlement: Option<Result<&'a Settlement, &'a Obstacle>>,
     /// The agents whose bundles were reassigned.
     reassigned: Option<Vec<usize>>,
     /// A sentence about a method that would do better.
@@ -76,6 +80,7 @@ impl<'a> Report<'a> {
             method: None,
             outcome: None,
             payments: None,
+            settlement: None,
             reassigned: None,
             advice: None,
             required: &[],
@@ -140,6 +145,10 @@ impl<'a> Report<'a> {
         self.with_gpu(engine.gpu_stats(), engine.step_stats())
     }
 
+    pub(crate) fn with_settlement(self, settlement: Result<&'a Settlement, &'a Obstacle>) -> Self {
+        Self { settlement: Some(settlement), ..self }
+    }
+
     pub(crate) fn with_advice(self, advice: Option<String>) -> Self {
         Self { advice, ..self }
     }
@@ -182,8 +191,31 @@ impl<'a> Report<'a> {
         self.payments?.ok()
     }
 
-    fn payment(&self, agent: usize) -> Option<Amount> {
-        self.paid().map(|payments| payments.unit().amount(payments.counts()[agent]))
+    fn settled(&self) -> Option<&'a Settlement> {
+        self.settlement?.ok()
+    }
+
+    fn asks_for_money(&self) -> bool {
+        self.payments.is_some() || self.settlement.is_some()
+    }
+
+    fn has_money(&self) -> bool {
+        self.paid().is_some() || self.settled().is_some()
+    }
+
+    /// What each agent receives, from outside or from the others, and the unit of that.
+    fn received(&self) -> Option<(Vec<i64>, Unit)> {
+        let from_outside = |paid: &Payments| {
+            (paid.counts().iter().map(|&count| count as i64).collect(), paid.unit())
+        };
+        let settled = self.settled().map(|one| (one.counts().to_vec(), one.unit()));
+        settled.or(self.paid().map(from_outside))
+    }
+
+    /// An agent's money, as a person reads it.
+    fn payment(&self, agent: usize) -> Option<String> {
+        let paid = self.paid().map(|paid| paid.unit().amount(paid.counts()[agent]).to_string());
+        paid.or(self.settled().map(|settlement| settled::transfer(settlement, agent)))
     }
 
     /// What `maximin` found, and its two figures as the worst-off agent sees them.

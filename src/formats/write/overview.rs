@@ -163,7 +163,7 @@ impl Report<'_> {
             Complete | Efx | EfxPositive | Mms => true,
             Ef1 | Wef1 => one_each && fairness.holds(property) == Some(true),
             Prop1 => one_each || fairness.holds(Prop) == Some(true),
-            EnvyFreeable => self.payments.is_none(),
+            EnvyFreeable => !self.asks_for_money(),
             _ => false,
         };
         let decided = fairness.properties().map(|(property, _)| property);

@@ -25,6 +25,7 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
                 ]),
                 None => paragraphs.extend([bundles, measures]),
             }
+            paragraphs.extend(settling(report, checked));
             paragraphs.push(verdicts(report, checked));
         }
         Err(shortfall) => paragraphs.push(vec![shortfall.to_string()]),
@@ -54,7 +55,7 @@ fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<St
     };
     let headings = ["Agent", "Worth to them"]
         .into_iter()
-        .chain(report.paid().map(|_| "Payment"))
+        .chain(report.has_money().then_some("Payment"))
         .chain(["Goods"]);
     let mut rows: Vec<Vec<String>> = vec![headings.map(str::to_owned).collect()];
     for agent in 0..shown {
@@ -62,7 +63,7 @@ fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<St
             listing(allocation.bundle(agent).map(|good| instance.good_name(good)), most_goods);
         let amounts = [report.utility(agent, fairness.utilities()[agent]).to_string()]
             .into_iter()
-            .chain(report.payment(agent).map(|amount| amount.to_string()));
+            .chain(report.payment(agent));
         let name = printable(&instance.agent_name(agent)).into_owned();
         rows.push(
             [name]
@@ -104,6 +105,19 @@ fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<St
     lines
 }
 
+/// The payments that settle it all, and why each person can accept them.
+fn settling(report: &Report, checked: Checked) -> Vec<Vec<String>> {
+    let Some(settlement) = report.settled() else { return Vec::new() };
+    let sections = report.settlement_sections(checked, settlement, MOST_AGENTS);
+    let paragraph = |(heading, lines): (&str, Vec<String>)| {
+        [format!("{heading}:")]
+            .into_iter()
+            .chain(lines.iter().map(|line| format!("  {line}")))
+            .collect()
+    };
+    sections.into_iter().map(paragraph).collect()
+}
+
 /// The view from the goods' side.
 fn holders(report: &Report, overview: &Overview) -> Vec<String> {
     let (instance, goods) = (report.instance, report.instance.goods());
@@ -135,9 +149,8 @@ fn holders(report: &Report, overview: &Overview) -> Vec<String> {
 }
 
 fn verdicts(report: &Report, checked: Checked) -> Vec<String> {
-    let mut lines = vec![
-        if report.paid().is_some() { "Checked, before payments:" } else { "Checked:" }.to_owned(),
-    ];
+    let mut lines =
+        vec![if report.has_money() { "Checked, before payments:" } else { "Checked:" }.to_owned()];
     let [shown, folded] = report.triage(checked);
     for property in shown {
         let (name, meaning) = wording::property(property);

@@ -215,6 +215,7 @@ impl Report<'_> {
             })
             .into_iter()
             .collect();
+        lines.extend(self.settled().into_iter().flat_map(|one| self.settlement_lines(one)));
         lines.extend(self.rank_summary());
         lines.push(format!(
             "Welfare: {} in total, {} for the worst off, {} as a geometric mean (Nash).",
@@ -249,7 +250,7 @@ impl Report<'_> {
                 (self.instance.agent_name(envy.agent), self.instance.agent_name(envy.other));
             format!(
                 "Largest envy{}: {agent} envies {other} by {}.",
-                if self.paid().is_some() { " before payments" } else { "" },
+                if self.has_money() { " before payments" } else { "" },
                 self.amount(envy.theirs - envy.own)
             )
         }));
@@ -278,7 +279,8 @@ impl Report<'_> {
     /// Why there are no payments: a summary and its steps, of which a long chain keeps both ends.
     pub(super) fn refusal(&self) -> Option<(&str, Vec<String>)> {
         const ENDS: usize = 15;
-        let obstacle = self.payments?.err()?;
+        let obstacle =
+            self.payments.and_then(Result::err).or(self.settlement.and_then(Result::err))?;
         let mut steps: Vec<String> = obstacle.steps.iter().map(ToString::to_string).collect();
         if steps.len() > 2 * ENDS + 1 {
             let note =

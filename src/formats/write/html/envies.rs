@@ -2,8 +2,7 @@
 
 use crate::engine::Engine;
 use crate::kernels::envy_table::{Columns, EnvyCell, for_each_row};
-use crate::model::{Allocation, Instance};
-use crate::payments::Payments;
+use crate::model::{Allocation, Instance, Unit};
 
 /// A heat map has at most this many cells a side. Beyond that, a cell stands for a block of agents.
 const MOST_CELLS: usize = 60;
@@ -30,7 +29,7 @@ impl Envies {
     pub fn new(
         instance: &Instance,
         allocation: &Allocation,
-        payments: Option<&Payments>,
+        received: Option<(Vec<i64>, Unit)>,
     ) -> crate::model::Result<Self> {
         let agents = instance.agents();
         let (block, most) = (agents.div_ceil(MOST_CELLS), (MOST_LISTED / agents).max(3));
@@ -49,12 +48,12 @@ impl Envies {
             view.unlisted = view.listed.len().saturating_sub(most);
             view.listed.truncate(most);
             view.listed.shrink_to_fit();
-            if let Some(payments) = payments {
-                let scale = 10i128
-                    .pow(instance.unit().exponent().abs_diff(payments.unit().exponent()).min(18));
+            if let Some((counts, unit)) = &received {
+                let scale =
+                    10i128.pow(instance.unit().exponent().abs_diff(unit.exponent()).min(18));
                 let with_payment = |agent: usize| {
                     i128::from(row.worth(columns.of_agent[agent])) * scale
-                        + i128::from(payments.counts()[agent])
+                        + i128::from(counts[agent])
                 };
                 for other in 0..agents {
                     let envy =

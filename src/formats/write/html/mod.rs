@@ -39,7 +39,7 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
             writeln!(out, r#"<div class="alert"><p>{}</p></div>"#, html(&shortfall.to_string()))?
         }
         Ok(checked) => {
-            let envies = Envies::new(report.instance, checked.allocation, report.paid())
+            let envies = Envies::new(report.instance, checked.allocation, report.received())
                 .map_err(Error::other)?;
             match Overview::of(report) {
                 Some(overview) => assignment(report, &overview, &envies, out)?,
@@ -62,6 +62,7 @@ fn division(
         writeln!(out, "<h2>Bundles</h2>")?;
         bundles(report, checked, out)?;
     }
+    settling(report, checked, out)?;
     verdicts(report, checked, out)?;
     measures(report, checked.fairness, out)?;
     writeln!(out, "<h2>Who envies whom</h2>")?;
@@ -89,13 +90,24 @@ fn assignment(
     fold(out, "What each agent gets", report.instance.agents() <= MOST_OPEN_ROWS)?;
     bundles(report, checked, out)?;
     writeln!(out, "</details>")?;
+    settling(report, checked, out)?;
     fold(out, "Who holds each good", report.instance.goods() <= MOST_OPEN_ROWS)?;
     assignment::holders(report, overview, out)?;
     writeln!(out, "</details>")?;
-    fold(out, "Who envies whom", report.payments.is_some())?;
+    fold(out, "Who envies whom", report.asks_for_money())?;
     heat_maps(report, checked, envies, out)?;
     envy_list(report, checked, envies, out)?;
     writeln!(out, "</details>")
+}
+
+fn settling(report: &Report, checked: Checked, out: &mut impl Write) -> Result<()> {
+    let Some(settlement) = report.settled() else { return Ok(()) };
+    for (heading, lines) in report.settlement_sections(checked, settlement, MOST_AGENTS) {
+        fold(out, heading, lines.len() <= MOST_OPEN_ROWS)?;
+        let items: String = lines.iter().map(|line| format!("<li>{}</li>", html(line))).collect();
+        writeln!(out, "<ul>{items}</ul></details>")?;
+    }
+    Ok(())
 }
 
 fn fold(out: &mut impl Write, title: &str, is_open: bool) -> Result<()> {
@@ -114,7 +126,7 @@ fn bundles(
 ) -> Result<()> {
     let instance = report.instance;
     let most_goods = (MOST_GOODS / instance.agents()).max(20);
-    let payment = if report.paid().is_some() { "<th>Payment" } else { "" };
+    let payment = if report.has_money() { "<th>Payment" } else { "" };
     writeln!(
         out,
         r#"<table class="people"><thead><tr><th>Name<th>Worth to them<th>Fair share<th>Of that share{payment}<th>Goods</thead><tbody>"#
@@ -175,7 +187,7 @@ fn bundles(
 
 fn verdicts(report: &Report, checked: Checked, out: &mut impl Write) -> Result<()> {
     let [shown, folded] = report.triage(checked);
-    let when = if report.paid().is_some() { ", before payments" } else { "" };
+    let when = if report.has_money() { ", before payments" } else { "" };
     writeln!(out, "<h2>How fair it is{when}</h2>")?;
     verdict_table(report, checked.fairness, &shown, out)?;
     if !folded.is_empty() {
@@ -220,7 +232,7 @@ fn heat_maps(
 ) -> Result<()> {
     let largest = checked.fairness.largest_envy().map_or(0, |envy| envy.theirs - envy.own);
     let titles: &[&str] =
-        if report.paid().is_some() { &["Before payments", "After payments"] } else { &["Envy"] };
+        if report.has_money() { &["Before payments", "After payments"] } else { &["Envy"] };
     writeln!(out, r#"<div class="maps">"#)?;
     for (stage, title) in titles.iter().enumerate() {
         writeln!(

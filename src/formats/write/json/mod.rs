@@ -50,13 +50,20 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
         }
         None => {}
     }
+    match report.settlement {
+        Some(Ok(settlement)) => members.extend(report.settlement_json(settlement)),
+        Some(Err(obstacle)) => {
+            members.extend([("transfers", null()), ("obstacle", report.obstacle(obstacle))])
+        }
+        None => {}
+    }
     members.extend(report.stats().map(|stats| ("stats", stats)));
     object(members).write(0, out)?;
     writeln!(out)
 }
 
 impl Report<'_> {
-    fn agent(&self, agent: usize) -> Json<'_> {
+    pub(super) fn agent(&self, agent: usize) -> Json<'_> {
         Json::Text(self.instance.agent_name(agent))
     }
 
@@ -72,7 +79,7 @@ impl Report<'_> {
         list(goods.into_iter().map(|good| self.good(good)))
     }
 
-    fn by_agent<'s>(&'s self, values: impl Iterator<Item = Json<'s>> + 's) -> Json<'s> {
+    pub(super) fn by_agent<'s>(&'s self, values: impl Iterator<Item = Json<'s>> + 's) -> Json<'s> {
         object(values.enumerate().map(|(agent, value)| (self.instance.agent_name(agent), value)))
     }
 
@@ -261,6 +268,10 @@ impl Report<'_> {
                 ("needed", literal(needed)),
                 ("budget", literal(budget)),
             ],
+            Impasse::Limit { agent, line } => {
+                vec![("kind", text("limit")), ("agent", self.agent(agent)), ("line", literal(line))]
+            }
+            Impasse::Total => vec![("kind", text("total"))],
         };
         let steps = obstacle.steps.iter().map(|step| {
             let (cause, line) = if let Cause::Rule(line) = step.cause {

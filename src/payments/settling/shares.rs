@@ -1,0 +1,44 @@
+//! Under unequal shares, each gets their share of the whole by their own values, and then their
+//! share of what is left over.
+
+use super::Transfers;
+use crate::engine::Engine;
+use crate::model::{Impasse, Result};
+use crate::payments::{explain::refusal, system::System};
+use std::cmp::Reverse;
+
+pub(super) fn transfers(engine: &Engine, system: &System, cash: i64) -> Result<Transfers> {
+    let instance = system.graph.instance;
+    let agents = 0..instance.agents();
+    let totals = engine.check_envy(instance, system.allocation)?.totals;
+    let share = |agent| i128::from(instance.share(agent));
+    let whole: i128 = agents.clone().map(share).sum();
+    // What each is owed beyond their bundle, times the sum of the shares.
+    let owed = |agent: usize| {
+        let estate = i128::from(totals[agent]) * i128::from(system.graph.scale) + i128::from(cash);
+        share(agent) * estate - whole * i128::from(system.utility(agent, agent))
+    };
+    let surplus = whole * i128::from(cash) - agents.clone().map(owed).sum::<i128>();
+    if surplus < 0 {
+        let summary = format!(
+            "No transfers give everyone their share: this allocation is worth {} too little in all.",
+            system.amount((whole - 1 - surplus).div_euclid(whole) as i64)
+        );
+        return Err(refusal(Impasse::Total, Vec::new(), summary));
+    }
+    // The surplus is split before it is multiplied, so that the products fit.
+    let (units, rest) = (surplus / whole, surplus % whole);
+    let exact_share = |agent: usize| {
+        let parts = owed(agent) + share(agent) * units;
+        let finer = parts.rem_euclid(whole) * whole + share(agent) * rest;
+        (parts.div_euclid(whole) + finer / (whole * whole), finer % (whole * whole))
+    };
+    let mut counts: Vec<i64> = agents.clone().map(|agent| exact_share(agent).0 as i64).collect();
+    let is_short = |counts: &[i64], agent: usize| i128::from(counts[agent]) * whole < owed(agent);
+    let mut order: Vec<usize> = agents.clone().collect();
+    order.sort_by_key(|&agent| Reverse((is_short(&counts, agent), exact_share(agent).1)));
+    let spare = i128::from(cash) - counts.iter().map(|&count| i128::from(count)).sum::<i128>();
+    order.iter().take(spare as usize).for_each(|&agent| counts[agent] += 1);
+    let exact = !agents.into_iter().any(|agent| is_short(&counts, agent));
+    Ok(Transfers { counts, exact })
+}
