@@ -1,9 +1,9 @@
 //! `allocate`, `check` and `pay`: the arguments become a job, and its report is written.
 
-use crate::args::{Allocate, Backend, Check, Common, Input, Pay, Terms};
-use crate::input::{self, Files};
-use crate::output::Output;
-use crate::{Failure, Result, progress, tell};
+use super::args::{Allocate, Backend, Check, Common, Input, Pay, Terms};
+use super::input::{self, Files};
+use super::output::Output;
+use super::{Failure, Result, progress, tell};
 use evenhand::formats::Format;
 use evenhand::{Engine, Instance, Job, Options, Pot};
 use std::{path::Path, time::Instant};

@@ -1,8 +1,8 @@
 //! Reads the files that the arguments name.
 
-use crate::args::{Common, Constraints, Data, Reading, Terms};
-use crate::output::Output;
-use crate::{Failure, Result, memory, tell};
+use super::args::{Common, Constraints, Data, Reading, Terms};
+use super::output::Output;
+use super::{Failure, Result, memory, tell};
 use evenhand::formats::{Count, Format, Input, Reader, Source, printable, write_inspection};
 use evenhand::{Allocation, Amount, Instance, Rules};
 use std::{ffi::OsStr, io::Read, path::Path};

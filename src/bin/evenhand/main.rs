@@ -1,4 +1,6 @@
 //! The command line: arguments in, library calls, a report out.
+//!
+//! The Python package compiles this folder as a module, so its paths start at `super`, not `crate`.
 
 #![deny(unsafe_code)]
 
@@ -15,6 +17,7 @@ use clap::{CommandFactory, Parser};
 use evenhand::formats::{InstanceFormat, printable, write_instance};
 use evenhand::{Engine, Error, Instance};
 use output::Output;
+use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -36,18 +39,21 @@ fn tell(kind: &str, message: impl ToString) {
 }
 
 fn main() -> ExitCode {
-    match run(Cli::parse()) {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::from(1),
+    exit_status(std::env::args_os()).into()
+}
+
+/// Runs the command, which takes the process for its own.
+pub(crate) fn exit_status(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    memory::exit_when_exhausted();
+    match run(Cli::parse_from(arguments)) {
+        Ok(true) => 0,
+        Ok(false) => 1,
         Err(failure) => {
             tell("error", &failure);
-            ExitCode::from(
-                if matches!(failure, Failure::Library(Error::Device(_) | Error::Mismatch(_))) {
-                    3
-                } else {
-                    2
-                },
-            )
+            match failure {
+                Failure::Library(Error::Device(_) | Error::Mismatch(_)) => 3,
+                _ => 2,
+            }
         }
     }
 }

@@ -11,6 +11,13 @@ pub static SUBJECT: OnceLock<String> = OnceLock::new();
 /// An output that is still being written, and must not be left behind.
 pub static UNFINISHED: OnceLock<PathBuf> = OnceLock::new();
 
+/// Off while the process is Python's, which gets an exception for a large array.
+static EXITS: AtomicBool = AtomicBool::new(false);
+
+pub fn exit_when_exhausted() {
+    EXITS.store(true, Ordering::SeqCst);
+}
+
 struct Exiting;
 
 #[global_allocator]
@@ -39,7 +46,7 @@ unsafe impl GlobalAlloc for Exiting {
 
 #[inline]
 fn granted(memory: *mut u8, size: usize) -> *mut u8 {
-    if memory.is_null() { give_up(size) } else { memory }
+    if memory.is_null() && EXITS.load(Ordering::SeqCst) { give_up(size) } else { memory }
 }
 
 /// Nothing here allocates.

@@ -1,7 +1,7 @@
 //! Where a result goes: standard output, or a file that is replaced whole or not at all.
 
-use crate::args::Common;
-use crate::{Failure, Result, progress};
+use super::args::Common;
+use super::{Failure, Result, progress};
 use evenhand::Error;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -129,7 +129,7 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     let mut file = tempfile::Builder::new()
         .prefix(".evenhand")
         .make_in(folder_of(&path), |name| fs::File::create_new(name))?;
-    let _ = crate::memory::UNFINISHED.set(file.path().to_owned());
+    let _ = super::memory::UNFINISHED.set(file.path().to_owned());
     if let Ok(old) = fs::metadata(&path) {
         file.as_file().set_permissions(old.permissions())?;
     }

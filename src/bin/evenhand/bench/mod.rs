@@ -5,8 +5,8 @@ mod render;
 
 pub use render::adapter_json;
 
-use crate::args::{Backend, Common};
-use crate::{Result, progress, tell};
+use super::args::{Backend, Common};
+use super::{Result, progress, tell};
 use cases::{CASES, Case, Run};
 use evenhand::kernels::{Peaks, peaks};
 use evenhand::{DeviceFault, Engine, Error, GpuStats};

@@ -1,6 +1,6 @@
+use super::super::output::Listing;
 use super::cases::{Bound, Case};
 use super::{Measurement, Results};
-use crate::output::Listing;
 use evenhand::Adapter;
 use evenhand::formats::printable;
 use evenhand::kernels::Peaks;
