@@ -54,7 +54,7 @@ impl Reader {
             }
             let rows = Grid::of_source(source, &text, 0)?.rows;
             from_rows(
-                &Pairs::new(&rows, instance, [&agents, &goods], notices),
+                &Pairs::new(source, &rows, instance, [&agents, &goods], notices),
                 &agents,
                 &goods,
                 notices,

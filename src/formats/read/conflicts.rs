@@ -204,7 +204,7 @@ impl Reader {
             let text = reader.text(source)?;
             let rows = Grid::of_source(source, &text, 0)?.rows;
             let (agents, goods) = (Lookup::agents(instance), Lookup::goods(instance));
-            let pairs = Pairs::new(&rows, instance, [&agents, &goods], &mut reader.notices);
+            let pairs = Pairs::new(source, &rows, instance, [&agents, &goods], &mut reader.notices);
             let found = File::new(pairs, &agents, &goods).read(reader)?;
             match (found.barred.len(), found.forced.len()) {
                 (0, 0) => reader.notices.push("it bars no pair, and so has no effect".into()),

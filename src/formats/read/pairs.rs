@@ -2,8 +2,8 @@
 
 use super::frame::{column_label, left_out_notice};
 use super::grid::Row;
-use super::labels;
 use super::lookup::{Lookup, loose};
+use super::{Source, labels};
 use crate::model::Instance;
 
 pub(super) struct Pairs<'a> {
@@ -15,6 +15,7 @@ pub(super) struct Pairs<'a> {
 
 impl<'a> Pairs<'a> {
     pub fn new(
+        source: &Source,
         rows: &'a [Row<'a>],
         instance: &Instance,
         [agents, goods]: [&Lookup; 2],
@@ -48,7 +49,8 @@ impl<'a> Pairs<'a> {
             found
         };
         let (straight, swapped) = (pairs([one, other]), pairs([other, one]));
-        let swaps = swapped.len() > straight.len();
+        // A person may head the columns wrongly. A program's rows mean what their header says.
+        let swaps = swapped.len() > straight.len() && !(source.is_rows() && stated.is_some());
         let is_transposed = instance.provenance().is_some_and(|known| known.transposed);
         // Without a header, the order of the manual is in doubt only where the values had another.
         let is_open = expected.is_none() && (header.is_some() || is_transposed);
