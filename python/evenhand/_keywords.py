@@ -1,0 +1,243 @@
+"""The keywords, which are the command's flags, and their values as the native module takes them."""
+
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from decimal import Decimal
+from difflib import get_close_matches
+from numbers import Integral, Number
+from pathlib import Path
+from typing import Any, Literal, SupportsIndex, TypedDict
+
+import numpy as np
+
+from ._documents import Document, as_csv, as_json, as_rows, is_a, is_mapping, is_path
+from ._engine import Backend, Engine, Progress
+from ._errors import InputError
+from ._report import Report
+
+File = str | os.PathLike[str]
+Amount = int | float | Decimal | str
+Column = str | int
+Counts = SupportsIndex | File | Mapping[Any, int] | Iterable[Any]
+Pairs = File | Mapping[Any, Any] | Iterable[Any]
+# The agents or the goods, where they are known before the values are read.
+Order = Collection[object] | None
+
+
+class Reading(TypedDict, total=False):
+    quota: Counts | None
+    fill: bool
+    copies: Counts | None
+    min_copies: Counts | None
+    conflicts: Pairs | None
+    forced: Pairs | Report | None
+    agents: File | Iterable[Any] | None
+    goods: File | Iterable[Any] | None
+    transpose: bool
+    ranks: bool | None
+    scores: str | Mapping[str, float | str] | Sequence[float] | None
+    layout: Literal["table", "list", "choices"] | None
+    columns: str | Sequence[Column] | None
+    name_column: Column | None
+    skip_columns: Column | Sequence[Column] | None
+    sheet: Column | None
+    header: bool | None
+    names: bool | None
+    skip_rows: int | None
+    decimal: Literal["point", "comma"] | None
+    totals: Literal["keep", "drop"] | None
+    encoding: str | None
+
+
+class Running(TypedDict, total=False):
+    engine: Engine | None
+    backend: Backend | None
+    verify: bool
+    gpu_memory: int | None
+    progress: Progress | None
+    output: File | None
+    format: str | None
+
+
+class Checking(Reading, Running, total=False):
+    require: str | Iterable[str] | None
+    effort: int | None
+    stats: bool
+
+
+class Terms(Checking, total=False):
+    settle: bool
+    cash: Amount | None
+    rent: Amount | None
+    rules: File | Iterable[str] | None
+    budget: Amount | None
+
+
+class Allocating(Terms, total=False):
+    pay: bool
+    order: str | Iterable[Any] | None
+    lottery: bool
+    seed: int | None
+
+
+class Paying(Terms, total=False):
+    reassign: bool
+
+
+READING, RUNNING = Reading.__optional_keys__, Running.__optional_keys__
+
+
+def given(function: str, keywords: Mapping[str, Any], known: frozenset[str]) -> dict[str, Any]:
+    """The keywords that are not `None`."""
+    for keyword in keywords:
+        if keyword not in known:
+            hint = "".join(
+                f"; did you mean {near!r}?" for near in get_close_matches(keyword, known, 1)
+            )
+            raise TypeError(f"{function}() got an unexpected keyword argument {keyword!r}{hint}")
+    return {keyword: value for keyword, value in keywords.items() if value is not None}
+
+
+def translated(keyword: str, value: Any) -> object:
+    """A keyword's value for the native module, or `None` if it says nothing."""
+    translate = _TRANSLATIONS.get(keyword)
+    return translate(keyword, value) if translate else value
+
+
+def translated_for(keyword: str, value: Any, agents: Order, goods: Order) -> object:
+    """The same, where the value may be a list in the order of the agents or the goods."""
+    if keyword == "quota":
+        return _counts(keyword, value, "agent", agents)
+    if keyword in ("copies", "min_copies"):
+        return _counts(keyword, value, "good", goods)
+    return translated(keyword, value)
+
+
+def _file(keyword: str, value: Any) -> Document | None:
+    if is_path(value):
+        return Path(value)
+    if is_a(value, "pandas", "DataFrame"):
+        return as_csv(keyword, value)
+    if not isinstance(value, Iterable | Report):
+        raise TypeError(f"{keyword}: expected a path or a collection, not {type(value).__name__}")
+    return None
+
+
+def _counts(keyword: str, value: Any, noun: str, order: Order) -> list[int | Document]:
+    if isinstance(value, Number):
+        if not isinstance(value, Integral) or not 0 <= int(value) < 2**32:
+            raise InputError(keyword, f"{value} is not a whole number from 0 to {2**32 - 1}")
+        return [int(value)]
+    if isinstance(value, tuple | list) and not all(isinstance(one, Number) for one in value):
+        return [part for one in value for part in _counts(keyword, one, noun, order)]
+    return [_by_name(keyword, value, noun, order)]
+
+
+def _by_name(keyword: str, value: Any, noun: str, order: Order) -> Document:
+    """A number for each name, from a file, a mapping or a list in order."""
+    if file := _file(keyword, value):
+        return file
+    if is_mapping(value):
+        return as_rows(keyword, [noun, keyword], value.items())
+    numbers = list(value)
+    if order is None:
+        cause = f"the order of a file's {noun}s is not known here; pass a dict, or read an Instance first"
+        raise InputError(keyword, cause)
+    if len(numbers) != len(order):
+        raise InputError(keyword, f"the list has {len(numbers)} entries for {len(order)} {noun}s")
+    return as_rows(keyword, [noun, keyword], zip(order, numbers, strict=True))
+
+
+def _several(value: Any) -> list[Any]:
+    if isinstance(value, np.ndarray):
+        return list(value.ravel().tolist())
+    return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)
+
+
+def _pairs(keyword: str, value: Any) -> list[tuple[Any, Any]]:
+    if is_mapping(value):
+        return [(agent, good) for agent, goods in value.items() for good in _several(goods)]
+    pairs = [tuple(_several(pair)) for pair in value]
+    for pair in pairs:
+        if len(pair) != 2:
+            raise InputError(keyword, f"expected pairs of an agent and a good, and found {pair}")
+    return pairs
+
+
+def _conflicts(keyword: str, value: Any) -> Document | None:
+    if file := _file(keyword, value):
+        return file
+    pairs = _pairs(keyword, value)
+    return as_rows(keyword, ["agent", "good"], pairs) if pairs else None
+
+
+def _forced(keyword: str, value: Any) -> Document | None:
+    if isinstance(value, Report):
+        return _allocation(keyword, value)
+    if file := _file(keyword, value):
+        return file
+    bundles: dict[Any, list[Any]] = {}
+    for agent, good in _pairs(keyword, value):
+        bundles.setdefault(agent, []).append(good)
+    return _allocation(keyword, bundles) if bundles else None
+
+
+def _allocation(keyword: str, value: Any) -> Document:
+    def bundle(goods: Any) -> list[int | str]:
+        return [good if type(good) is int and good >= 0 else str(good) for good in _several(goods)]
+
+    if file := _file(keyword, value):
+        return file
+    if isinstance(value, Report):
+        value = value.allocation
+    elif isinstance(value, dict) and "format_version" in value:
+        return as_json(keyword, value)
+    if is_mapping(value):
+        return as_json(keyword, {agent: bundle(goods) for agent, goods in value.items()})
+    bundles = list(value)
+    if not all(isinstance(goods, Iterable) for goods in bundles):
+        raise InputError(keyword, "expected a list of goods for each agent")
+    return as_json(keyword, [bundle(goods) for goods in bundles])
+
+
+def _roster(keyword: str, value: Any) -> Document:
+    return _file(keyword, value) or as_json(keyword, [str(name) for name in value])
+
+
+def _rules(keyword: str, value: Any) -> Document:
+    if isinstance(value, os.PathLike):
+        return Path(value)
+    return keyword, "\n".join(_several(value)).encode()
+
+
+def _with_commas(_: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return ",".join('"{}"'.format(str(name).replace('"', '""')) for name in _several(value))
+
+
+def _scores(_: str, value: Any) -> str:
+    if is_mapping(value):
+        return ",".join(f"{word}={score}" for word, score in value.items())
+    return ",".join(map(str, _several(value)))
+
+
+def _properties(_: str, value: Any) -> list[str]:
+    return [name.strip() for names in _several(value) for name in str(names).split(",")]
+
+
+_TRANSLATIONS: dict[str, Callable[[str, Any], object]] = {
+    "allocation": _allocation,
+    "conflicts": _conflicts,
+    "forced": _forced,
+    "agents": _roster,
+    "goods": _roster,
+    "rules": _rules,
+    "order": _with_commas,
+    "columns": _with_commas,
+    "skip_columns": _with_commas,
+    "name_column": lambda _, value: str(value),
+    "sheet": lambda _, value: str(value),
+    "scores": _scores,
+    "require": _properties,
+}
