@@ -27,6 +27,8 @@ fn every_flag_reaches_the_reader() {
     );
     desk.run(&format!("allocate {flags} -o kept.csv")).expect(2, &["is an input"]);
 
+    desk.run(&format!("allocate {flags} --seed 4")).expect(0, &["--seed has no effect"]);
+
     let shown = desk.run(&format!("inspect {flags}")).expect(0, &[]).out;
     for part in [
         "1 is best",

@@ -5,7 +5,7 @@ use super::input::{self, Files};
 use super::output::Output;
 use super::{Failure, Result, progress, tell};
 use evenhand::formats::Format;
-use evenhand::{Engine, Instance, Job, Options, Pot};
+use evenhand::{Engine, Instance, Job, Method, Options, Pot};
 use std::{path::Path, time::Instant};
 
 pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
@@ -16,6 +16,10 @@ pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
         let mut options = options(arguments.effort).with_lottery(arguments.lottery);
         if let Some(seed) = arguments.seed {
             options = options.with_seed(seed);
+            let draws = [Method::RestrictedMatching, Method::RestrictedWeighted];
+            if !arguments.lottery && !draws.contains(&arguments.method) {
+                tell("notice", "--seed has no effect without --lottery or a randomized method");
+            }
         }
         if let Some(order) = &arguments.order {
             options = options.with_order(files.reader.agents(order, instance)?);

@@ -28,8 +28,8 @@ fn verdict(cell: &str, heading: &str) -> Option<Verdict> {
     match number.unwrap_or_else(|| cell.to_lowercase()).as_str() {
         "-1" => Some(Verdict::Barred),
         "0" | "-0" => Some(Verdict::Free),
-        "1" | "yes" | "true" | "x" if asks => Some(Verdict::Barred),
-        "no" | "false" | "none" if asks => Some(Verdict::Free),
+        word if asks && scores::tick(word) == Some(true) => Some(Verdict::Barred),
+        word if asks && scores::tick(word) == Some(false) => Some(Verdict::Free),
         "1" => Some(Verdict::Forced),
         word => scores::is_conflict(word).then_some(Verdict::Barred),
     }

@@ -152,6 +152,16 @@ pub(super) fn labels_names(cell: &str) -> bool {
     is_made_of(cell, &["name", "id"], &[AGENT_WORDS, GOOD_WORDS])
 }
 
+/// A heading such as "Team" or "Matrikelnummer", above numbers that may tell the agents apart.
+pub(super) fn may_identify(cell: &str) -> bool {
+    const HOLDERS: &[&str] =
+        &["team", "group", "class", "candidate", "guest", "child", "pupil", "family", "code"];
+    let text = cell.to_lowercase();
+    is_made_of(cell, HOLDERS, &[AGENT_WORDS])
+        || mentions(cell, &["id", "#", "nr"])
+        || ["number", "nummer"].iter().any(|end| text.ends_with(end))
+}
+
 /// A heading for either side.
 pub(super) fn is_label(cell: &str) -> bool {
     labels_agents(cell) || is_made_of(cell, GOOD_WORDS, &[&["number"]])

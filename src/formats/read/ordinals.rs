@@ -43,6 +43,7 @@ pub(super) fn of_choice_heading(heading: &str) -> Option<u64> {
         }
         let joined = part[stem.len()..].parse().ok();
         let before = parts[..index].iter().rev().take(2).find_map(|word| ordinal(word));
+        let before = before.or(parts[..index].ends_with(&["top"]).then_some(1));
         let after = match parts[index + 1..] {
             [number] => number.trim_start_matches('#').parse().ok(),
             _ => None,

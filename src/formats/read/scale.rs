@@ -149,7 +149,7 @@ pub(super) fn look_like_ranks(instance: &Instance) -> bool {
     if instance.unit() != Unit::ONE || instance.shift() > 0 {
         return false;
     }
-    let (mut ranked, mut others, mut longest, mut given) = (0, 0, 0, Vec::new());
+    let (mut ranked, mut others, mut longest, mut twos, mut given) = (0, 0, 0, 0, Vec::new());
     for agent in 0..instance.agents() {
         given.clear();
         for &count in instance.row(agent).iter().filter(|&&count| count > 0) {
@@ -166,6 +166,7 @@ pub(super) fn look_like_ranks(instance: &Instance) -> bool {
         if given.iter().copied().eq(1..=given.len() as u32) {
             ranked += usize::from(!given.is_empty());
             longest = longest.max(given.len());
+            twos += usize::from(given.len() == 2);
         } else {
             others += 1;
         }
@@ -173,7 +174,8 @@ pub(super) fn look_like_ranks(instance: &Instance) -> bool {
             return false;
         }
     }
-    ranked >= 2 && ranked >= 2 * others && longest >= 3
+    // A 1 and a 2 are a weaker sign, unless many pick just two of more goods.
+    ranked >= 2 && ranked >= 2 * others && (longest >= 3 || (twos >= 3 && instance.goods() > 2))
 }
 
 fn has_repeats(counts: &mut [u32]) -> bool {

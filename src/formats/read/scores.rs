@@ -35,6 +35,15 @@ pub(super) fn is_missing(word: &str) -> bool {
     ["na", "n/a", "<na>", "null", "none", "-", "–"].iter().any(|one| word.eq_ignore_ascii_case(one))
 }
 
+/// What a cell of a column of ticks says.
+pub(super) fn tick(cell: &str) -> Option<bool> {
+    match cell.to_lowercase().as_str() {
+        "1" | "1.0" | "yes" | "y" | "true" | "t" | "x" => Some(true),
+        "0" | "0.0" | "no" | "n" | "false" | "f" => Some(false),
+        word => is_missing(word).then_some(false),
+    }
+}
+
 fn word_form(index: usize) -> u8 {
     index.min(usize::from(DEFAULT_WORD) - 1) as u8
 }

@@ -36,10 +36,13 @@ fn a_flag_says_whether_a_row_is_a_conflict() {
     for text in [
         "paper,reviewer,weight\na,u,\nb,u,-1\n",
         "paper,reviewer,conflict\na,u,0\nb,u,1\n",
+        "paper,reviewer,conflict\na,u,N\nb,u,Y\n",
+        "paper,reviewer,conflict\na,u,NA\nb,u,T\n",
         ",paper,reviewer,coi\n0,a,u,False\n1,b,u,True\n",
     ] {
         assert!(!read(barring(text)).is("u,v a:0.7,0.2 b:x,0.6").0.is_forced(1, 0));
     }
+    read(input("paper,reviewer,score,conflict\na,u,4,N\na,v,5,Y\n")).is("u,v a:4,x");
     refused(barring("a,u,5\n"), &["line 1", "-1 for a conflict"]);
 }
 

@@ -33,6 +33,13 @@ fn a_doubt_keeps_the_plain_reading_and_names_the_flag() {
     for (text, flag) in [
         ("submission,Ida,Jon,Kai\n31,2,8,1\n7,4,4,6\n12,9,1,5\n", "--names yes"),
         ("Lodger,310,120,215\nKim,4,8,1\nLou,2,6,7\n", "--header yes"),
+        ("Team,art,band\n17,4,8\n5,6,2\n", "--names yes"),
+        ("Personalnummer,art,band\n2041,4,8\n2007,6,2\n", "--names yes"),
+        ("Lodger,14,9,11\nKim,4,8,1\nLou,2,6,7\n", "--header yes"),
+        ("Name,1st,2nd\nKim,14,9\nLou,9,11\n", "--layout choices"),
+        ("Name,A,B,C\nKim,1,2,\nLou,,1,2\nMo,2,,1\n", "--ranks"),
+        ("Name,Age,Rate [art],Rate [band]\nKim,19,4,8\n", "\"Age\", outside that question"),
+        (",art,band\nstudent,,\nKim,4,8\n", "line 2: \"student\""),
         ("name,art,band\nSeats,25,12\nKim,4,8\nLou,6,2\n", "--copies"),
         ("name,art,band,Max load\nKim,4,8,1\nLou,6,2,1\n", "--quota"),
         ("object,heir,value\nvase,Kim,4\nvase,Lou,6\n", "--transpose"),

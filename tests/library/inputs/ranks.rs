@@ -45,6 +45,7 @@ fn points_follow_the_largest_rank_or_the_scores() {
 
 #[test]
 fn choices_name_goods_in_order() {
+    read(input("Name,Top choice,Second choice\nKim,Art,Band\n")).is("Art,Band Kim:2,1");
     let expected = "8,30,5 Kim:2,1,0 Lou:2,0,1";
     for text in [
         "Name,First choice,Second choice\nKim,8,30\nLou,8,5\n",

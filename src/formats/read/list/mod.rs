@@ -144,7 +144,7 @@ impl<'a> List<'a> {
 
     fn value(&self, reader: &Reader, row: &Row) -> Result<Value> {
         let flag = self.columns.conflict.map_or("", |column| self.cell(column));
-        if !["", "0", "0.0", "no", "false", "none"].iter().any(|no| flag.eq_ignore_ascii_case(no)) {
+        if !flag.is_empty() && scores::tick(flag) != Some(false) {
             return Ok(Value::CONFLICT);
         }
         let cell = self.cell(self.columns.value);

@@ -2,7 +2,7 @@
 //! the names are numbers, the corner cell and the pattern of the numbers do.
 
 use crate::formats::read::frame::Frame;
-use crate::formats::read::{Reader, at_line, labels, numbers};
+use crate::formats::read::{Reader, at_line, labels, numbers, ordinals};
 use crate::model::Result;
 use std::collections::HashSet;
 
@@ -95,7 +95,13 @@ impl Edges<'_> {
         let Self { corner, top, side, top_tally: (top_text, top_values), .. } = self;
         let side_has_labels = || side.iter().take(100).any(|name| labels::is_label(name));
         if self.is_labelled && (labels::labels_names(corner) || !side_has_labels()) {
-            if *top_text == 0 && *top_values > 0 && rising(top).is_none() {
+            if top.len() > 1 && top.iter().zip(1..).all(|(one, at)| ordinals::rank(one) == Some(at))
+            {
+                notices.push(format!(
+                    "{:?} was read as a good; if the cells name goods in order of preference, pass --layout choices",
+                    top[0]
+                ));
+            } else if *top_text == 0 && *top_values > 0 && rising(top).is_none() {
                 notices.push(format!(
                     "line {} was read as a header of numbers; if it is an agent, pass --header no",
                     self.frame.rows[0].line
@@ -142,7 +148,10 @@ impl Edges<'_> {
         };
         if rising(cells).is_none() {
             let above_words = || self.below(skipped).all(|cell| !numbers::is_numeric(cell));
-            let stands_out = (least >= 10.0 && all_below(least / 2.0)) || above_words();
+            let tops_many = self.corner_is_text && cells.len() > 2 && self.side.len() > 1;
+            let stands_out = (least >= 10.0 && all_below(least / 2.0))
+                || (tops_many && all_below(least))
+                || above_words();
             return Ok(stands_out && are_distinct(cells));
         }
         let stands_out = all_below(least);
@@ -178,7 +187,8 @@ impl Edges<'_> {
             cell.len() > 4 && cell.len() == self.side[0].len() && !cell.ends_with("00")
         });
         let is_long_run = is_run && numbers.len() > if rises { 2 } else { 4 };
-        like_a_register || (are_distinct(&self.side) && (self.is_labelled || is_long_run))
+        let is_headed_so = self.is_labelled || labels::may_identify(self.corner);
+        like_a_register || (are_distinct(&self.side) && (is_headed_so || is_long_run))
     }
 }
 

@@ -9,7 +9,7 @@ use super::frame::Frame;
 use super::grid::Row;
 use super::values::{self, Parsed};
 use super::{Reader, labels, ordinals, questions};
-use crate::model::{Error, Instance, Names, Result};
+use crate::model::{Error, Instance, Names, Result, listing};
 use parser::{Parser, Role};
 
 /// Where the agents, the goods and the totals are.
@@ -114,9 +114,11 @@ impl<'a> Table<'a> {
             Error::Input { place, cause } => Error::input(place, cause + hint),
             other => other,
         })?;
-        if let Some(row) =
-            self.agents.last().filter(|row| !self.goods.is_empty() && row.span().len() == 1)
-        {
+        // pandas may put the name of its index on a line of its own, and people put a footnote last.
+        let index_name = self.agents.first().filter(|row| labels::is_label(row.cell(column)));
+        let edges =
+            index_name.filter(|_| self.agents.len() > 1).into_iter().chain(self.agents.last());
+        for row in edges.filter(|row| !self.goods.is_empty() && row.span().len() == 1) {
             let (line, name) = (row.line, row.cell(column));
             reader
                 .notices
@@ -139,6 +141,14 @@ impl<'a> Table<'a> {
             reader
                 .notices
                 .push(format!("the question {question:?} was taken off the goods' names"));
+            let strays = names.iter().zip(&short).filter(|(long, short)| long == short);
+            let strays: Vec<_> = strays.map(|(name, _)| format!("{name:?}")).collect();
+            if !strays.is_empty() {
+                reader.notices.push(format!(
+                    "the goods include {}, outside that question; --skip-columns leaves out what is no good",
+                    listing(strays.iter(), 20)
+                ));
+            }
             names = short;
         }
         let names = names.into_iter().map(str::to_owned).collect();
