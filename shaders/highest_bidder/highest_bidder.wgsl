@@ -1,7 +1,8 @@
 // For each good and each band of agents, the highest value and the first agent who has it.
 // Neighbouring invocations walk down neighbouring columns.
 
-struct Params { rows: u32, width: u32, band_rows: u32, first_agent: u32 }
+// The goods are `width` columns from `first_good` on, in a tile of `pitch` columns.
+struct Params { rows: u32, width: u32, band_rows: u32, first_agent: u32, first_good: u32, pitch: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage> values: array<u32>;
@@ -16,7 +17,7 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     }
     var best = vec2u(0u, NONE);
     for (var row = start; row < min(start + params.band_rows, params.rows); row++) {
-        let value = values[row * params.width + index % params.width];
+        let value = values[row * params.pitch + params.first_good + index % params.width];
         if value > best.x {
             best = vec2u(value, params.first_agent + row);
         }

@@ -1,6 +1,6 @@
 // Folds the bands of one tile into each good's best bid so far. Earlier agents keep a tie.
 
-struct Params { bands: u32, width: u32, accumulate: u32 }
+struct Params { bands: u32, width: u32, accumulate: u32, first_good: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage> bids: array<vec2u>;
@@ -13,14 +13,15 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     if good >= params.width {
         return;
     }
+    let at = params.first_good + good;
     var best = vec2u(0u, NONE);
     if params.accumulate != 0u {
-        best = vec2u(highest[good], bidders[good]);
+        best = vec2u(highest[at], bidders[at]);
     }
     for (var band = 0u; band < params.bands; band++) {
         let bid = bids[band * params.width + good];
         best = select(best, bid, bid.x > best.x);
     }
-    highest[good] = best.x;
-    bidders[good] = best.y;
+    highest[at] = best.x;
+    bidders[at] = best.y;
 }

@@ -56,33 +56,35 @@ fn on_gpu(stream: &mut crate::device::Stream, instance: &Instance) -> Result<Vec
     use super::shaders::{HIGHEST_BIDDER, HIGHEST_BIDDER_MERGE};
     /// With at most a million agents, this keeps the merging loop within 4,000 rounds.
     const BAND_ROWS: usize = 256;
-    let areas = stream.areas(instance.agents(), instance.goods());
+    let (areas, goods) = (stream.areas(instance.agents(), instance.goods()), instance.goods());
     let across = areas.iter().take_while(|area| area.rows.start == 0).count();
-    stream.reserve(instance.goods() + 2 * instance.cell_count().min(stream.capacity()))?;
-    let mut results = Vec::new();
+    let tile = instance.cell_count().min(stream.capacity());
+    stream.reserve(2 * tile + 4 * goods.min(stream.tile_width()))?;
+    let mut results = crate::model::zeroed(goods)?;
     for strip in 0..across {
         let width = areas[strip].columns.len();
         let (highest, bidders) = (stream.scratch(width)?, stream.scratch(width)?);
         for area in areas[strip..].iter().step_by(across) {
             let (values, rows) = (stream.tile(instance, area)?, area.rows.len());
             let bands = rows.div_ceil(BAND_ROWS);
-            let bids = stream.scratch(2 * bands * width)?;
-            let parameters = [rows, width, BAND_ROWS, area.rows.start];
-            stream.looping(4 + rows.min(BAND_ROWS)).each(
-                &HIGHEST_BIDDER,
-                bands * width,
-                &parameters,
-                &[&values, &bids],
-            )?;
-            let parameters = [bands, width, area.rows.start];
-            stream.looping(4 + bands).each(
-                &HIGHEST_BIDDER_MERGE,
-                width,
-                &parameters,
-                &[&bids, &highest, &bidders],
-            )?;
+            // The bids for all goods of a flat tile would take as much memory as its values.
+            for part in crate::device::ranges(width, stream.tile_width() / 8) {
+                let bids = stream.scratch(2 * bands * part.len())?;
+                stream.looping(4 + rows.min(BAND_ROWS)).each(
+                    &HIGHEST_BIDDER,
+                    bands * part.len(),
+                    &[rows, part.len(), BAND_ROWS, area.rows.start, part.start, width],
+                    &[&values, &bids],
+                )?;
+                stream.looping(4 + bands).each(
+                    &HIGHEST_BIDDER_MERGE,
+                    part.len(),
+                    &[bands, part.len(), area.rows.start, part.start],
+                    &[&bids, &highest, &bidders],
+                )?;
+            }
         }
-        results.push(bidders);
+        stream.read_into(&[&bidders], &mut results[areas[strip].columns.clone()])?;
     }
-    stream.read_all(&results)
+    Ok(results)
 }
