@@ -2,7 +2,7 @@
 
 use super::grid::{Grid, Row};
 use super::json::{Node, field};
-use super::{Reader, Source, at_line, labels, lookup::Lookup, numbers, pairs::Pairs};
+use super::{Reader, Source, at_line, labels, lookup::Lookup, numbers, pairs::Pairs, scores};
 use crate::formats::{FORMAT_VERSION, escape::unguarded};
 use crate::model::{Allocation, Error, Instance, Names, Result};
 
@@ -171,11 +171,7 @@ fn is_reported(heading: &str) -> bool {
 }
 
 fn is_on(cell: &str) -> Option<bool> {
-    match cell.to_lowercase().as_str() {
-        "1" | "1.0" | "yes" | "y" | "true" | "x" => Some(true),
-        "" | "0" | "0.0" | "-0.0" | "no" | "n" | "false" => Some(false),
-        _ => None,
-    }
+    scores::tick(cell).or(cell.is_empty().then_some(false))
 }
 
 /// Whether a column says of each row whether its pair is held.

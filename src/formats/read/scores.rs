@@ -39,7 +39,7 @@ pub(super) fn is_missing(word: &str) -> bool {
 pub(super) fn tick(cell: &str) -> Option<bool> {
     match cell.to_lowercase().as_str() {
         "1" | "1.0" | "yes" | "y" | "true" | "t" | "x" => Some(true),
-        "0" | "0.0" | "no" | "n" | "false" | "f" => Some(false),
+        "0" | "0.0" | "-0.0" | "no" | "n" | "false" | "f" => Some(false),
         word => is_missing(word).then_some(false),
     }
 }
