@@ -1,7 +1,8 @@
 //! What each job asks of a GPU. These counts are the same on a card as on a software driver.
 
-use crate::common::instance_for;
-use evenhand::{Batch, Engine, Family, Method, Result, Rule, Rules, Threshold};
+use crate::common::{instance_for, values};
+use evenhand::kernels::DeviceVector;
+use evenhand::{Batch, Engine, Experiment, Family, Method, Result, Rule, Rules, Threshold};
 
 /// The least that a job could move is its input once, and one word for each good or two for each agent.
 fn row<T>(
@@ -60,5 +61,13 @@ pub fn run() {
     let batch = Batch::generate(Family::Uniform, 100_000, 5, 20, 1).unwrap();
     row(&engine, "a batch, 100000 of 5 x 20", (40_000_000, 8_400_000), || {
         engine.allocate_batch(&batch, Method::RoundRobin)
+    });
+    let experiment = Experiment::new(Family::Uniform, 100_000, 5, 20, 1).unwrap();
+    row(&engine, "an experiment, 100000 of 5 x 20", (0, 64), || {
+        engine.experiment(&experiment, Method::RoundRobin)
+    });
+    row(&engine, "sort, scan and sum of a `DeviceVector`, 1000000", (4_000_000, 12), || {
+        let vector = DeviceVector::upload(&engine, &values(1_000_000, 1))?;
+        vector.gather(&vector.sort_by_value()?)?.prefix_sums()?.sum()
     });
 }
