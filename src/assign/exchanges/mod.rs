@@ -152,7 +152,7 @@ impl<'a> Holdings<'a> {
     /// Visits the exchanges in which `agent` drops one good, or nothing, and takes another: from
     /// stock, by a swap, or from a holder who makes do with a spare good. Those with a partner that
     /// should lose more welfare than is `affordable` are passed over. Most others are discarded by
-    /// their score, so [`Self::permits`] is left to the caller.
+    /// their score, so [`Self::permits`] is left to the caller. Returns how many holders it asked.
     #[inline]
     pub fn each_exchange(
         &self,
@@ -160,12 +160,13 @@ impl<'a> Holdings<'a> {
         (drops, takes): (u32, u32),
         affordable: f64,
         mut visit: impl FnMut(Exchange),
-    ) {
-        let worth = |agent: u32, good: u32| {
-            self.instance
-                .row(agent as usize)
-                .get(good as usize)
-                .map_or(0, |&value| i64::from(value))
+    ) -> usize {
+        /// Holders whose values are fetched together, so that the cache misses overlap.
+        const BATCH: usize = 64;
+        let (values, goods) = (self.instance.values(), self.instance.goods());
+        let worth = |agent: u32, good: u32| match good {
+            NONE => 0,
+            _ => i64::from(values[agent as usize * goods + good as usize]),
         };
         let agent = agent as u32;
         let own = Change { agent, drops, takes, gain: worth(agent, takes) - worth(agent, drops) };
@@ -174,24 +175,33 @@ impl<'a> Holdings<'a> {
         }
         let own_loss = self.surplus(agent as usize, drops) - self.surplus(agent as usize, takes);
         if own_loss as f64 > affordable {
-            return;
+            return 0;
         }
-        let may_free =
-            drops != NONE && (own_loss + self.prices[drops as usize]) as f64 <= affordable;
-        for &(holder, value) in self.holders[takes as usize].iter().filter(|one| one.0 != agent) {
-            let replaced_by = |good: u32| {
-                let gain = worth(holder, good) - i64::from(value);
-                Exchange {
-                    own,
-                    partner: Some(Change { agent: holder, drops: takes, takes: good, gain }),
+        let may_free = drops != NONE
+            && !self.spare.is_empty()
+            && (own_loss + self.prices[drops as usize]) as f64 <= affordable;
+        let (holders, most_loss) = (&self.holders[takes as usize], affordable.max(0.0) as i64);
+        let mut swapped = [0; BATCH];
+        for batch in holders.chunks(BATCH) {
+            for (swapped, &(holder, _)) in swapped.iter_mut().zip(batch) {
+                *swapped = worth(holder, drops);
+            }
+            for (&(holder, value), &swapped) in batch.iter().zip(&swapped) {
+                let mut replace = |good: u32, worth: i64| {
+                    let gain = worth - i64::from(value);
+                    if holder != agent && -(own.gain + gain) <= most_loss {
+                        let partner = Change { agent: holder, drops: takes, takes: good, gain };
+                        visit(Exchange { own, partner: Some(partner) });
+                    }
+                };
+                replace(drops, swapped);
+                let spare = if may_free { self.fallback(holder as usize) } else { NONE };
+                if spare != NONE && spare != drops {
+                    replace(spare, worth(holder, spare));
                 }
-            };
-            visit(replaced_by(drops));
-            let spare = if may_free { self.fallback(holder as usize) } else { NONE };
-            if spare != NONE && spare != drops {
-                visit(replaced_by(spare));
             }
         }
+        holders.len()
     }
 
     pub fn apply(&mut self, exchange: &Exchange) {

@@ -163,13 +163,13 @@ impl Repair<'_, '_> {
             let counted = value(drops).min(others.map(|&good| value(good)).max().unwrap_or(0));
             options.push((other, drops, (-1, counted)));
         }
-        let mut best = BestExchanges::new(reach.weighed);
+        let (mut best, mut asked) = (BestExchanges::new(reach.weighed), 0);
         for &(mover, drops, (sign, constant)) in &options {
             let relief = move |value: u32| (sign * i64::from(value) + constant).min(deficit);
             for takes in holdings.cheapest_reliefs(mover, drops, row, relief, reach.asked) {
                 let relief = relief(row[takes as usize]);
                 let affordable = best.cutoff() * relief as f64;
-                holdings.each_exchange(mover, (drops, takes), affordable, |exchange| {
+                asked += holdings.each_exchange(mover, (drops, takes), affordable, |exchange| {
                     let progress = relief - if reach.is_wary { self.harm(&exchange) } else { 0 };
                     if progress > 0 {
                         best.offer(
@@ -181,7 +181,7 @@ impl Repair<'_, '_> {
                 });
             }
         }
-        self.bars.work += (16 * best.seen + 4 * options.len() * row.len()) as u64;
+        self.bars.work += (16 * best.seen + 4 * asked + 4 * options.len() * row.len()) as u64;
         best.finish()
     }
 
@@ -198,21 +198,21 @@ impl Repair<'_, '_> {
             }
             self.engine.progress("regaining welfare", agent, self.moved.len())?;
             let (holdings, row) = (&*self.holdings, self.holdings.instance.row(agent));
-            let (mut best, mut seen) = (BestExchanges::new(weighed), 0);
+            let (mut best, mut asked) = (BestExchanges::new(weighed), 0);
             let wanted = holdings.best_buys(agent, SHORT.asked);
             for drops in holdings.drops(agent, |good| row[good]) {
                 for &takes in &wanted {
-                    holdings.each_exchange(agent, (drops, takes), affordable, |exchange| {
-                        seen += 1;
-                        let helps = exchange.gain() > 0
-                            || (exchange.gain() == 0 && holdings.evens_loads(&exchange));
-                        if helps && self.harm(&exchange) == 0 {
-                            best.offer(-exchange.gain() as f64, exchange, holdings);
-                        }
-                    });
+                    asked +=
+                        holdings.each_exchange(agent, (drops, takes), affordable, |exchange| {
+                            let helps = exchange.gain() > 0
+                                || (exchange.gain() == 0 && holdings.evens_loads(&exchange));
+                            if helps && self.harm(&exchange) == 0 {
+                                best.offer(-exchange.gain() as f64, exchange, holdings);
+                            }
+                        });
                 }
             }
-            self.bars.work += (8 * seen + 4 * row.len()) as u64;
+            self.bars.work += (8 * asked + 4 * row.len()) as u64;
             changed |= self.apply_first(best.finish(), 0);
         }
         Ok(changed)
