@@ -1,6 +1,7 @@
 //! Our side of `benches/peers`: times one library call on a `.npy` file, on the CPU.
 //!
-//! `timed JOB VALUES ANSWER [NUMBER]` prints the seconds, and writes the answer as 64-bit integers.
+//! `timed JOB VALUES ANSWER [NUMBER | QUOTA COPIES]` prints the seconds, and writes the answer as
+//! 64-bit integers.
 
 mod common;
 
@@ -88,12 +89,12 @@ fn main() -> Result<()> {
                     .collect(),
             )
         }
-        "fair-assignment" => {
+        method if rest.len() == 2 => {
             let instance = instance
-                .with_quotas(vec![3; agents])?
+                .with_quotas(vec![count as u32; agents])?
                 .with_fill(true)
-                .with_copies(vec![4; goods])?;
-            allocated(best(|| engine.allocate(&instance, Method::FairAssignment)))?
+                .with_copies(vec![rest[1].parse().unwrap(); goods])?;
+            allocated(best(|| engine.allocate(&instance, method.parse()?)))?
         }
         method => allocated(best(|| engine.allocate(&instance, method.parse()?)))?,
     };

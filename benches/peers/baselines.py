@@ -6,7 +6,6 @@ from typing import Any
 import fairpyx
 import numpy as np
 from numpy.typing import NDArray
-from ortools.graph.python import min_cost_flow
 
 Array = NDArray[Any]
 
@@ -77,21 +76,3 @@ def envy_free_by_fairpyx(instances: Array) -> Array:
         worth = values @ (owners[:, None] == np.arange(len(values)))
         verdicts.append((worth <= np.diagonal(worth)[:, None]).all())
     return np.array(verdicts)
-
-
-def best_assignment(values: Array, quota: int, copies: int) -> int:
-    """The highest welfare, without regard to fairness."""
-    agents, goods = values.shape
-    flow, sink = min_cost_flow.SimpleMinCostFlow(), agents + goods
-    nodes = np.arange(agents, sink)
-    flow.add_arcs_with_capacity_and_unit_cost(
-        np.concatenate([np.repeat(np.arange(agents), goods), nodes]),
-        np.concatenate([np.tile(nodes, agents), np.full(goods, sink)]),
-        np.concatenate([np.ones(values.size, np.int64), np.full(goods, copies)]),
-        np.concatenate([-values.ravel().astype(np.int64), np.zeros(goods, np.int64)]),
-    )
-    supplies = np.concatenate([np.full(agents, quota), np.zeros(goods, int), [-quota * agents]])
-    flow.set_nodes_supplies(np.arange(sink + 1), supplies)
-    if flow.solve() != flow.OPTIMAL:
-        raise RuntimeError("the flow has no optimum")
-    return -int(flow.optimal_cost())

@@ -28,7 +28,11 @@ def nash_by_highs(values: Array) -> tuple[Array, bool]:
         [
             [sparse.hstack([sparse.identity(goods)] * agents), None, None],
             [rows, -each, None],
-            [None, sparse.kron(each, -slopes[:, None]), sparse.kron(each, np.ones((len(slopes), 1)))],
+            [
+                None,
+                sparse.kron(each, -slopes[:, None]),
+                sparse.kron(each, np.ones((len(slopes), 1))),
+            ],
         ]
     )
     equal, cuts = np.r_[np.ones(goods), np.zeros(agents)], np.tile(intercepts, agents)

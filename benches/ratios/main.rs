@@ -1,6 +1,7 @@
 //! Ratios within one run: `cargo bench --bench ratios [-- SECTION...]`, where a section is
-//! `device`, `vectors`, `tiling`, `rules`, `alike`, `market`, `growth` or `traffic`.
+//! `device`, `vectors`, `tiling`, `rules`, `alike`, `market`, `assignments`, `growth` or `traffic`.
 
+mod assignments;
 #[path = "../common/mod.rs"]
 mod common;
 mod device;
@@ -20,13 +21,14 @@ fn main() {
         let edges = lengths(1536);
         return println!("{}", best(|| kernels::min_plus(&Engine::cpu(), &edges, &edges)).0);
     }
-    let sections: [(&str, fn()); 8] = [
+    let sections: [(&str, fn()); 9] = [
         ("device", device::run),
         ("vectors", vectors),
         ("tiling", tiling::run),
         ("rules", rules),
         ("alike", alike),
         ("market", market),
+        ("assignments", assignments::run),
         ("growth", growth),
         ("traffic", traffic::run),
     ];
