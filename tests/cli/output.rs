@@ -133,6 +133,11 @@ fn a_class_gets_the_report_in_the_manual() {
     let text = run("--seed 7").out;
     assert!(text.contains("--seed 7 repeats") && text.contains("Worst off: "), "{text}");
     assert!(text.contains("3 of 3") && !text.contains("yes  EF1"), "{text}");
+    assert!(!text.contains("Maximin shares:"), "{text}");
+    let signed = run("--seed 7 --method maximin --format json").json();
+    run("--seed 7 --method maximin -o class.json").expect(0, &[]);
+    let kept = run("--seed 8 --forced class.json --format json").json();
+    assert_eq!(kept["allocation"], signed["allocation"]);
     run("--seed 7 --format csv").expect(0, &["seed, which is 7"]);
     run("--order Amara").expect(2, &[]);
 }

@@ -23,11 +23,11 @@ fn equal_agents_win_a_scarce_good_equally_often() {
         .with_fill(true)
         .with_copies([1, 2, 2, 2])
         .unwrap();
-    use Method::{Auto, Identical, Market, MatchingRounds, Nash, RoundRobin, Welfare};
+    use Method::{Auto, Identical, Market, MatchingRounds, Maximin, Nash, RoundRobin, Welfare};
     let cases = [Auto, Market, RoundRobin, Identical, MatchingRounds, Welfare]
         .map(|method| (&plain, method));
     for (instance, method) in
-        cases.into_iter().chain([Auto, Welfare, Nash].map(|method| (&class, method)))
+        cases.into_iter().chain([Auto, Welfare, Nash, Maximin].map(|method| (&class, method)))
     {
         let mut wins = [0u64; 4];
         for seed in 0..SEEDS {

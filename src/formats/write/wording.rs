@@ -223,7 +223,9 @@ impl Report<'_> {
             self.lowest_utility(fairness.egalitarian_welfare()),
             approximate(self.instance, fairness.nash_welfare()),
         ));
-        if let Some(shares) = fairness.maximin_shares() {
+        let is_folded = self.instance.capacity_constraint().is_some()
+            && !self.required.contains(&Property::Mms);
+        if let Some(shares) = fairness.maximin_shares().filter(|_| !is_folded) {
             let named = shares.iter().enumerate().map(|(agent, &share)| {
                 format!(
                     "{} {}",
