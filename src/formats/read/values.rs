@@ -107,6 +107,11 @@ impl Sink<'_> {
     /// Stores `digits / 10^places`.
     #[inline(always)]
     pub fn put_digits(&mut self, good: usize, digits: u64, places: u32) {
+        // A file of whole numbers is spared the multiplication, which takes a quarter of its time.
+        if (self.unit.exponent(), places, digits >> 32) == (0, 0, 0) {
+            self.counts[good] = digits as u32;
+            return;
+        }
         let factor = POWERS.get((-self.unit.exponent() - places as i32) as usize);
         match factor.and_then(|factor| u32::try_from(digits.checked_mul(*factor)?).ok()) {
             Some(count) => self.counts[good] = count,
