@@ -2,19 +2,18 @@
 
 // A row has `width` cells: `columns` bundles, and perhaps the goods that nobody holds.
 // In a `plain` instance they add up to the agent's share, and `shares` is not read.
-struct Params { columns: u32, width: u32, first_agent: u32, weighted: u32, plain: u32 }
+struct Params { columns: u32, width: u32, first_agent: u32, weighted: u32, plain: u32, chores: u32 }
 
-const TESTS = 5u;
+const TESTS = 6u;
 
 struct Standing {
     own: Wide,
     total: Wide,
     envy: Wide,
-    // For EF, EF1, EFX, EFX over valued goods and weighted EF1, the first agent who breaks it.
+    // For EF, EF1, EFX, EFX over valued goods, weighted EF1 and weighted EF, the first agent who breaks it.
     first: array<u32, TESTS>,
     envied: u32,
     best_outside: u32,
-    padding: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
@@ -25,8 +24,8 @@ struct Standing {
 @group(0) @binding(5) var<storage> weights: array<u32>;
 @group(0) @binding(6) var<storage, read_write> standings: array<Standing>;
 
-// The five tests, then the most envied agent.
-var<workgroup> first: array<atomic<u32>, 6>;
+// The tests, then the most envied agent.
+var<workgroup> first: array<atomic<u32>, 7>;
 // The two words of the row's sum, then the best good outside the agent's own bundle.
 var<workgroup> share: array<atomic<u32>, 3>;
 
@@ -56,28 +55,38 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     if params.plain != 0u && lane < params.width {
         add_to_share(row, lane, column_of[agent]);
     }
-    var own = Wide();
+    var own = EMPTY;
     if column_of[agent] != NONE {
-        own = table[row * params.width + column_of[agent]].sum;
+        own = table[row * params.width + column_of[agent]];
     }
     var envy = Wide();
     var envied = NONE;
     for (var column = lane; column < params.columns; column += GROUP) {
         let cell = table[row * params.width + column];
         let other = holders[column];
-        if less(own, cell.sum) {
-            let gap = subtract(cell.sum, own);
+        // Envy is of a bundle that is worth more, or that costs less. Goods leave the larger one.
+        var more = cell;
+        var lesser_sum = own.sum;
+        if params.chores != 0u {
+            more = own;
+            lesser_sum = cell.sum;
+        }
+        if less(lesser_sum, more.sum) {
+            let gap = subtract(more.sum, lesser_sum);
             atomicMin(&first[0], other);
-            if less(widen(cell.largest), gap) { atomicMin(&first[1], other); }
-            if less(widen(cell.least), gap) { atomicMin(&first[2], other); }
-            if less(widen(cell.under_least_positive + 1u), gap) { atomicMin(&first[3], other); }
+            if less(widen(more.largest), gap) { atomicMin(&first[1], other); }
+            if less(widen(more.least), gap) { atomicMin(&first[2], other); }
+            if less(widen(more.under_least_positive + 1u), gap) { atomicMin(&first[3], other); }
             if less(envy, gap) {
                 envy = gap;
                 envied = other;
             }
         }
-        if params.weighted != 0u && product_less(own, weights[other], subtract(cell.sum, widen(cell.largest)), weights[agent]) {
-            atomicMin(&first[4], other);
+        if params.weighted != 0u && product_less(own.sum, weights[other], cell.sum, weights[agent]) {
+            atomicMin(&first[5], other);
+            if product_less(own.sum, weights[other], subtract(cell.sum, widen(cell.largest)), weights[agent]) {
+                atomicMin(&first[4], other);
+            }
         }
     }
     let largest = group_largest(lane, envy);
@@ -87,10 +96,13 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     workgroupBarrier();
     if lane == 0u {
         let total = Wide(atomicLoad(&share[0]), atomicLoad(&share[1]));
-        var standing = Standing(own, total, largest, array<u32, TESTS>(), atomicLoad(&first[TESTS]), atomicLoad(&share[2]), 0u);
+        var standing = Standing(own.sum, total, largest, array<u32, TESTS>(), atomicLoad(&first[TESTS]), atomicLoad(&share[2]));
         if params.plain == 0u {
             standing.total = shares[row].sum;
             standing.best_outside = shares[row].largest;
+        }
+        if params.chores != 0u {
+            standing.best_outside = own.largest;
         }
         for (var test = 0u; test < TESTS; test++) {
             standing.first[test] = atomicLoad(&first[test]);

@@ -1,6 +1,6 @@
 // Turns rows of the envy table into part of a block of edge lengths: minus the envy, scaled.
 
-struct Params { rows: u32, width: u32, columns: u32, table_row: u32, block_row: u32, first_agent: u32, first_other: u32, scale: u32, wide: u32, row_pitch: u32, column_pitch: u32 }
+struct Params { rows: u32, width: u32, columns: u32, table_row: u32, block_row: u32, first_agent: u32, first_other: u32, scale: u32, wide: u32, row_pitch: u32, column_pitch: u32, chores: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage> table: array<Summary>;
@@ -22,7 +22,8 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
         return;
     }
     let own = worth(row, params.first_agent + row);
-    let length = times(subtract(own, worth(row, params.first_other + index % params.width)), params.scale);
+    let theirs = worth(row, params.first_other + index % params.width);
+    let length = times(select(subtract(own, theirs), subtract(theirs, own), params.chores != 0u), params.scale);
     let cell = (params.block_row + row) * params.row_pitch + index % params.width * params.column_pitch;
     lengths[cell << params.wide] = length.x;
     if params.wide != 0u {

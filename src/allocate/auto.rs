@@ -16,21 +16,20 @@ const TRIAL_WORK: u64 = 2_000_000_000;
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
     let run = |method| engine.allocate_with(instance, method, options);
     let cells = instance.values().len();
-    let (outcome, reason) = if let Some(kind) = instance.capacity_constraint() {
+    let is_weighted = instance.unequal_shares().is_some();
+    let (outcome, reason) = if instance.is_chores() {
+        for_chores(engine, instance, options)?
+    } else if let Some(kind) = instance.capacity_constraint().filter(|_| is_weighted) {
+        (run(Method::RoundRobin)?, format!("the instance has unequal shares and {kind}"))
+    } else if let Some(kind) = instance.capacity_constraint() {
         match options.for_payments.then(|| rounds_that_fit(engine, instance)).transpose()?.flatten()
         {
             Some(outcome) => {
                 (outcome, format!("payments were asked for, and its result fits the {kind}"))
             }
             None if options.for_payments => {
-                let outcome = for_money::payable(engine, instance, run(Method::FairAssignment)?)?;
-                let reason = match outcome.method {
-                    Method::Welfare => {
-                        "payments were asked for, and fair-assignment's result has none".into()
-                    }
-                    _ => format!("the instance has {kind}"),
-                };
-                (outcome, reason)
+                let reason = format!("the instance has {kind}");
+                payable(engine, instance, (run(Method::FairAssignment)?, reason))?
             }
             None => (run(Method::FairAssignment)?, format!("the instance has {kind}")),
         }
@@ -39,9 +38,9 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
             run(Method::MatchingRounds)?,
             "payments were asked for, and it keeps each within the value of one good".into(),
         )
-    } else if common_prices(instance).is_ok() {
+    } else if !is_weighted && common_prices(instance).is_ok() {
         (run(Method::Restricted)?, "all who value a good value it alike".into())
-    } else if instance.agents() == 2 {
+    } else if !is_weighted && instance.agents() == 2 {
         (run(Method::AdjustedWinner)?, "there are two agents".into())
     } else if instance.agents() <= SURE_AGENTS
         && instance.goods() <= SURE_GOODS
@@ -49,14 +48,49 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     {
         (run(Method::Market)?, "it is both fair and efficient for any values".into())
     } else if cells <= TRIED_CELLS
-        && (instance.unequal_shares().is_some()
-            || market::settles_quickly(engine, instance, TRIAL_WORK)?)
+        && (is_weighted || market::settles_quickly(engine, instance, TRIAL_WORK)?)
     {
         (run(Method::Market)?, "it is both fair and efficient, and settled quickly".into())
     } else {
         (run(Method::RoundRobin)?, "the instance is too large for market to be quick".into())
     };
     Ok(Outcome { reason: Some(reason), ..outcome })
+}
+
+fn for_chores(
+    engine: &Engine,
+    instance: &Instance,
+    options: &Options,
+) -> Result<(Outcome, String)> {
+    let (method, reason) = match instance.capacity_constraint() {
+        Some(kind) => (Method::RoundRobin, format!("these are chores with {kind}")),
+        None if options.for_payments => {
+            (Method::MatchingRounds, "payments were asked for, and it keeps them small".into())
+        }
+        None if instance.agents() == 2 && !instance.has_conflicts() => {
+            (Method::AdjustedWinner, "there are two agents".into())
+        }
+        None => (Method::RoundRobin, "it is quick and fair for any chores".into()),
+    };
+    let choice = (engine.allocate_with(instance, method, options)?, reason);
+    if options.for_payments && instance.is_constrained() {
+        payable(engine, instance, choice)
+    } else {
+        Ok(choice)
+    }
+}
+
+/// The choice, or another where that has no payments.
+fn payable(
+    engine: &Engine,
+    instance: &Instance,
+    (fair, reason): (Outcome, String),
+) -> Result<(Outcome, String)> {
+    let (first, outcome) = (fair.method, for_money::payable(engine, instance, fair)?);
+    Ok(match outcome.method == first {
+        true => (outcome, reason),
+        false => (outcome, format!("payments were asked for, and the result of {first} has none")),
+    })
 }
 
 /// Matching rounds knows no constraints, but its even bundles often respect them. A quota only

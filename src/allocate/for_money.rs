@@ -1,8 +1,8 @@
 //! Allocations that suit the money that is to follow.
 
 use super::start::Start;
-use super::{Method, Options, Outcome};
-use crate::assign::{envy, ties};
+use super::{Method, Options, Outcome, lottery};
+use crate::assign::ties;
 use crate::engine::Engine;
 use crate::fairness::Property;
 use crate::fairness::envy_graph::EnvyGraph;
@@ -15,6 +15,12 @@ pub(crate) fn highest_welfare(
     instance: &Instance,
     options: &Options,
 ) -> Result<Outcome> {
+    if options.lottery {
+        let divide = |drawn: &Instance, options: &Options| highest_welfare(engine, drawn, options);
+        return lottery::allocate(instance, Method::Welfare, options, divide);
+    }
+    // The transfers see to the shares.
+    let instance = &instance.without_shares();
     let mut outcome = match instance.has_clashes() {
         true => searched(engine, instance, options)?,
         false => engine.allocate_with(instance, Method::Welfare, options)?,
@@ -47,11 +53,10 @@ pub(super) fn payable(engine: &Engine, instance: &Instance, fair: Outcome) -> Re
     }
     let allocation = engine.reassign(instance, &fair.allocation)?;
     if is_payable(&allocation)? {
-        let bundles = (0..instance.agents()).map(|agent| allocation.held(agent).to_vec()).collect();
-        let mut guarantees = fair.guarantees;
-        guarantees.retain(|&one| one == Property::Feasible || envy::is_fair(instance, &bundles));
-        guarantees.push(Property::EnvyFreeable);
-        return Ok(Outcome { allocation, guarantees, ..fair });
+        let hoped = [&fair.guarantees[..], &[Property::EnvyFreeable]].concat();
+        let mut outcome = Outcome { allocation, prices: None, ..fair };
+        outcome.verify(engine, instance, &hoped)?;
+        return Ok(outcome);
     }
     if instance.has_clashes() {
         return Ok(fair);

@@ -2,7 +2,6 @@
 //! order, divided, and put back.
 
 use super::{Method, Options, Outcome, WorstOff, unsuitable};
-use crate::engine::Engine;
 use crate::model::{Allocation, Error, Instance, Names, Random, Result};
 use std::hash::{BuildHasher, RandomState};
 
@@ -11,11 +10,12 @@ const DRAWN_SEEDS: u64 = 1_000_000_000_000;
 /// Clear of the streams from which instances are generated, which may have the same seed.
 const STREAM: u64 = 1 << 63;
 
+/// What `divide` makes of the instance in a drawn order.
 pub(super) fn allocate(
-    engine: &Engine,
     instance: &Instance,
     method: Method,
     options: &Options,
+    divide: impl FnOnce(&Instance, &Options) -> Result<Outcome>,
 ) -> Result<Outcome> {
     if matches!(method, Method::Connected | Method::CutAndChoose) {
         let why = "cuts the goods in their order, so it takes no lottery";
@@ -29,7 +29,7 @@ pub(super) fn allocate(
     let seed = options.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % DRAWN_SEEDS);
     let draw = Draw::new(instance, seed);
     let options = options.clone().with_seed(seed).with_lottery(false);
-    match engine.allocate_with(&draw.shuffled(instance)?, method, &options) {
+    match divide(&draw.shuffled(instance)?, &options) {
         Ok(outcome) => Ok(Outcome { lottery: Some(seed), ..draw.restored(outcome) }),
         Err(Error::Unmet(mut shortfall)) => {
             shortfall.agents = originals(&shortfall.agents, &draw.agents);
@@ -61,12 +61,7 @@ impl Draw {
         };
         let agent_names = names(&instance.agent_names, &self.agents);
         let good_names = names(&instance.good_names, &self.goods);
-        let shuffled = instance.recast(agent_names, good_names, &self.agents, &self.goods)?;
-        let shuffled = shuffled.with_chores(instance.is_chores());
-        match instance.shares() {
-            Some(shares) => shuffled.with_shares(self.agents.iter().map(|&agent| shares[agent])),
-            None => Ok(shuffled),
-        }
+        instance.recast(agent_names, good_names, &self.agents, &self.goods)
     }
 
     fn restored(&self, outcome: Outcome) -> Outcome {

@@ -1,5 +1,6 @@
+use crate::engine::Engine;
 use crate::fairness::Property;
-use crate::model::{Allocation, Fraction, Instance, named_enum};
+use crate::model::{Allocation, Fraction, Instance, Result, named_enum};
 use crate::search::{Search, default_effort};
 
 named_enum! {
@@ -154,9 +155,9 @@ pub struct Outcome {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct WorstOff {
-    /// The lowest utility among the agents who are not set aside.
+    /// The lowest utility among the agents who are not set aside, or with chores the highest cost.
     pub minimum: u64,
-    /// No feasible allocation has a higher minimum. Where the two are equal, it is proved the best.
+    /// No feasible allocation does better than this. Where the two are equal, it is proved the best.
     pub bound: u64,
     /// The agents who value nothing that they could be given.
     pub set_aside: Vec<usize>,
@@ -164,7 +165,8 @@ pub struct WorstOff {
 
 impl Outcome {
     pub(super) fn new(instance: &Instance, method: Method, allocation: Allocation) -> Self {
-        use Property::{Ef1, EfxPositive, EnvyFreeable, Feasible, Fpo, Po};
+        use Property::{Ef1, EfxPositive, EnvyFreeable, Feasible, Fpo, Po, Wef1};
+        let ef1 = if instance.unequal_shares().is_some() { Wef1 } else { Ef1 };
         let guarantees = match (method, instance.capacity_constraint()) {
             (Method::Fairest | Method::Nash | Method::Leximin, _) => Vec::new(),
             (Method::Welfare, Some(_)) => vec![Feasible, Po],
@@ -175,8 +177,8 @@ impl Outcome {
             (
                 Method::CutAndChoose | Method::Connected | Method::RoundRobin | Method::Identical,
                 _,
-            ) => vec![Ef1],
-            (Method::AdjustedWinner | Method::Market, _) => vec![Ef1, Po, Fpo],
+            ) => vec![ef1],
+            (Method::AdjustedWinner | Method::Market, _) => vec![ef1, Po, Fpo],
             (Method::Restricted, _) => vec![Ef1, EfxPositive, Po],
             (Method::RestrictedMatching | Method::RestrictedWeighted, _) => vec![Ef1, Po],
             (Method::MatchingRounds, _) => vec![Ef1, EnvyFreeable],
@@ -205,6 +207,21 @@ impl Outcome {
         let mut outcome = Self { search: Some(search), ..Self::new(instance, method, allocation) };
         outcome.guarantee(guarantees);
         outcome
+    }
+
+    /// Guarantees those of `hoped` that the checker finds, and none of the rest of them.
+    pub(super) fn verify(
+        &mut self,
+        engine: &Engine,
+        instance: &Instance,
+        hoped: &[Property],
+    ) -> Result<()> {
+        let fairness = engine.check_directly(instance, &self.allocation, hoped, None)?;
+        self.guarantees.retain(|property| !hoped.contains(property));
+        self.guarantee(
+            hoped.iter().copied().filter(|&one| fairness.holds(one) == Some(true)).collect(),
+        );
+        Ok(())
     }
 
     pub(super) fn guarantee(&mut self, more: Vec<Property>) {

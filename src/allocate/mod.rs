@@ -3,6 +3,7 @@
 mod adjusted_winner;
 mod auto;
 mod batch;
+mod chores;
 mod connected;
 mod cut_and_choose;
 mod fair_assignment;
@@ -20,6 +21,7 @@ mod restricted_matching;
 mod restricted_weighted;
 mod round_robin;
 mod start;
+mod support;
 mod welfare;
 
 pub use batch::{Batch, BatchOutcome, Experiment, Totals};
@@ -30,6 +32,7 @@ pub(crate) use fairest::fairer;
 pub(crate) use for_money::highest_welfare;
 
 use crate::engine::Engine;
+use crate::fairness::Property;
 use crate::model::{Allocation, Error, Instance, Result};
 
 impl Engine {
@@ -66,37 +69,31 @@ impl Engine {
         options: &Options,
     ) -> Result<Outcome> {
         if options.lottery {
-            return lottery::allocate(self, instance, method, options);
+            let divide =
+                |drawn: &Instance, options: &Options| self.allocate_with(drawn, method, options);
+            return lottery::allocate(instance, method, options, divide);
         }
-        let obeys_capacities = matches!(
-            method,
-            Method::Auto
-                | Method::Welfare
-                | Method::RoundRobin
-                | Method::FairAssignment
-                | Method::Fairest
-                | Method::Nash
-                | Method::Leximin
-                | Method::Maximin
-        );
-        if let Some(kind) = instance.capacity_constraint().filter(|_| !obeys_capacities) {
-            return Err(unsuitable(
-                method,
-                format!("does not handle {kind}"),
-                Method::FairAssignment,
-            ));
-        }
-        if options.order.is_some() && method != Method::RoundRobin {
-            return Err(unsuitable(method, "takes no order of agents", Method::RoundRobin));
-        }
+        support::require(instance, method, options)?;
         instance.validate_forced()?;
         let reads_on_device = matches!(
             method,
             Method::Welfare | Method::CutAndChoose | Method::AdjustedWinner | Method::Connected
         );
-        if !reads_on_device || instance.is_constrained() {
+        if !reads_on_device || instance.is_constrained() || instance.is_chores() {
             instance.cells.fetch()?;
         }
+        let mut outcome = match instance.is_chores() {
+            true => chores::allocate(self, instance, method, options)?,
+            false => self.divide(instance, method, options)?,
+        };
+        // With shares, `wef1` is judged by them, and not by the quotas that the method weighed.
+        if instance.shares().is_some() && instance.unequal_shares().is_none() {
+            outcome.guarantees.retain(|&property| property != Property::Wef1);
+        }
+        Ok(outcome)
+    }
+
+    fn divide(&self, instance: &Instance, method: Method, options: &Options) -> Result<Outcome> {
         let allocation = match method {
             Method::Auto => return auto::allocate(self, instance, options),
             Method::Market => return market::allocate(self, instance),

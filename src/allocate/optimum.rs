@@ -6,8 +6,11 @@ use crate::assign::leftovers::Reply;
 use crate::assign::{self, Bundles, leftovers};
 use crate::engine::Engine;
 use crate::fairness::Property;
-use crate::model::{Allocation, Instance, Result};
-use crate::search::{Candidate, Goal, Measure, Search, Searcher};
+use crate::model::{Allocation, Error, Instance, Result};
+use crate::search::{Candidate, Goal, Measure, Search, Searcher, is_searchable};
+
+/// Up to this size, `leximin` also starts from `maximin` where it cannot search.
+const MAXIMIN_CELLS: usize = 1_000_000;
 
 pub(super) fn allocate(
     engine: &Engine,
@@ -16,7 +19,16 @@ pub(super) fn allocate(
     options: &Options,
 ) -> Result<Outcome> {
     let measure = if method == Method::Nash { Measure::Nash } else { Measure::Leximin };
-    let start = Start::new(engine, instance, options)?;
+    let mut start = Start::new(engine, instance, options)?;
+    if method == Method::Leximin
+        && !is_searchable(instance)
+        && instance.cell_count() <= MAXIMIN_CELLS
+    {
+        match engine.allocate(instance, Method::Maximin) {
+            Err(Error::Unmet(_)) => {}
+            lifted => start.known.push(Candidate::new(instance, lifted?)),
+        }
+    }
     let mut searcher = Searcher::new(engine, options.effort_for(instance));
     let found = searcher.best(&Goal::new(instance, measure), &start.known, 1)?;
     let Some(mut best) = found.best else { return Err(start.failure(instance, found.proved)) };

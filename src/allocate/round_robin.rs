@@ -22,7 +22,9 @@ pub(super) fn allocate(
         return with_capacities(engine, instance, &order, false).map(Allocation::from_lists);
     }
     let mut owners = vec![NONE; instance.goods()];
-    if let Some(ranking) = shared_ranking(instance) {
+    if instance.unequal_shares().is_none()
+        && let Some(ranking) = shared_ranking(instance)
+    {
         ranking
             .iter()
             .zip(order.iter().cycle())

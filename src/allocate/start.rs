@@ -11,7 +11,7 @@ const MARKET_CELLS: usize = 100_000_000;
 
 pub(super) struct Start {
     pub known: Vec<Candidate>,
-    /// How each of them came about.
+    /// How they came about, where that brings guarantees.
     outcomes: Vec<Outcome>,
     /// Set if `auto` found no way round the clashes. The search still may.
     unmet: Option<Box<Shortfall>>,
@@ -31,6 +31,14 @@ impl Start {
             && !instance.is_chores();
         if was_too_large && instance.values().len() <= MARKET_CELLS {
             start.add(instance, engine.allocate_with(instance, Method::Market, options)?);
+        }
+        // For shares or payments, `auto` may leave out goods that could be given.
+        let may_leave_out = first.method != Method::FairAssignment && !instance.is_chores();
+        if may_leave_out && instance.capacity_constraint().is_some() {
+            match engine.allocate(&instance.without_shares(), Method::FairAssignment) {
+                Err(Error::Unmet(_)) => {}
+                fullest => start.known.push(Candidate::new(instance, fullest?)),
+            }
         }
         start.add(instance, first);
         Ok(start)

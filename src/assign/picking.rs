@@ -16,7 +16,8 @@ const LOOKAHEAD: usize = 128;
 const SHARED_ROW: usize = 4096;
 
 /// Picks within the constraints, deals what is left, and then meets any demands with the fewest
-/// changes. In a `weighted` sequence, agents get turns in proportion to their quotas.
+/// changes. In a `weighted` sequence, agents get turns in proportion to their quotas. Under
+/// unequal shares, the next turn is always that of the agent with the fewest turns for its share.
 pub(crate) fn with_capacities(
     engine: &Engine,
     instance: &Instance,
@@ -71,22 +72,32 @@ pub(crate) fn pick(
         .iter()
         .map(|&agent| (agent, Wishlist::new(fair_share.min(instance.room(agent)))))
         .collect();
-    let widest = order.iter().map(|&agent| instance.room(agent)).max().unwrap_or(0);
+    let pace = |agent| if weighted { instance.room(agent) } else { instance.share(agent) as usize };
+    let widest = order.iter().map(|&agent| pace(agent)).max().unwrap_or(0);
+    let mut places = vec![0; order.len()];
+    order.iter().enumerate().for_each(|(place, &agent)| places[agent] = place);
+    let has_shares = instance.unequal_shares().is_some();
     let mut finished: Vec<bool> =
         (0..order.len()).map(|agent| instance.room(agent) == bundles[agent].len()).collect();
-    for round in 0usize.. {
+    let mut round = 0;
+    for pass in 0usize.. {
         active.retain(|&(agent, _)| !finished[agent]);
         if active.is_empty() || stock.count == 0 {
             break;
         }
-        if active.len() > 16 || round.is_multiple_of(1024) {
+        if active.len() > 16 || pass.is_multiple_of(1024) {
             engine.progress("round-robin", instance.goods() - stock.count, instance.goods())?;
+        }
+        if has_shares {
+            let turns = |one: usize, other: usize| (bundles[one].len() * pace(other), places[one]);
+            active.sort_by(|a, b| turns(a.0, b.0).cmp(&turns(b.0, a.0)));
+            // Rounds in which nobody's turn has come are skipped.
+            round = (bundles[active[0].0].len() * widest).div_ceil(pace(active[0].0));
         }
         for turn in 0..active.len() {
             let (agent, row) = (active[turn].0, instance.row(active[turn].0));
             // A forced good counts as a turn taken.
-            let pace = if weighted { instance.room(agent) } else { widest };
-            if stock.count == 0 || bundles[agent].len() * widest > round * pace {
+            if stock.count == 0 || bundles[agent].len() * widest > round * pace(agent) {
                 continue;
             }
             if row.len() >= SHARED_ROW && !active[turn].1.is_ready(row, &stock) {
@@ -111,6 +122,7 @@ pub(crate) fn pick(
                 stock.remove(good);
             }
         }
+        round += 1;
     }
     Ok(bundles)
 }

@@ -1,9 +1,8 @@
 use super::envy_graph::EnvyGraph;
-use super::{Certificate, Envy, Fairness, Property, Witness, efficiency, first_breach};
+use super::one_pass::WEIGHTED;
+use super::{Certificate, Fairness, Property, Witness, efficiency, first_breach};
 use crate::engine::Engine;
-use crate::kernels::EnvyCell;
-use crate::kernels::standings::{Standing, standings};
-use crate::model::{Allocation, Instance, NONE, Result};
+use crate::model::{Allocation, Instance, Result};
 use std::collections::BTreeMap;
 
 /// Up to this size, efficiency and envy-freeability cost little beside the rest of a job.
@@ -13,7 +12,8 @@ const CHEAP_CELLS: usize = 4_000_000;
 impl Engine {
     /// Decides which properties an allocation has (Theorems 1 to 3). It may be partial.
     ///
-    /// `feasible` is decided where there are constraints, and `wef1` where quotas differ. `fpo`
+    /// `feasible` is decided where there are constraints, `wef1` where quotas differ, and that
+    /// with `wef` and `wprop` where there are shares. `fpo`
     /// and `envy_freeable` are decided up to 1,000 agents and 4 million cells, and `po` wherever
     /// it follows from `fpo` or the values are restricted additive. For what takes a search,
     /// see [`check_with`](Self::check_with).
@@ -58,8 +58,9 @@ impl Engine {
                 first_breach(instance, allocation).map(Witness::Breach),
             );
         }
-        if asked(Property::Wef1) && !instance.quotas_differ() {
-            verdicts.insert(Property::Wef1, verdicts[&Property::Ef1].clone());
+        for (weighted, plain) in WEIGHTED.into_iter().filter(|&(weighted, _)| asked(weighted)) {
+            let same = verdicts[&plain].clone();
+            verdicts.entry(weighted).or_insert(same);
         }
         if on_host && certificate.is_some_and(|claim| claim.proves(instance, allocation)) {
             verdicts.extend([(Property::Po, None), (Property::Fpo, None)]);
@@ -76,64 +77,6 @@ impl Engine {
         }
         Ok(fairness)
     }
-
-    /// The properties that one pass over the values decides.
-    pub(crate) fn check_envy(
-        &self,
-        instance: &Instance,
-        allocation: &Allocation,
-    ) -> Result<Fairness> {
-        use Property::{Complete, Ef, Ef1, Efx, EfxPositive, Prop, Prop1, Wef1};
-        allocation.validate(instance)?;
-        let mut standings = standings(self, instance, allocation)?;
-        super::timetable::cap_shares(instance, &mut standings);
-        let envy = |agent: usize, other: u32, property| -> Result<Envy> {
-            let row = instance.cells.row_alone(agent, instance.goods())?;
-            let goods = allocation.bundle(other as usize);
-            let good = match property {
-                Ef1 | Wef1 => goods.min_by_key(|&good| !row[good]),
-                Efx => goods.min_by_key(|&good| row[good]),
-                EfxPositive => goods.filter(|&good| row[good] > 0).min_by_key(|&good| row[good]),
-                _ => None,
-            };
-            let values = allocation.bundle(other as usize).map(|good| row[good]);
-            let theirs = EnvyCell::of(values, instance.room(agent)).sum;
-            Ok(Envy { agent, other: other as usize, own: standings[agent].own, theirs, good })
-        };
-        let mut verdicts = BTreeMap::new();
-        let unallocated = allocation.first_unallocated(instance.goods());
-        verdicts.insert(Complete, unallocated.map(Witness::Unallocated));
-        let tests =
-            [Ef, Ef1, Efx, EfxPositive].into_iter().chain(instance.quotas_differ().then_some(Wef1));
-        for (test, property) in tests.enumerate() {
-            let agent = standings.iter().position(|standing| standing.first[test] != NONE);
-            let found = agent.map(|agent| envy(agent, standings[agent].first[test], property));
-            verdicts.insert(property, found.transpose()?.map(Witness::Envy));
-        }
-        for (property, extra_goods) in [(Prop, 0), (Prop1, 1)] {
-            let below =
-                |(agent, &Standing { own, total, best_outside, .. }): (usize, &Standing)| {
-                    let reach = u128::from(own) + extra_goods * u128::from(best_outside);
-                    (reach * (standings.len() as u128) < total.into()).then_some(
-                        Witness::BelowShare { agent, own, total, best_missing: best_outside },
-                    )
-                };
-            verdicts.insert(property, standings.iter().enumerate().find_map(below));
-        }
-        let most_envious = (0..standings.len())
-            .filter(|&agent| standings[agent].envy > 0)
-            .min_by_key(|&agent| !standings[agent].envy);
-        Ok(Fairness {
-            verdicts,
-            utilities: standings.iter().map(|standing| standing.own).collect(),
-            totals: standings.iter().map(|standing| standing.total).collect(),
-            maximin_shares: None,
-            largest_envy: most_envious
-                .map(|agent| envy(agent, standings[agent].envied, Ef))
-                .transpose()?,
-            unit: instance.unit(),
-        })
-    }
 }
 
 fn decide_efficiency(
@@ -144,7 +87,7 @@ fn decide_efficiency(
     verdicts: &mut BTreeMap<Property, Option<Witness>>,
 ) -> Result<()> {
     // With restricted values, an allocation that wastes nothing has the highest welfare.
-    let restricted = efficiency::is_restricted(instance);
+    let restricted = !instance.is_chores() && efficiency::is_restricted(instance);
     if !restricted && !thorough {
         return Ok(());
     }

@@ -2,6 +2,7 @@
 //!
 //! An allocation is fPO if and only if the agents have positive rates at which each good is held
 //! by an agent with the largest rate × value. The search for them is sequential, on the host.
+//! For chores, holder and taker trade places in every ratio.
 
 use super::{Transfer, find_cycle};
 use crate::engine::Engine;
@@ -40,6 +41,16 @@ impl Offer {
         });
         offers.fold(Self::NOTHING, |best, offer| if offer.beats(&best) { offer } else { best })
     }
+}
+
+/// The best offer that `taker` has for a good of `holder`'s, or for being spared a chore.
+fn best_offer(instance: &Instance, taker: usize, holder: usize, bundle: &[u32]) -> Offer {
+    let (taking, holding) = (instance.row(taker), instance.row(holder));
+    if !instance.is_chores() {
+        return Offer::best(taking, holding, bundle);
+    }
+    let is_open = |&chore: &u32| !instance.is_conflict(taker, chore as usize);
+    Offer::best(holding, taking, &Vec::from_iter(bundle.iter().copied().filter(is_open)))
 }
 
 /// Prices the goods that have no price yet, and says whether the row agrees with the rest.
@@ -98,21 +109,21 @@ pub(crate) fn common_prices(instance: &Instance) -> Result<Vec<u32>, (usize, [us
     Ok(prices)
 }
 
-/// A good that someone values and that is unallocated or worth nothing to its holder.
+/// A good that someone values and that is unallocated or worth nothing to its holder, or a chore
+/// that costs its holder something and someone else nothing.
 pub(crate) fn waste(instance: &Instance, allocation: &Allocation) -> Option<Transfer> {
-    let mut idle: Vec<_> =
-        allocation.unallocated(instance).into_iter().map(|good| (good, None)).collect();
+    let chores = instance.is_chores();
+    let unallocated = if chores { Vec::new() } else { allocation.unallocated(instance) };
+    let mut idle: Vec<_> = unallocated.into_iter().map(|good| (good, None)).collect();
     for agent in 0..instance.agents() {
-        idle.extend(
-            allocation
-                .bundle(agent)
-                .filter(|&good| instance.row(agent)[good] == 0)
-                .map(|good| (good, Some(agent))),
-        );
+        let unwanted = |&good: &usize| (instance.row(agent)[good] > 0) == chores;
+        idle.extend(allocation.bundle(agent).filter(unwanted).map(|good| (good, Some(agent))));
     }
     idle.sort_unstable();
     (0..instance.agents()).find_map(|to| {
-        let &(good, from) = idle.iter().find(|(good, _)| instance.row(to)[*good] > 0)?;
+        let suits =
+            |good| (instance.row(to)[good] > 0) != chores && !instance.is_conflict(to, good);
+        let &(good, from) = idle.iter().find(|(good, _)| suits(*good))?;
         Some(Transfer { good, from, to, part: Fraction(Fraction::ratio(1, 1)) })
     })
 }
@@ -126,10 +137,10 @@ pub(crate) fn rates(
 ) -> Result<Result<Vec<Fraction>, Vec<Transfer>>> {
     let agents = instance.agents();
     let offers_of = |holder: usize| -> Vec<(usize, Offer, f64)> {
-        let (row, bundle) = (instance.row(holder), allocation.held(holder));
+        let bundle = allocation.held(holder);
         let takers =
             (0..if bundle.is_empty() { 0 } else { agents }).filter(|&taker| taker != holder);
-        (takers.map(|taker| (taker, Offer::best(instance.row(taker), row, bundle))))
+        (takers.map(|taker| (taker, best_offer(instance, taker, holder, bundle))))
             .filter(|(_, offer)| offer.taker_value > 0)
             .map(|(taker, offer)| {
                 (taker, offer, (f64::from(offer.taker_value) / f64::from(offer.holder_value)).ln())

@@ -40,7 +40,7 @@ impl Verdicts {
 impl Engine {
     /// The verdicts on many allocations of one instance, without witnesses.
     ///
-    /// They take a few dispatches in all, unless the instance has capacities, or more than
+    /// They take a few dispatches in all, unless the instance has capacities, chores, or more than
     /// 8,192 agents and goods together. Then each is checked in turn.
     ///
     /// ```
@@ -57,7 +57,7 @@ impl Engine {
         allocations: &[Allocation],
     ) -> Result<Vec<Verdicts>> {
         let shape = Shape { agents: instance.agents(), goods: instance.goods() };
-        if instance.capacity_constraint().is_some() || !shape.is_small() {
+        if instance.capacity_constraint().is_some() || instance.is_chores() || !shape.is_small() {
             return allocations
                 .iter()
                 .map(|allocation| self.verdicts(instance, allocation))

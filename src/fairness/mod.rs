@@ -6,6 +6,7 @@ pub(crate) mod efficiency;
 pub(crate) mod envy_graph;
 mod feasibility;
 mod many;
+mod one_pass;
 mod prices;
 mod timetable;
 mod witness;
@@ -23,6 +24,7 @@ named_enum! {
     /// Something that an allocation may satisfy.
     ///
     /// An agent with quota `k` values any bundle at its best `k` goods, in every definition.
+    /// With chores, less is better, and what is removed is a chore of the agent's own.
     Property, "property" {
         /// Every good is held by someone.
         Complete = "complete",
@@ -36,7 +38,7 @@ named_enum! {
         Efx = "efx",
         /// Any envy ends when any one good that the envious agent values is removed.
         EfxPositive = "efx_positive",
-        /// EF1 with each bundle's worth divided by its holder's quota.
+        /// EF1 with each bundle's worth divided by its holder's share, or without shares by its quota.
         Wef1 = "wef1",
         /// Proportional: each of `n` agents gets `1/n` of what all the goods are worth to them.
         Prop = "prop",
@@ -69,6 +71,7 @@ pub struct Fairness {
     pub(crate) maximin_shares: Option<Vec<u64>>,
     largest_envy: Option<Envy>,
     unit: Unit,
+    chores: bool,
 }
 
 impl Fairness {
@@ -87,7 +90,7 @@ impl Fairness {
         self.verdicts.iter().map(|(&property, witness)| (property, witness.is_none()))
     }
 
-    /// What each agent's own bundle is worth to them.
+    /// What each agent's own bundle is worth to them, or with chores what it costs them.
     pub fn utilities(&self) -> &[u64] {
         &self.utilities
     }
@@ -97,9 +100,10 @@ impl Fairness {
         self.utilities.iter().sum()
     }
 
-    /// The smallest utility.
+    /// The smallest utility, or with chores the largest cost.
     pub fn egalitarian_welfare(&self) -> u64 {
-        self.utilities.iter().copied().min().unwrap_or(0)
+        let all = self.utilities.iter().copied();
+        if self.chores { all.max() } else { all.min() }.unwrap_or(0)
     }
 
     /// The geometric mean of the utilities, as an amount and not as a count of the unit.

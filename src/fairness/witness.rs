@@ -10,16 +10,16 @@ pub enum Witness {
     Breach(Breach),
     /// Envy that the property does not allow.
     Envy(Envy),
-    /// An agent who gets less than their share.
+    /// An agent who gets less than their share, or with chores does more.
     #[non_exhaustive]
     BelowShare {
         /// The agent.
         agent: usize,
         /// What their bundle is worth to them.
         own: u64,
-        /// Their share times the number of agents.
+        /// What the whole is worth to them: an equal share times the number of agents.
         total: u64,
-        /// The value of the best good that they lack.
+        /// The value of the best good that they lack, or the cost of their worst chore.
         best_missing: u32,
     },
     /// Transfers that together help someone and hurt nobody.
@@ -56,6 +56,12 @@ pub struct Envy {
     pub theirs: u64,
     /// Where the property removes a good: the one whose removal fails to end the envy.
     pub good: Option<usize>,
+}
+
+impl Envy {
+    pub(crate) fn size(&self) -> u64 {
+        self.theirs.abs_diff(self.own)
+    }
 }
 
 /// All or part of a good changing hands.

@@ -89,7 +89,7 @@ impl Run<'_> {
         let for_payments = job.options.for_payments || job.wants_payments();
         let options = job.options.clone().with_payments(for_payments);
         let outcome = match job.method().unwrap_or(Method::Auto) {
-            Method::Auto | Method::Fairest if job.pot.is_some() => {
+            Method::Auto | Method::Fairest | Method::Welfare if job.pot.is_some() => {
                 highest_welfare(engine, instance, &options)
             }
             method => engine.allocate_with(instance, method, &options),

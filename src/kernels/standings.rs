@@ -1,6 +1,6 @@
 //! Folds each row of the envy table into the few numbers that decide every fairness property.
 
-use super::envy_table::{Columns, EnvyCell, LANES, Strip, for_each_strip};
+use super::envy_table::{Columns, EnvyCell, LANES, Row, Strip, for_each_strip};
 use super::simd::vectorized;
 use crate::engine::{Cost, Engine, step};
 use crate::model::{Allocation, Instance, NONE, Result};
@@ -16,22 +16,22 @@ pub(crate) struct Standing {
     pub total: u64,
     /// The largest envy, or 0.
     pub envy: u64,
-    /// For EF, EF1, EFX, EFX over valued goods and weighted EF1, the first agent who breaks it.
-    pub first: [u32; 5],
+    /// For EF, EF1, EFX, EFX over valued goods, weighted EF1 and weighted EF, the first agent who
+    /// breaks it.
+    pub first: [u32; 6],
     /// The first agent who is envied the most.
     pub envied: u32,
-    /// The value of the best good that the agent does not hold.
+    /// The value of the best good that the agent does not hold, or the cost of its worst chore.
     pub best_outside: u32,
-    padding: u32,
 }
 
 pub(crate) fn standings(
     engine: &Engine,
     instance: &Instance,
     allocation: &Allocation,
+    weights: Option<&[u32]>,
 ) -> Result<Vec<Standing>> {
     let columns = Columns::new(instance, allocation);
-    let weights = instance.weights();
     step!(
         engine,
         "the fairness check",
@@ -39,33 +39,44 @@ pub(crate) fn standings(
         |stream| on_gpu(stream, instance, &columns, weights),
         {
             let mut standings = vec![Standing::zeroed(); instance.agents()];
-            let plain = !instance.has_copies() && !instance.has_quotas();
+            let plain = !instance.has_copies() && !instance.caps_worths();
             for_each_strip(engine, instance, &columns, &mut standings, |strip, standings| {
-                vectorized!(simd => fold(simd, strip, &columns, standings));
+                match instance.is_chores() {
+                    true => vectorized!(simd => fold::<_, true>(simd, strip, &columns, standings)),
+                    false => {
+                        vectorized!(simd => fold::<_, false>(simd, strip, &columns, standings))
+                    }
+                }
                 for (agent, standing) in strip.agents.clone().zip(standings) {
                     if !plain {
                         (standing.total, standing.best_outside) =
                             constrained_share(instance, allocation, agent);
                     }
+                    if instance.is_chores() {
+                        standing.best_outside =
+                            strip.row(agent).cell(columns.of_agent[agent]).largest;
+                    }
                     if let Some(weights) = weights {
-                        let weighed =
-                            |sum: u64, agent: usize| u128::from(sum) * u128::from(weights[agent]);
-                        let breaks = |(cell, other): &(EnvyCell, &u32)| {
-                            weighed(standing.own, **other as usize)
-                                < weighed(cell.without_best(), agent)
-                        };
-                        standing.first[4] = strip
-                            .row(agent)
-                            .cells()
-                            .zip(&columns.holders)
-                            .find(breaks)
-                            .map_or(NONE, |(_, &other)| other);
+                        weigh(&strip.row(agent), &columns, weights, standing);
                     }
                 }
             })?;
             Ok(standings)
         },
     )
+}
+
+/// Runs the two weighted tests.
+fn weigh(row: &Row, columns: &Columns, weights: &[u32], standing: &mut Standing) {
+    let weighed = |sum: u64, agent: usize| u128::from(sum) * u128::from(weights[agent]);
+    for (cell, &other) in row.cells().zip(&columns.holders) {
+        let own = weighed(standing.own, other as usize);
+        for (first, theirs) in standing.first[4..].iter_mut().zip([cell.without_best(), cell.sum]) {
+            if own < weighed(theirs, row.agent) {
+                *first = other.min(*first);
+            }
+        }
+    }
 }
 
 /// Sixteen 64-bit numbers, in halves.
@@ -94,22 +105,35 @@ impl<S: Simd> Wide<S> {
     }
 }
 
-/// The standings of a strip's agents, as if there were no copies and no quotas.
+/// The standings of a strip's agents, as if there were no copies and no quotas. With chores, the
+/// two bundles trade places in every test.
 #[inline(always)]
-fn fold<S: Simd>(simd: S, strip: &Strip, columns: &Columns, standings: &mut [Standing]) {
+fn fold<S: Simd, const CHORES: bool>(
+    simd: S,
+    strip: &Strip,
+    columns: &Columns,
+    standings: &mut [Standing],
+) {
     let load = |lanes: [u32; LANES]| u32x16::load_array(simd, lanes);
     let (none, agents) =
         (load([NONE; LANES]), load(std::array::from_fn(|lane| (strip.agents.start + lane) as u32)));
-    let mut owns = [0; LANES];
-    owns.iter_mut()
-        .zip(strip.agents.clone())
-        .for_each(|(own, agent)| *own = strip.row(agent).worth(columns.of_agent[agent]));
+    let mut cells = [EnvyCell::default(); LANES];
+    for (cell, agent) in cells.iter_mut().zip(strip.agents.clone()) {
+        *cell = strip.row(agent).cell(columns.of_agent[agent]);
+    }
+    let owns = cells.map(|cell| cell.sum);
+    let own_allowances = [
+        [0; LANES],
+        cells.map(|cell| cell.largest),
+        cells.map(|cell| cell.smallest),
+        cells.map(|cell| cell.smallest_positive),
+    ];
     let own = Wide {
         low: load(owns.map(|own| own as u32)),
         high: load(owns.map(|own| (own >> 32) as u32)),
     };
     let mut total = Wide { low: load(strip.unallocated.low), high: load(strip.unallocated.high) };
-    let (mut best_outside, mut highest, mut envied, mut first) =
+    let (mut best_outside, mut favourite, mut envied, mut first) =
         (load(strip.unallocated.largest), own, none, [none; 4]);
     for (tally, &other) in strip.columns.iter().zip(&columns.holders) {
         let (worth, other) =
@@ -117,31 +141,31 @@ fn fold<S: Simd>(simd: S, strip: &Strip, columns: &Columns, standings: &mut [Sta
         total = Wide { high: total.high + worth.high, ..total }.plus(worth.low);
         best_outside =
             agents.simd_eq(other).select(best_outside, best_outside.max(load(tally.largest)));
-        for (first, allowance) in first.iter_mut().zip([
-            [0; LANES],
-            tally.largest,
-            tally.smallest,
-            tally.smallest_positive,
-        ]) {
-            *first = worth.exceeds(own.plus(load(allowance))).select(other.min(*first), *first);
-        }
-        let higher = worth.exceeds(highest);
-        highest = Wide {
-            low: higher.select(worth.low, highest.low),
-            high: higher.select(worth.high, highest.high),
+        let (more, less, allowances) = match CHORES {
+            true => (own, worth, own_allowances),
+            false => {
+                (worth, own, [[0; LANES], tally.largest, tally.smallest, tally.smallest_positive])
+            }
         };
-        envied = higher.select(other, envied);
+        for (first, allowance) in first.iter_mut().zip(allowances) {
+            *first = more.exceeds(less.plus(load(allowance))).select(other.min(*first), *first);
+        }
+        let better = if CHORES { favourite.exceeds(worth) } else { worth.exceeds(favourite) };
+        favourite = Wide {
+            low: better.select(worth.low, favourite.low),
+            high: better.select(worth.high, favourite.high),
+        };
+        envied = better.select(other, envied);
     }
     for (lane, standing) in standings.iter_mut().enumerate() {
         let [ef, ef1, efx, efx_positive] = first.map(|first| first[lane]);
         *standing = Standing {
             own: owns[lane],
             total: total.lane(lane),
-            envy: highest.lane(lane) - owns[lane],
-            first: [ef, ef1, efx, efx_positive, NONE],
+            envy: favourite.lane(lane).abs_diff(owns[lane]),
+            first: [ef, ef1, efx, efx_positive, NONE, NONE],
             envied: envied[lane],
             best_outside: best_outside[lane],
-            padding: 0,
         };
     }
 }
@@ -156,7 +180,7 @@ fn constrained_share(instance: &Instance, allocation: &Allocation, agent: usize)
     };
     let best = (0..row.len())
         .fold(0, |best, good| if row[good] > best && outside(good) { row[good] } else { best });
-    let mut places = (instance.room(agent) * instance.agents()) as u64;
+    let mut places = (instance.counted(agent) * instance.agents()) as u64;
     if offers.iter().map(|offer| u64::from(offer.1)).sum::<u64>() > places {
         offers.sort_unstable_by_key(|offer| !offer.0);
     }
@@ -178,7 +202,7 @@ fn on_gpu(
 ) -> Result<Vec<Standing>> {
     const STANDING_WORDS: usize = size_of::<Standing>() / 4;
     // Without copies and quotas, a column for the goods that nobody holds completes each row's share.
-    let plain = !instance.has_copies() && !instance.has_quotas();
+    let plain = !instance.has_copies() && !instance.caps_worths();
     let mut rest = Vec::new();
     if plain && columns.allocation.members.len() < instance.goods() {
         rest.extend(columns.allocation.unallocated(instance).into_iter().map(|good| good as u32));
@@ -198,7 +222,9 @@ fn on_gpu(
         };
         let rows = band.agents.len();
         let result = stream.scratch(rows * STANDING_WORDS)?;
-        let parameters = [columns.len(), source.width(), band.agents.start, weighted, plain.into()];
+        let (first_agent, chores) = (band.agents.start, instance.is_chores().into());
+        let parameters =
+            [columns.len(), source.width(), first_agent, weighted, plain.into(), chores];
         stream.looping(32 + source.width() / 32).dispatch(
             &super::shaders::STANDINGS,
             rows,

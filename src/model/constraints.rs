@@ -181,8 +181,12 @@ impl Instance {
         self.constraints.copies.as_ref().and_then(|all| all.get(good)).map_or(1, |&count| count)
     }
 
-    /// How many agents must hold a good.
+    /// How many agents must hold a good. For a chore, that is all its copies.
     pub fn min_copies(&self, good: usize) -> u32 {
+        if self.is_chores() { self.copies(good) } else { self.stated_min_copies(good) }
+    }
+
+    pub(crate) fn stated_min_copies(&self, good: usize) -> u32 {
         self.constraints.min_copies.as_ref().and_then(|all| all.get(good)).map_or(0, |&count| count)
     }
 
@@ -219,6 +223,16 @@ impl Instance {
         self.quota(agent).map_or(self.goods(), |quota| self.goods().min(quota as usize))
     }
 
+    /// How many goods of a bundle count for an agent: those that it has room for, and every chore.
+    pub(crate) fn counted(&self, agent: usize) -> usize {
+        if self.is_chores() { self.goods() } else { self.room(agent) }
+    }
+
+    /// Whether some agent counts only part of a large bundle.
+    pub(crate) fn caps_worths(&self) -> bool {
+        self.has_quotas() && !self.is_chores()
+    }
+
     /// The fewest goods that an agent must hold.
     pub(crate) fn demand(&self, agent: usize) -> usize {
         self.stated_quota(agent).filter(|_| self.constraints.fill).unwrap_or(0) as usize
@@ -238,6 +252,10 @@ impl Instance {
     /// The copies of a good that can be used, as nobody takes two.
     pub(crate) fn supply(&self, good: usize) -> usize {
         self.agents().min(self.copies(good) as usize)
+    }
+
+    pub(super) fn conflict_matrix(&self) -> Option<Arc<BitMatrix>> {
+        self.constraints.conflicts.clone()
     }
 
     pub(crate) fn conflicts_of(&self, agent: usize) -> impl Iterator<Item = usize> + '_ {

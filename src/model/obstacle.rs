@@ -136,6 +136,9 @@ impl Shortfall {
             ShortfallKind::Quotas => format!(
                 "The quotas cannot be filled: {names} must receive {needed} goods in all, and can receive at most {available}."
             ),
+            ShortfallKind::MinCopies if instance.is_chores() => format!(
+                "Not every chore can be done: {names} must have {needed} takers in all, and can have at most {available}."
+            ),
             ShortfallKind::MinCopies => format!(
                 "The minimum loads cannot be met: {names} must have {needed} holders in all, and can have at most {available}."
             ),
@@ -154,8 +157,12 @@ impl Shortfall {
 
     /// The same shortfall, once a complete search has found no way round the clashes either.
     pub(crate) fn proved(self, instance: &Instance) -> Self {
-        let group = (self.agents, self.goods);
-        Self::new(instance, ShortfallKind::Clashes, group, self.needed, self.available)
+        Self { kind: ShortfallKind::Clashes, ..self }.about(instance)
+    }
+
+    /// The same shortfall, in the terms of another instance with the same agents and goods.
+    pub(crate) fn about(self, instance: &Instance) -> Self {
+        Self::new(instance, self.kind, (self.agents, self.goods), self.needed, self.available)
     }
 
     /// Forced pairs of one agent, or of one good, of which only `allowed` can be kept.

@@ -31,7 +31,12 @@ impl Instance {
             let ranks = provenance.ranks.as_ref().map(|ranks| moved(ranks, 0).map(Arc::new));
             new.provenance_mut().ranks = ranks.transpose()?;
         }
-        self.carry_constraints(new, kept_agents, kept_goods)
+        let new = self.carry_constraints(new, kept_agents, kept_goods)?;
+        let new = new.with_chores(self.is_chores());
+        match self.shares() {
+            Some(shares) => new.with_shares(kept_agents.iter().map(|&agent| shares[agent])),
+            None => Ok(new),
+        }
     }
 
     fn carry_constraints(
@@ -67,9 +72,11 @@ impl Instance {
                 goods.clone().map(|good| old(good).map_or(1, |good| self.copies(good))),
             )?;
         }
-        new.with_min_copies(goods.map(|good| old(good).map_or(0, |good| self.min_copies(good))))?
-            .with_fill(self.constraints.fill)
-            .with_forced(forced)?
-            .with_clashes(clashes)
+        new.with_min_copies(
+            goods.map(|good| old(good).map_or(0, |good| self.stated_min_copies(good))),
+        )?
+        .with_fill(self.constraints.fill)
+        .with_forced(forced)?
+        .with_clashes(clashes)
     }
 }

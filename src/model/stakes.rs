@@ -2,6 +2,7 @@
 
 use super::{Error, Instance, Result, limits};
 use num_integer::Integer;
+use rayon::prelude::*;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -13,7 +14,8 @@ pub(super) struct Stakes {
 
 impl Instance {
     /// Makes the values costs (`--chores`). Every copy of every chore must then be done, and a
-    /// chore that an agent is barred from counts for that agent as much as its worst one.
+    /// chore that an agent is barred from costs that agent as much as its worst one, or as much as it
+    /// costs anyone, if that is more.
     ///
     /// ```
     /// use evenhand::{Engine, Instance, Method};
@@ -73,19 +75,57 @@ impl Instance {
         if self.is_chores() { -(worth as i64) } else { worth as i64 }
     }
 
-    /// Makes each pair in conflict the agent's worst: a good worth 0, or its costliest chore.
-    pub(super) fn value_conflicts(&mut self) {
-        let goods = self.goods();
-        for agent in (0..self.agents()).filter(|_| goods > 0) {
-            let barred: Vec<usize> = self.conflicts_of(agent).collect();
-            if barred.is_empty() {
-                continue;
+    /// By how much an agent prefers a bundle worth `theirs` to its own, or 0.
+    pub(crate) fn envy(&self, own: u64, theirs: u64) -> u64 {
+        if self.is_chores() { own.saturating_sub(theirs) } else { theirs.saturating_sub(own) }
+    }
+
+    pub(crate) fn without_shares(&self) -> Self {
+        let mut instance = self.clone();
+        instance.constraints.stakes.shares = None;
+        instance
+    }
+
+    /// Refuses unequal shares of chores, and with `pays` also payments under unequal shares.
+    pub(crate) fn validate_stakes(&self, pays: bool) -> Result<()> {
+        let why = match self.unequal_shares() {
+            Some(_) if self.is_chores() => {
+                "unequal shares are only for goods; to vary the loads of chores, use --quota"
             }
-            let chores = self.is_chores();
-            let row = &mut self.values_mut()[agent * goods..][..goods];
-            barred.iter().for_each(|&good| row[good] = 0);
-            let worst = if chores { row.iter().copied().max().unwrap_or(0) } else { 0 };
-            barred.iter().for_each(|&good| row[good] = worst);
+            Some(_) if pays => {
+                "payments from outside remove plain envy, which ignores unequal shares; use --settle"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::Unsuitable(why.into()))
+    }
+
+    /// Goods in place of these chores, with rows that `worths` makes from the rows of costs. Under
+    /// capacities, every copy must be given out.
+    pub(crate) fn as_goods(&self, worths: impl Fn(usize, &mut [u32]) + Sync) -> Result<Self> {
+        let mut goods = self.clone();
+        goods.constraints.stakes = Stakes::default();
+        let rows = goods.values_mut().par_chunks_mut(self.goods().max(1));
+        rows.enumerate().for_each(|(agent, row)| worths(agent, row));
+        goods.value_conflicts();
+        match self.capacity_constraint() {
+            Some(_) => goods.with_min_copies((0..self.goods()).map(|chore| self.copies(chore))),
+            None => Ok(goods),
+        }
+    }
+
+    /// Makes each pair in conflict a good worth 0, or a chore that nobody would trade for.
+    pub(crate) fn value_conflicts(&mut self) {
+        let Some(conflicts) = self.conflict_matrix() else { return };
+        let (goods, chores) = (self.goods().max(1), self.is_chores());
+        let mut highest = vec![0; if chores { goods } else { 0 }];
+        for (agent, row) in self.values_mut().chunks_mut(goods).enumerate() {
+            conflicts.ones(agent).for_each(|good| row[good] = 0);
+            highest.iter_mut().zip(row).for_each(|(most, cost)| *most = (*most).max(*cost));
+        }
+        for (agent, row) in self.values_mut().chunks_mut(goods).enumerate().filter(|_| chores) {
+            let worst = row.iter().copied().max().unwrap_or(0);
+            conflicts.ones(agent).for_each(|chore| row[chore] = worst.max(highest[chore]));
         }
     }
 }

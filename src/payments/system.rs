@@ -88,6 +88,7 @@ impl<'a> System<'a> {
         allocation: &'a Allocation,
         rules: &'a Rules,
     ) -> Result<Self> {
+        instance.validate_stakes(true)?;
         if let Some((line, _)) =
             rules.lines.iter().find(|(_, rule)| matches!(rule.0, Form::Pays { .. }))
         {

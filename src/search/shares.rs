@@ -57,13 +57,8 @@ fn share(searcher: &mut Searcher, instance: &Instance, agent: usize, parts: u64)
     Ok(share)
 }
 
-/// The bundles of a partition must be ones that the agent could hold. Chores must all be done,
-/// whatever its own limits.
-fn room(instance: &Instance, agent: usize) -> usize {
-    if instance.is_chores() { instance.goods() } else { instance.room(agent) }
-}
-
-/// The instance in which everyone is `agent`.
+/// The instance in which everyone is `agent`. The bundles of a partition must be ones that it could
+/// hold, but chores must all be done, whatever its own limits.
 fn clones(instance: &Instance, agent: usize) -> Result<Instance> {
     let (agents, goods) = (instance.agents(), instance.goods());
     let clones = Instance::from_values(agents, goods, instance.row(agent).repeat(agents))?
@@ -82,7 +77,7 @@ fn greedy(instance: &Instance, agent: usize, goods: &[usize]) -> (Allocation, i6
     let mut bundles = vec![Vec::new(); instance.agents()];
     let mut worths = vec![0; instance.agents()];
     let mut open: BTreeSet<(u64, usize)> = (0..bundles.len()).map(|index| (0, index)).collect();
-    for &good in goods.iter().filter(|_| room(instance, agent) > 0) {
+    for &good in goods.iter().filter(|_| instance.counted(agent) > 0) {
         let clashes = if instance.is_chores() { &[] } else { instance.clashes_of(good) };
         let fits =
             |one: &&(u64, usize)| !clashes.iter().any(|other| bundles[one.1].contains(other));
@@ -92,7 +87,7 @@ fn greedy(instance: &Instance, agent: usize, goods: &[usize]) -> (Allocation, i6
             open.remove(&(worth, index));
             bundles[index].push(good as u32);
             worths[index] += u64::from(instance.row(agent)[good]);
-            if bundles[index].len() < room(instance, agent) {
+            if bundles[index].len() < instance.counted(agent) {
                 open.insert((worths[index], index));
             }
         }
@@ -108,7 +103,7 @@ fn upper_bound(instance: &Instance, agent: usize, goods: &[usize]) -> i64 {
     let copies = goods
         .iter()
         .flat_map(|&good| std::iter::repeat_n(u64::from(row[good]), instance.supply(good)));
-    let mut copies = copies.take(agents * room(instance, agent));
+    let mut copies = copies.take(agents * instance.counted(agent));
     let mut rest: u64 = copies.clone().sum();
     if instance.is_chores() {
         return -(rest.div_ceil(agents as u64).max(copies.next().unwrap_or(0)) as i64);

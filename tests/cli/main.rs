@@ -5,6 +5,7 @@ mod inputs;
 mod money;
 mod output;
 mod real_data;
+mod stakes;
 mod stored;
 
 use serde_json::Value;

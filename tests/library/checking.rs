@@ -33,11 +33,12 @@ pub fn assert_verdicts(instance: &Instance, allocation: &Allocation, fairness: &
         }
     }
     let envy = |pair: usize| {
-        oracle::worth(instance, pair / agents, &bundles[pair % agents])
-            .saturating_sub(fairness.utilities()[pair / agents].into())
+        let own = u128::from(fairness.utilities()[pair / agents]);
+        let theirs = oracle::worth(instance, pair / agents, &bundles[pair % agents]);
+        if instance.is_chores() { own.saturating_sub(theirs) } else { theirs.saturating_sub(own) }
     };
     assert_eq!(
-        fairness.largest_envy().map_or(0, |envy| u128::from(envy.theirs - envy.own)),
+        fairness.largest_envy().map_or(0, |envy| u128::from(envy.theirs.abs_diff(envy.own))),
         (0..agents * agents).map(envy).max().unwrap()
     );
 }

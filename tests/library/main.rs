@@ -22,4 +22,5 @@ mod resident;
 mod restricted;
 mod searching;
 mod settling;
+mod stakes;
 mod support;

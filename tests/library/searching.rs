@@ -174,7 +174,12 @@ fn a_gap_bounds_what_more_effort_finds() {
 #[test]
 fn a_large_instance_keeps_what_auto_guarantees() {
     let instance = Instance::generate(Family::Topics, 60, 300, 1).unwrap();
-    for method in [Method::Nash, Method::Leximin, Method::Fairest] {
+    let lowest = |method| {
+        let allocation = run(&Engine::cpu(), &instance, method, u64::MAX).allocation;
+        oracle::utilities(&instance, &allocation.to_bundles()).into_iter().min()
+    };
+    assert!(lowest(Method::Leximin) >= lowest(Method::Auto).max(lowest(Method::Maximin)));
+    for method in [Method::Nash, Method::Fairest] {
         let outcome = run(&Engine::cpu(), &instance, method, u64::MAX);
         assert!(outcome.guarantees.contains(&Ef1) && outcome.guarantees.contains(&Po));
         assert!(oracle::holds(&instance, &outcome.allocation.to_bundles(), Ef1));

@@ -93,10 +93,7 @@ fn checked(
     let Some(rates) = proof::least_rates(engine, instance, &allocation, guide.as_deref())? else {
         return Ok(None);
     };
-    let mut outcome = Outcome::new(instance, Method::Market, allocation);
-    if instance.unequal_shares().is_some() {
-        outcome.guarantees = vec![Property::Wef1, Property::Po, Property::Fpo];
-    }
+    let outcome = Outcome::new(instance, Method::Market, allocation);
     Ok(Some(Outcome { rates: Some(rates), ..outcome }))
 }
 

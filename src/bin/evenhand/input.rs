@@ -30,6 +30,7 @@ pub fn paths<'a>(
         .map(Path::new);
     let others = [
         Some(data.values.as_path()),
+        data.shares.as_deref(),
         conflicts.as_deref(),
         forced.as_deref(),
         agents.as_deref(),
@@ -121,11 +122,13 @@ impl Files {
         })
     }
 
-    fn input(&mut self, Data { values, constraints, reading }: &Data) -> Result<Input<'static>> {
+    fn input(&mut self, data: &Data) -> Result<Input<'static>> {
+        let Data { values, chores, shares, constraints, reading } = data;
         type With<T> = fn(Input<'static>, T) -> Input<'static>;
         let _ = memory::SUBJECT.set(printable(&values.to_string_lossy()).into_owned());
         let mut input = Input::new(self.source(values)?)
             .with_transpose(reading.transpose)
+            .with_chores(*chores)
             .with_fill(constraints.fill);
         let counts: [(_, With<Count>); 3] = [
             (&constraints.quota, Input::with_quota),
@@ -137,7 +140,8 @@ impl Files {
                 input = with(input, self.count(argument)?);
             }
         }
-        let files: [(_, With<Source>); 4] = [
+        let files: [(_, With<Source>); 5] = [
+            (shares, Input::with_shares),
             (&constraints.agents, Input::with_agents),
             (&constraints.goods, Input::with_goods),
             (&constraints.conflicts, Input::with_conflicts),

@@ -37,6 +37,7 @@ pub(super) fn lengths(
                     &[both.start - band.agents.start, both.start - rows.start, both.start],
                     &[columns.start, graph.scale as usize, graph.wide.into()],
                     &pitches(rows, columns),
+                    &[graph.instance.is_chores().into()],
                 ];
                 stream.each(
                     &ENVY_GRAPH,

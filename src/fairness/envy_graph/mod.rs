@@ -74,6 +74,11 @@ impl<'a> EnvyGraph<'a> {
         })
     }
 
+    /// What turns a difference in worth into a length. For chores it is negative.
+    fn signed_scale(&self) -> i64 {
+        self.instance.signed(self.scale.into())
+    }
+
     /// The words in a length.
     fn words(&self) -> usize {
         1 + usize::from(self.wide)
@@ -116,7 +121,7 @@ impl<'a> EnvyGraph<'a> {
         for_each_row(engine, self.instance, &self.columns, &mut rows, |row, lengths| {
             let own = row.worth(self.columns.of_agent[row.agent]) as i64;
             for (length, &column) in lengths.iter_mut().zip(&self.columns.of_agent) {
-                *length = T::narrow((own - row.worth(column) as i64) * i64::from(self.scale));
+                *length = T::narrow((own - row.worth(column) as i64) * self.signed_scale());
             }
         })?;
         for (&(agent, other), &length) in &self.edges {

@@ -1,4 +1,4 @@
-//! Files of `name,number`: quotas and copies.
+//! Files of `name,number`: quotas, copies and shares.
 
 use super::frame::{column_label, left_out_notice};
 use super::grid::{Grid, Row};
@@ -14,6 +14,11 @@ pub(super) enum Strangers {
     PassedWithoutHeader,
 }
 
+/// Whether a cell is meant as a number, a percentage or a fraction.
+fn is_figure(cell: &str) -> bool {
+    cell.trim_end_matches('%').split('/').all(|part| numbers::is_numeric(part.trim()))
+}
+
 /// The columns of the names and of the numbers, and the rows below any header.
 struct Shape<'a> {
     name: usize,
@@ -25,7 +30,7 @@ struct Shape<'a> {
 impl<'a> Shape<'a> {
     fn of(rows: &'a [Row<'a>], lookup: &Lookup, notices: &mut Vec<String>) -> Self {
         let last = rows.last().map_or(Vec::new(), |row| row.cells().collect());
-        let is_number = |column: &usize| numbers::is_numeric(last[*column]);
+        let is_number = |column: &usize| is_figure(last[*column]);
         let is_known = |column: &usize| rows.iter().any(|row| lookup.knows(row.cell(*column)));
         // The names are first, unless an index or the numbers come before names that are not numbers.
         let by_text = (0..last.len()).filter(|column| !is_number(column)).find(is_known);
@@ -43,7 +48,7 @@ impl<'a> Shape<'a> {
             // pandas heads a series with nothing, or with the name of its index, and 0.
             let is_series =
                 row.cell(count) == "0" && (heading.is_empty() || labels::is_label(heading));
-            !lookup.knows(heading) && (is_series || !numbers::is_numeric(row.cell(count)))
+            !lookup.knows(heading) && (is_series || !is_figure(row.cell(count)))
         };
         let headings = rows.iter().take(2).take_while(is_heading).count();
         for row in &rows[..headings] {
@@ -65,7 +70,7 @@ impl<'a> Shape<'a> {
                     continue;
                 }
                 let is_headed = self.header.is_some_and(|header| column < header.span().end);
-                if !is_headed || (column > self.name && numbers::is_numeric(cell)) {
+                if !is_headed || (column > self.name && is_figure(cell)) {
                     let cause = format!("expected two cells: the {} and a number", lookup.noun);
                     return Err(at_line(row.line, cause));
                 }
@@ -106,30 +111,9 @@ impl Reader {
         everyone: Option<u32>,
     ) -> Result<Vec<Option<u32>>> {
         self.reading(source, |reader| {
-            let text = reader.text(source)?;
-            let rows = Grid::of_source(source, &text, 0)?.rows;
-            let shape = Shape::of(&rows, lookup, &mut reader.notices);
-            shape.check_others(lookup, &mut reader.notices)?;
-            let (mut counts, mut unknown) = (vec![None; lookup.len()], Vec::new());
-            for row in shape.rows {
-                let name = row.cell(shape.name);
-                let count =
-                    reader.lone_number(row.cell(shape.count)).and_then(numbers::whole_count);
-                let count = count.map_err(|cause| row.invalid(shape.count, cause))?;
-                if !lookup.knows(name) && strangers != Strangers::Refused && shape.header.is_none()
-                {
-                    unknown.push(row);
-                    continue;
-                }
-                let index =
-                    lookup.find_listed(name).map_err(|cause| row.invalid(shape.name, cause))?;
-                if counts[index].replace(count).is_some() {
-                    return Err(
-                        row.invalid(shape.name, format!("duplicate {} {name:?}", lookup.noun))
-                    );
-                }
-            }
-            reader.pass_strangers(&unknown, shape.name, lookup, &counts)?;
+            let whole =
+                |reader: &Self, cell: &str| reader.lone_number(cell).and_then(numbers::whole_count);
+            let counts = reader.figures(source, lookup, strangers, whole)?;
             let (missing, noun) =
                 (counts.iter().filter(|count| count.is_none()).count(), lookup.noun);
             if missing > 0 && everyone.is_none() {
@@ -148,13 +132,43 @@ impl Reader {
         })
     }
 
+    /// What `parse` makes of the figure beside each name that has a row.
+    pub(super) fn figures<T: Clone>(
+        &mut self,
+        source: &Source,
+        lookup: &Lookup,
+        strangers: Strangers,
+        parse: impl Fn(&Self, &str) -> Result<T, String>,
+    ) -> Result<Vec<Option<T>>> {
+        let text = self.text(source)?;
+        let rows = Grid::of_source(source, &text, 0)?.rows;
+        let shape = Shape::of(&rows, lookup, &mut self.notices);
+        shape.check_others(lookup, &mut self.notices)?;
+        let (mut figures, mut unknown) = (vec![None; lookup.len()], Vec::new());
+        for row in shape.rows {
+            let name = row.cell(shape.name);
+            let figure = parse(self, row.cell(shape.count))
+                .map_err(|cause| row.invalid(shape.count, cause))?;
+            if !lookup.knows(name) && strangers != Strangers::Refused && shape.header.is_none() {
+                unknown.push(row);
+                continue;
+            }
+            let index = lookup.find_listed(name).map_err(|cause| row.invalid(shape.name, cause))?;
+            if figures[index].replace(figure).is_some() {
+                return Err(row.invalid(shape.name, format!("duplicate {} {name:?}", lookup.noun)));
+            }
+        }
+        self.pass_strangers(&unknown, shape.name, lookup, &figures)?;
+        Ok(figures)
+    }
+
     /// Refuses what looks like a misspelling of a name that has no row, and passes the others.
-    fn pass_strangers(
+    fn pass_strangers<T>(
         &mut self,
         rows: &[&Row],
         column: usize,
         lookup: &Lookup,
-        counts: &[Option<u32>],
+        counts: &[Option<T>],
     ) -> Result<()> {
         /// Looking for a near name takes a pass over all of them.
         const MOST_SEARCHES: usize = 100;

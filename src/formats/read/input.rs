@@ -4,7 +4,7 @@ use super::array::{Array, Element};
 use super::capacities::{Count, Counts};
 use super::values::Parsed;
 use super::{Reader, Source, scale};
-use crate::model::{Error, Instance, Result};
+use crate::model::{Instance, Result};
 
 /// Everything that makes up an instance: values, rosters and constraints. [`Reader::read`] applies
 /// them in one fixed order, whichever order they are given in. Each is named after its flag.
@@ -32,6 +32,8 @@ pub struct Input<'a> {
     counts: Counts,
     conflicts: Option<Source>,
     forced: Option<Source>,
+    chores: bool,
+    shares: Option<Source>,
 }
 
 #[derive(Clone, Debug)]
@@ -58,6 +60,8 @@ impl<'a> Input<'a> {
             counts: Counts::default(),
             conflicts: None,
             forced: None,
+            chores: false,
+            shares: None,
         }
     }
 
@@ -154,6 +158,19 @@ impl<'a> Input<'a> {
     pub fn with_forced(self, pairs: Source) -> Self {
         Self { forced: Some(pairs), ..self }
     }
+
+    /// The values are costs, and every chore must be done (`--chores`). Values of which none is
+    /// positive and some are negative are read as chores even without this.
+    #[must_use]
+    pub fn with_chores(self, chores: bool) -> Self {
+        Self { chores, ..self }
+    }
+
+    /// Rows of `agent,share`, with shares such as `2`, `1/4` or `25%` (`--shares`).
+    #[must_use]
+    pub fn with_shares(self, shares: Source) -> Self {
+        Self { shares: Some(shares), ..self }
+    }
 }
 
 impl Reader {
@@ -166,14 +183,18 @@ impl Reader {
     /// and reports on it say so.
     pub fn read(&mut self, input: &Input) -> Result<Instance> {
         let earlier = self.notices.len();
-        self.transposes = input.transpose;
+        (self.transposes, self.chores) = (input.transpose, input.chores);
         let name = match &input.values {
             Values::File(source) => source.name(),
             _ => "the values",
         };
         let (instance, negative) = self.named(name, |reader| reader.scored_values(input))?;
         let instance = self.constrained(instance, input)?;
-        let mut instance = judge_signs(instance, negative).map_err(|error| error.within(name))?;
+        let mut instance = self.named(name, |reader| reader.judge_signs(instance, negative))?;
+        if let Some(source) = &input.shares {
+            let shares = self.shares(source, &instance)?;
+            instance = instance.with_shares(shares)?;
+        }
         // Without the name of the values, a report is the same wherever they came from.
         let prefix = format!("{name}: ");
         for notice in &self.notices[earlier..] {
@@ -208,7 +229,7 @@ impl Reader {
             instance = instance.transposed()?;
             like_ranks |= may_be_ranks && scale::look_like_ranks(&instance);
         }
-        if like_ranks {
+        if like_ranks && !input.chores {
             let cause = "the values look like ranks, but more was read as better; if 1 is the best, pass --ranks, and if not, --ranks=no";
             self.notices.push(cause.into());
         }
@@ -233,22 +254,4 @@ impl Reader {
         }
         Ok(instance)
     }
-}
-
-/// Negative values were shifted up to 0. That changes no optimum only if every agent holds a
-/// fixed number of goods.
-fn judge_signs(instance: Instance, negative: Option<(String, String)>) -> Result<Instance> {
-    let Some((place, value)) = negative.filter(|_| !instance.fills_every_quota()) else {
-        return Ok(instance);
-    };
-    let fault = match instance.largest_value() > instance.shift() {
-        true => {
-            "is negative and other values are positive, so leaving a good out could be better than giving it"
-        }
-        false => "is negative",
-    };
-    let cause = format!(
-        "{value} {fault}; values must be 0 or more, unless every agent has a quota that is filled (--quota N --fill)"
-    );
-    Err(Error::input(place, cause))
 }

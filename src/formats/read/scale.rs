@@ -64,6 +64,10 @@ impl Reader {
             let cause = "0 was read as no rank, and so as the worst; ranks count from 1";
             self.notices.push(format!("{}: {cause}", place(agent, good)));
         }
+        if let Some((agent, good)) = seen.first_word.filter(|_| self.chores) {
+            let cause = "this word's score was read as a cost, so a higher one is worse; --scores sets others";
+            self.notices.push(format!("{}: {cause}", place(agent, good)));
+        }
         let negative = first_negative(&instance, place);
         let may_be_ranks = !ranked && self.ranks.is_none() && seen.words == 0;
         Ok(Parsed { instance, ranked, may_be_ranks, negative })

@@ -1,8 +1,9 @@
 //! Shows an instance as it was read, without dividing it.
 
+use super::Format;
 use super::json::value::{Json, list, literal, null, object, text};
 use super::reading::{self, Worth};
-use super::{Format, wording::counted};
+use super::wording::{self, counted};
 use crate::formats::printable;
 use crate::model::{Error, Instance, Result, listing};
 use std::io::Write;
@@ -48,7 +49,7 @@ fn lines(instance: &Instance) -> Vec<String> {
     lines.push(format!(
         "{} and {}.",
         counted(instance.agents(), "agent"),
-        counted(instance.goods(), "good")
+        counted(instance.goods(), wording::noun(instance))
     ));
     if instance.provenance().is_some_and(|provenance| provenance.ranks.is_some()) {
         lines.push("The table shows the points that the ranks score.".into());
@@ -92,7 +93,7 @@ fn corner(instance: &Instance) -> Vec<String> {
         lines.push(format!(
             "These are the first {} and {}.",
             counted(agents, "agent"),
-            counted(goods, "good")
+            counted(goods, wording::noun(instance))
         ));
     }
     lines
@@ -127,7 +128,7 @@ fn constraints(instance: &Instance) -> Vec<String> {
     let (agents, goods) = (instance.agents(), instance.goods());
     let agent = |index| instance.agent_name(index).into_owned();
     let good = |index| instance.good_name(index).into_owned();
-    let mut lines = Vec::new();
+    let mut lines = Vec::from_iter(wording::shares(instance).map(|all| format!("shares: {all}")));
     if instance.quotas().is_some() {
         let kind = if (0..agents).any(|index| instance.demand(index) > 0) {
             "quotas to fill"
@@ -143,10 +144,10 @@ fn constraints(instance: &Instance) -> Vec<String> {
         lines
             .push(format!("copies: {}", spread(goods, |index| Some(instance.copies(index)), good)));
     }
-    if (0..goods).any(|index| instance.min_copies(index) > 0) {
+    if (0..goods).any(|index| instance.stated_min_copies(index) > 0) {
         lines.push(format!(
             "minimum copies: {}",
-            spread(goods, |index| Some(instance.min_copies(index)), good)
+            spread(goods, |index| Some(instance.stated_min_copies(index)), good)
         ));
     }
     let named = |(one, other)| format!("({}, {})", agent(one), good(other));

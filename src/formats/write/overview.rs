@@ -3,7 +3,7 @@
 use super::json::value::{Json, list, literal, object};
 use super::reading::Worth;
 use super::spread::Spread;
-use super::wording::counted;
+use super::wording::{self, counted};
 use super::{Checked, Report};
 use crate::fairness::Property;
 use crate::model::listing;
@@ -117,11 +117,11 @@ impl<'a> Overview<'a> {
     }
 
     fn loads_line(&self) -> Option<String> {
-        let bars = self.loads().bars;
+        let (bars, noun) = (self.loads().bars, wording::noun(self.report.instance));
         let used = bars.iter().filter(|bar| bar.count > 0);
         let parts: Vec<_> =
-            used.map(|bar| format!("{} with {}", counted(bar.count, "good"), bar.label)).collect();
-        (!parts.is_empty()).then(|| format!("Loads, as holders of a good: {}.", parts.join(", ")))
+            used.map(|bar| format!("{} with {}", counted(bar.count, noun), bar.label)).collect();
+        (!parts.is_empty()).then(|| format!("Loads, as holders of a {noun}: {}.", parts.join(", ")))
     }
 
     /// The members that the JSON report gains.
@@ -152,13 +152,17 @@ impl<'a> Overview<'a> {
 impl Report<'_> {
     /// The properties that were decided: those to show, and those that say little here.
     pub(super) fn triage(&self, Checked { allocation, fairness }: Checked) -> [Vec<Property>; 2] {
-        use Property::{Complete, Ef1, Efx, EfxPositive, EnvyFreeable, Mms, Prop, Prop1, Wef1};
+        use Property::{Complete, Ef, Ef1, Efx, EfxPositive, EnvyFreeable, Mms, Prop, Prop1, Wef1};
         let instance = self.instance;
         let one_each = (0..instance.agents()).all(|agent| allocation.held(agent).len() <= 1);
         let says_little = |property| match property {
-            _ if instance.capacity_constraint().is_none() || self.required.contains(&property) => {
-                false
+            _ if self.required.contains(&property) => false,
+            Ef | Ef1 | Efx | EfxPositive | Prop | Prop1 | Mms | EnvyFreeable
+                if instance.unequal_shares().is_some() =>
+            {
+                true
             }
+            _ if instance.capacity_constraint().is_none() => false,
             // A reviewer or a course that is not needed is no failure.
             Complete | Efx | EfxPositive | Mms => true,
             Ef1 | Wef1 => one_each && fairness.holds(property) == Some(true),

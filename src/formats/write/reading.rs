@@ -3,6 +3,7 @@
 use super::json::value::{Json, list, literal, object, text};
 use super::spread::{Bar, Spread};
 use super::{Checked, Report};
+use crate::fairness::Fairness;
 use crate::model::{Amount, Instance, Names, Provenance, listing};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -31,6 +32,14 @@ impl Worth {
     /// So many units, with no shift to undo.
     pub fn signed(instance: &Instance, count: i64) -> Self {
         Self { negative: count < 0, size: instance.unit().amount(count.unsigned_abs()) }
+    }
+
+    /// As a utility: a cost is a negative one.
+    pub fn as_utility(self, instance: &Instance) -> Self {
+        Self {
+            negative: self.size != Amount::ZERO && self.negative != instance.is_chores(),
+            ..self
+        }
     }
 
     pub fn to_f64(self) -> f64 {
@@ -72,9 +81,9 @@ pub(super) fn read_as(instance: &Instance) -> Option<String> {
         Some(_) => "the values are ranks, and 1 is best",
         None => "the values are costs, and less is better",
     };
-    let [agents, goods] = &provenance.sides;
+    let ([agents, goods], noun) = (&provenance.sides, super::wording::noun(instance));
     Some(format!(
-        "Read as {layout}{}: the agents are {agents}: {}; the goods are {goods}: {}; {scale}.",
+        "Read as {layout}{}: the agents are {agents}: {}; the {noun}s are {goods}: {}; {scale}.",
         if provenance.transposed { ", transposed" } else { "" },
         first_names(&instance.agent_names),
         first_names(&instance.good_names),
@@ -148,23 +157,15 @@ impl Report<'_> {
         )
     }
 
-    /// The utility of the worst off, which is `least` if no value is negative.
-    pub(super) fn lowest_utility(&self, least: u64) -> Worth {
-        let utilities = self
-            .result
-            .ok()
-            .filter(|_| self.instance.shift() > 0)
-            .map(|checked| checked.fairness.utilities());
-        let worths = utilities
-            .into_iter()
-            .flatten()
-            .enumerate()
-            .map(|(agent, &own)| self.utility(agent, own));
-        worths.min_by(|a, b| a.to_f64().total_cmp(&b.to_f64())).unwrap_or(Worth::of(
-            self.instance,
-            least,
-            0,
-        ))
+    /// The lowest utility, or the highest cost.
+    pub(super) fn worst_off(&self, fairness: &Fairness) -> Worth {
+        let utilities = fairness.utilities().iter().enumerate();
+        let on_scale = |&(agent, &own): &(usize, &u64)| {
+            let shift = u64::from(self.instance.shift()) * self.held(agent) as u64;
+            self.instance.signed(own) - self.instance.signed(shift)
+        };
+        let (agent, &own) = utilities.min_by_key(on_scale).unwrap_or((0, &0));
+        self.utility(agent, own)
     }
 
     /// The rank that an agent gave a good, or 0 for none, if the input had ranks.

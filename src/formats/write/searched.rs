@@ -10,7 +10,7 @@ use crate::search::Search;
 pub(crate) fn adjective(property: Property) -> &'static str {
     match property {
         Property::Mms => "up to everyone's maximin share",
-        other => wording::property(other).0,
+        other => wording::name(other),
     }
 }
 
@@ -22,7 +22,9 @@ fn ruling(outcome: &Outcome, property: Property) -> String {
     use Property::{Ef, Ef1, EfxPositive, EnvyFreeable, Mms, Prop, Wef, Wef1, Wprop};
     let earlier: &[Property] = match property {
         Ef | Wef => return format!("No {} division exists.", adjective(property)),
-        EnvyFreeable => return "No division can be made envy-free by payments.".into(),
+        EnvyFreeable => {
+            return "No division of as many goods can be made envy-free by payments.".into();
+        }
         Prop => &[Ef, Ef1],
         Wprop => &[Wef, Wef1],
         Mms => &[Ef, Ef1],
@@ -71,6 +73,9 @@ impl Report<'_> {
         let pays = outcome.method == Method::Fairest && self.payments.is_some();
         let (claim, measure) = match outcome.method {
             Method::Nash => ("has a higher Nash welfare", "Nash welfare"),
+            Method::Welfare => {
+                (if chores { "costs less" } else { "has a higher welfare" }, "total")
+            }
             Method::Leximin => ("is better for the worst off", "worst off's result"),
             _ if pays && !outcome.guarantees.contains(&Property::Ef) => {
                 ("needs less money", "total payment")

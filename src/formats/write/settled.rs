@@ -3,7 +3,7 @@
 use super::json::value::{Json, list, literal, null, object};
 use super::{Checked, Report};
 use crate::kernels::EnvyCell;
-use crate::model::{Unit, listing};
+use crate::model::{Fraction, Unit, listing};
 use crate::payments::{Handover, Pot, Settlement};
 
 /// Up to this many people, each is shown every other's place; with more, only the best one.
@@ -83,9 +83,9 @@ impl Report<'_> {
         let (name, own) = (instance.agent_name(agent), money(signed(unit, place(agent))));
         if let Some(shares) = instance.unequal_shares() {
             let whole: u64 = shares.iter().map(|&share| u64::from(share)).sum();
+            let share = Fraction(Fraction::ratio(shares[agent].into(), whole));
             let estate = checked.fairness.totals[agent] as i64 * scale;
             let estate = money(signed(unit, estate + settlement.counts().iter().sum::<i64>()));
-            let share = format!("{}/{whole}", shares[agent]);
             return format!("{name} ends with {own}, for a share of {share} of {estate}.");
         }
         let mut others: Vec<usize> = (0..instance.agents()).filter(|&one| one != agent).collect();

@@ -53,11 +53,12 @@ fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<St
     } else {
         (instance.agents(), MOST_GOODS)
     };
-    let headings = ["Agent", "Worth to them"]
+    let (noun, worth) = wording::headings(instance);
+    let headings = ["Agent".into(), format!("{worth} to them")]
         .into_iter()
-        .chain(report.has_money().then_some("Payment"))
-        .chain(["Goods"]);
-    let mut rows: Vec<Vec<String>> = vec![headings.map(str::to_owned).collect()];
+        .chain(report.has_money().then(|| "Payment".into()))
+        .chain([format!("{noun}s")]);
+    let mut rows: Vec<Vec<String>> = vec![headings.collect()];
     for agent in 0..shown {
         let goods =
             listing(allocation.bundle(agent).map(|good| instance.good_name(good)), most_goods);
@@ -123,7 +124,7 @@ fn holders(report: &Report, overview: &Overview) -> Vec<String> {
     let (instance, goods) = (report.instance, report.instance.goods());
     let (shown, most_names) =
         if goods > MOST_AGENTS { (MOST_AGENTS / 4, FEW_GOODS) } else { (goods, MOST_GOODS) };
-    let mut rows = vec![["Good", "Holders", "Agents"].map(str::to_owned)];
+    let mut rows = vec![[wording::headings(instance).0, "Holders", "Agents"].map(str::to_owned)];
     for (good, holders) in overview.holders[..shown].iter().enumerate() {
         let names = listing(holders.iter().map(|&agent| instance.agent_name(agent)), most_names);
         rows.push([
@@ -141,8 +142,9 @@ fn holders(report: &Report, overview: &Overview) -> Vec<String> {
     let mut lines: Vec<String> = rows.iter().map(aligned).collect();
     if shown < goods {
         lines.push(format!(
-            "... and {} more goods, which --format html or json lists.",
-            goods - shown
+            "... and {} more {}s, which --format html or json lists.",
+            goods - shown,
+            wording::noun(instance)
         ));
     }
     lines
@@ -153,7 +155,7 @@ fn verdicts(report: &Report, checked: Checked) -> Vec<String> {
         vec![if report.has_money() { "Checked, before payments:" } else { "Checked:" }.to_owned()];
     let [shown, folded] = report.triage(checked);
     for property in shown {
-        let (name, meaning) = wording::property(property);
+        let (name, meaning) = wording::property(report.instance, property);
         lines.push(match checked.fairness.witness(property) {
             None => format!("  yes  {name}: {meaning}"),
             Some(witness) => {
@@ -163,7 +165,7 @@ fn verdicts(report: &Report, checked: Checked) -> Vec<String> {
     }
     for (holds, heading) in [(true, "Also true"), (false, "Not true")] {
         let alike = folded.iter().filter(|&&one| checked.fairness.holds(one) == Some(holds));
-        let names: Vec<_> = alike.map(|&one| wording::property(one).0).collect();
+        let names: Vec<_> = alike.map(|&one| wording::property(report.instance, one).0).collect();
         if !names.is_empty() {
             lines.push(format!("  {heading}, and of little weight here: {}.", names.join(", ")));
         }

@@ -2,10 +2,10 @@
 
 use super::{Report, reading::Worth};
 use crate::fairness::{Breach, Fairness, Property, Transfer, Witness};
-use crate::model::{Allocation, Instance, listing};
+use crate::model::{Allocation, Fraction, Instance, listing};
 
-/// A property's short name, and what it means.
-pub(super) fn property(property: Property) -> (&'static str, &'static str) {
+/// A property's short name, and what it means for goods.
+fn for_goods(property: Property) -> (&'static str, &'static str) {
     match property {
         Property::Complete => ("complete", "every good is given to someone"),
         Property::Feasible => ("feasible", "every constraint is respected"),
@@ -29,15 +29,81 @@ pub(super) fn property(property: Property) -> (&'static str, &'static str) {
     }
 }
 
+pub(super) fn name(property: Property) -> &'static str {
+    for_goods(property).0
+}
+
+/// A property's short name, and what it means in this instance.
+pub(super) fn property(instance: &Instance, property: Property) -> (&'static str, &'static str) {
+    let (name, meaning) = for_goods(property);
+    let meaning = match property {
+        Property::Wef1 if instance.shares().is_some() => "EF1 in proportion to the shares",
+        _ if !instance.is_chores() => meaning,
+        Property::Complete => "every chore is given to someone",
+        Property::Ef1 => "any envy ends if one of one's own chores is removed",
+        Property::Efx => "any envy ends whichever of one's own chores is removed",
+        Property::EfxPositive => {
+            return ("EFX (costly chores)", "the same, for the chores that cost something");
+        }
+        Property::Prop | Property::Wprop => "nobody bears more than their fair share",
+        Property::Prop1 => "everyone is within one chore of their fair share",
+        Property::Fpo => "no change does so even by splitting chores",
+        _ => meaning,
+    };
+    (name, meaning)
+}
+
+/// What is divided.
+pub(super) fn noun(instance: &Instance) -> &'static str {
+    if instance.is_chores() { "chore" } else { "good" }
+}
+
+/// The same and its measure, as headings.
+pub(super) fn headings(instance: &Instance) -> (&'static str, &'static str) {
+    if instance.is_chores() { ("Chore", "Cost") } else { ("Good", "Worth") }
+}
+
+/// Each agent's share as a fraction of the whole, if there are shares.
+pub(super) fn fractions(instance: &Instance) -> Option<Vec<Fraction>> {
+    let whole = instance.shares()?.iter().map(|&share| u64::from(share)).sum();
+    Some(
+        instance
+            .shares()?
+            .iter()
+            .map(|&share| Fraction(Fraction::ratio(share.into(), whole)))
+            .collect(),
+    )
+}
+
+/// The shares by name.
+pub(super) fn shares(instance: &Instance) -> Option<String> {
+    let fractions = fractions(instance)?.into_iter().enumerate();
+    Some(listing(
+        fractions.map(|(agent, share)| format!("{} {share}", instance.agent_name(agent))),
+        12,
+    ))
+}
+
 /// A float with enough decimals to compare it with amounts of this instance.
 pub(super) fn approximate(instance: &Instance, value: f64) -> String {
     let places = (2 - instance.unit().exponent()).max(2) as usize;
     format!("{value:.places$}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
-pub(super) fn share(instance: &Instance, agent: usize, total: u64) -> String {
-    let total = Worth::of(instance, total, instance.agents() * instance.demand(agent));
-    approximate(instance, total.to_f64() / instance.agents() as f64)
+/// The part of the whole that is due to an agent: by its share if `weighted`, and else an equal one.
+pub(super) fn due(instance: &Instance, agent: usize, weighted: bool) -> f64 {
+    match instance.shares().filter(|_| weighted) {
+        Some(shares) => {
+            f64::from(shares[agent]) / shares.iter().map(|&one| f64::from(one)).sum::<f64>()
+        }
+        None => 1.0 / instance.agents() as f64,
+    }
+}
+
+/// What that part of `total` comes to on the input's scale.
+pub(super) fn share(instance: &Instance, agent: usize, total: u64, due: f64) -> String {
+    let shift = Worth::to(instance, agent, 0).to_f64();
+    approximate(instance, instance.unit().amount(total).to_f64() * due + shift)
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
@@ -64,23 +130,30 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
         |count| instance.unit().amount(count),
     );
     let quota = |index| instance.quota(index).unwrap_or(0);
+    let gets = if instance.is_chores() { "bears" } else { "gets" };
     match witness {
         &Witness::Unallocated(index) => format!("nobody gets {}", good(index)),
         Witness::Envy(envy) => {
-            let view = format!(
-                "{} values {}'s bundle at {} and their own at {}",
-                agent(envy.agent),
-                agent(envy.other),
-                Worth::to(instance, envy.agent, envy.theirs),
-                Worth::to(instance, envy.agent, envy.own)
-            );
-            let quotas = if property == Property::Wef1 {
-                format!(", with quotas of {} and {}", quota(envy.other), quota(envy.agent))
-            } else {
-                String::new()
+            let (one, other) = (agent(envy.agent), agent(envy.other));
+            let [own, theirs] =
+                [envy.own, envy.theirs].map(|count| Worth::to(instance, envy.agent, count));
+            let view = match instance.is_chores() {
+                true => format!("{one} bears {own}, and would bear {theirs} with {other}'s bundle"),
+                false => {
+                    format!("{one} values {other}'s bundle at {theirs} and their own at {own}")
+                }
+            };
+            let weights = match fractions(instance) {
+                Some(shares) if matches!(property, Property::Wef | Property::Wef1) => {
+                    format!(", with shares of {} and {}", shares[envy.other], shares[envy.agent])
+                }
+                None if property == Property::Wef1 && instance.quotas_differ() => {
+                    format!(", with quotas of {} and {}", quota(envy.other), quota(envy.agent))
+                }
+                _ => String::new(),
             };
             format!(
-                "{view}{quotas}{}",
+                "{view}{weights}{}",
                 envy.good.map_or(String::new(), |index| format!(
                     ", and removing {} is not enough",
                     good(index)
@@ -88,20 +161,24 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
             )
         }
         &Witness::BelowShare { agent: index, own, total, best_missing } => {
-            let extra = if property == Property::Prop1 {
-                format!(", and one more good adds at most {}", amount(best_missing.into()))
-            } else {
-                String::new()
+            let step = amount(best_missing.into());
+            let extra = match property {
+                Property::Prop1 if instance.is_chores() => {
+                    format!(", and one chore less saves at most {step}")
+                }
+                Property::Prop1 => format!(", and one more good adds at most {step}"),
+                _ => String::new(),
             };
             format!(
-                "{} gets {} of a fair share of {}{extra}",
+                "{} {gets} {} {} a fair share of {}{extra}",
                 agent(index),
                 Worth::to(instance, index, own),
-                share(instance, index, total)
+                if instance.is_chores() { "for" } else { "of" },
+                share(instance, index, total, due(instance, index, property == Property::Wprop))
             )
         }
         Witness::BelowMaximinShare { agent: index, own, share, partition } => format!(
-            "{} gets {}, and could be sure of {} by the split {}",
+            "{} {gets} {}, and could be sure of {} by the split {}",
             agent(*index),
             Worth::to(instance, *index, *own),
             Worth::to(instance, *index, *share),
@@ -171,11 +248,12 @@ impl Report<'_> {
         let size = format!(
             "{} and {}",
             counted(self.instance.agents(), "agent"),
-            counted(self.instance.goods(), "good")
+            counted(self.instance.goods(), noun(self.instance))
         );
         let mut lines = vec![self.outcome.map_or(format!("{size}."), |outcome| {
             format!("{size}, divided by {}.", outcome.method)
         })];
+        lines.extend(shares(self.instance).map(|shares| format!("Their shares: {shares}.")));
         if let Some(outcome) = self.outcome {
             lines.extend(
                 outcome
@@ -183,7 +261,7 @@ impl Report<'_> {
                     .as_ref()
                     .map(|reason| format!("That method was chosen because {reason}.")),
             );
-            let names = outcome.guarantees.iter().map(|&one| property(one).0);
+            let names = outcome.guarantees.iter().map(|&one| property(self.instance, one).0);
             if names.len() > 0 {
                 lines.push(format!("It guarantees: {}.", listing(names, usize::MAX)));
             }
@@ -217,12 +295,19 @@ impl Report<'_> {
             .collect();
         lines.extend(self.settled().into_iter().flat_map(|one| self.settlement_lines(one)));
         lines.extend(self.rank_summary());
-        lines.push(format!(
-            "Welfare: {} in total, {} for the worst off, {} as a geometric mean (Nash).",
-            self.in_all(fairness.utilitarian_welfare()),
-            self.lowest_utility(fairness.egalitarian_welfare()),
-            approximate(self.instance, fairness.nash_welfare()),
-        ));
+        let (total, worst) =
+            (self.in_all(fairness.utilitarian_welfare()), self.worst_off(fairness));
+        lines.push(match self.instance.is_chores() {
+            true => format!("Costs: {total} in total, {worst} for the worst off."),
+            false => format!(
+                "Welfare: {total} in total, {worst} for the worst off, {} as a geometric mean (Nash).",
+                approximate(self.instance, fairness.nash_welfare()),
+            ),
+        });
+        // The rest takes the agents to be equals.
+        if self.instance.unequal_shares().is_some() {
+            return lines;
+        }
         let is_folded = self.instance.capacity_constraint().is_some()
             && !self.required.contains(&Property::Mms);
         if let Some(shares) = fairness.maximin_shares().filter(|_| !is_folded) {
@@ -253,7 +338,7 @@ impl Report<'_> {
             format!(
                 "Largest envy{}: {agent} envies {other} by {}.",
                 if self.has_money() { " before payments" } else { "" },
-                self.amount(envy.theirs - envy.own)
+                self.amount(envy.size())
             )
         }));
         lines
@@ -264,7 +349,14 @@ impl Report<'_> {
         let Some((worst_off, [minimum, bound])) = self.minimum_and_bound() else {
             return Vec::new();
         };
+        let chores = self.instance.is_chores();
         let mut lines = vec![match worst_off.minimum == worst_off.bound {
+            true if chores => {
+                format!("The highest cost of {minimum} is the lowest that can be had.")
+            }
+            false if chores => {
+                format!("The highest cost is {minimum}, and none below {bound} can be had.")
+            }
             true => format!("The minimum of {minimum} is the highest that can be had."),
             false => format!("The minimum is {minimum}, and none above {bound} can be had."),
         }];

@@ -112,6 +112,13 @@ impl Row<'_> {
         self.columns.iter().map(|tally| tally.cell(self.agent % LANES))
     }
 
+    /// The cell in a column, or an empty one for [`NONE`].
+    #[inline(always)]
+    pub fn cell(&self, column: u32) -> EnvyCell {
+        let tally = self.columns.get(column as usize);
+        tally.map_or_else(EnvyCell::default, |tally| tally.cell(self.agent % LANES))
+    }
+
     /// The worth of the bundle in a column, or 0 for [`NONE`].
     #[inline(always)]
     pub fn worth(&self, column: u32) -> u64 {

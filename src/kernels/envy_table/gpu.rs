@@ -66,7 +66,7 @@ impl<'a> Source<'a> {
         stream.require_buffer(instance.agents().max(RECORD_WORDS * bundles.len()))?;
         let rooms =
             || (0..instance.agents()).map(|agent| instance.room(agent) as u32).collect::<Vec<_>>();
-        let rooms = instance.has_quotas().then(|| stream.upload(&rooms())).transpose()?;
+        let rooms = instance.caps_worths().then(|| stream.upload(&rooms())).transpose()?;
         Ok(Self { instance, columns, bundles, areas, rooms, kept: vec![OnceCell::new(); across] })
     }
 

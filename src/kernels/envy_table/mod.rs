@@ -4,7 +4,7 @@ mod cpu;
 #[cfg(feature = "gpu")]
 pub(crate) mod gpu;
 
-pub(crate) use cpu::{LANES, Strip, for_each_row, for_each_strip};
+pub(crate) use cpu::{LANES, Row, Strip, for_each_row, for_each_strip};
 
 use super::Matrix;
 use crate::engine::{Cost, Engine, step};
@@ -14,7 +14,7 @@ use crate::model::{Allocation, Instance, NONE, Result, limits};
 ///
 /// Without quotas, the last three fields are the values of the largest good, the smallest and the
 /// smallest above zero. An agent with quota `k` counts only its best `k` goods of a bundle, so a
-/// removed good is replaced by the next best, and takes off that much less.
+/// removed good is replaced by the next best, and takes off that much less. Chores all count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct EnvyCell {
@@ -68,7 +68,7 @@ impl EnvyCell {
     #[inline]
     pub(crate) fn seen_by(instance: &Instance, agent: usize, goods: &[u32]) -> Self {
         let row = instance.row(agent);
-        Self::of(goods.iter().map(|&good| row[good as usize]), instance.room(agent))
+        Self::of(goods.iter().map(|&good| row[good as usize]), instance.counted(agent))
     }
 
     /// What the bundle is worth once the good that matters most is removed.
@@ -78,7 +78,7 @@ impl EnvyCell {
 }
 
 /// The columns of the table. Empty bundles get none, which keeps the work within O(nm) when there
-/// are more agents than goods.
+/// are more agents than goods. With chores they can be envied, and the first stands for them all.
 pub(crate) struct Columns<'a> {
     pub allocation: &'a Allocation,
     /// The agent of each column.
@@ -96,17 +96,20 @@ impl<'a> Columns<'a> {
     pub fn new(instance: &Instance, allocation: &'a Allocation) -> Self {
         let agents = 0..allocation.agents();
         let size = |agent| allocation.held(agent).len();
+        let idle = agents.clone().find(|&agent| instance.is_chores() && size(agent) == 0);
+        let has_column = |&agent: &usize| size(agent) > 0 || Some(agent) == idle;
         let holders: Vec<u32> =
-            agents.clone().filter(|&agent| size(agent) > 0).map(|agent| agent as u32).collect();
+            agents.clone().filter(has_column).map(|agent| agent as u32).collect();
         let mut of_agent = vec![NONE; agents.len()];
         (0..).zip(&holders).for_each(|(column, &agent)| of_agent[agent as usize] = column);
         Self {
             allocation,
             holders,
             of_agent,
-            capped: agents.clone().map(size).max() > agents.map(|agent| instance.room(agent)).min(),
+            capped: agents.clone().map(size).max()
+                > agents.map(|agent| instance.counted(agent)).min(),
             #[cfg(feature = "gpu")]
-            largest_value: if instance.has_quotas() { instance.largest_value() } else { u32::MAX },
+            largest_value: if instance.caps_worths() { instance.largest_value() } else { u32::MAX },
         }
     }
 

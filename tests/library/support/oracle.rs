@@ -14,8 +14,12 @@ fn sum_of_best(mut values: Vec<u128>, count: usize) -> u128 {
     values.iter().rev().take(count).sum()
 }
 
+/// How many goods of a bundle count. Chores all do.
 fn quota(instance: &Instance, agent: usize) -> usize {
-    instance.quota(agent).map_or(instance.goods(), |quota| quota as usize)
+    instance
+        .quota(agent)
+        .filter(|_| !instance.is_chores())
+        .map_or(instance.goods(), |quota| quota as usize)
 }
 
 pub fn worth(instance: &Instance, agent: usize, bundle: &[usize]) -> u128 {
@@ -40,7 +44,9 @@ pub fn content(
     agent: usize,
     other: usize,
 ) -> bool {
-    let (own, theirs) = (worth(instance, agent, &bundles[agent]), &bundles[other]);
+    // A good leaves the other's bundle, and a chore one's own, which must then cost no more.
+    let (lesser, larger) = if instance.is_chores() { (other, agent) } else { (agent, other) };
+    let (own, theirs) = (worth(instance, agent, &bundles[lesser]), &bundles[larger]);
     let without = |good: &usize| {
         worth(
             instance,
@@ -48,8 +54,12 @@ pub fn content(
             &theirs.iter().copied().filter(|kept| kept != good).collect::<Vec<_>>(),
         )
     };
-    let weight = |agent| quota(instance, agent) as u128;
+    let weight = |agent: usize| match instance.shares() {
+        Some(shares) => shares[agent].into(),
+        None => quota(instance, agent) as u128,
+    };
     match property {
+        Property::Wef => own * weight(other) >= worth(instance, agent, theirs) * weight(agent),
         Property::Ef => own >= worth(instance, agent, theirs),
         Property::Ef1 => theirs.is_empty() || theirs.iter().any(|good| own >= without(good)),
         Property::Wef1 => {
@@ -87,23 +97,36 @@ fn can_exceed(
 
 pub fn holds(instance: &Instance, bundles: &Bundles, property: Property) -> bool {
     let (agents, goods) = (instance.agents(), instance.goods());
+    let weight = |agent: usize| match instance.shares() {
+        Some(shares) if property == Property::Wprop => u128::from(shares[agent]),
+        _ => 1,
+    };
+    let whole: u128 = (0..agents).map(weight).sum();
     let reaches_share = |agent: usize, extra: u128| {
         let copies = (0..goods).flat_map(|good| {
             vec![value(instance, agent, good); agents.min(instance.copies(good) as usize)]
         });
-        let reach = worth(instance, agent, &bundles[agent]) + extra;
+        let due = weight(agent) * sum_of_best(copies.collect(), agents * quota(instance, agent));
+        if instance.is_chores() {
+            return (worth(instance, agent, &bundles[agent]) - extra) * whole <= due;
+        }
+        let reach = (worth(instance, agent, &bundles[agent]) + extra) * whole;
         let open: Vec<usize> = (0..goods).filter(|&good| instance.copies(good) > 0).collect();
-        reach * agents as u128 >= sum_of_best(copies.collect(), agents * quota(instance, agent))
-            || !can_exceed(instance, agent, &open, quota(instance, agent), reach)
+        let as_equal = reach / (weight(agent) * agents as u128);
+        reach >= due || !can_exceed(instance, agent, &open, quota(instance, agent), as_equal)
     };
     let missing = |agent: usize| {
-        (0..goods).filter(move |good| instance.copies(*good) > 0 && !bundles[agent].contains(good))
+        let is_held = move |good: &usize| bundles[agent].contains(good);
+        (0..goods).filter(move |good| match instance.is_chores() {
+            true => is_held(good),
+            false => instance.copies(*good) > 0 && !is_held(good),
+        })
     };
     match property {
         Property::Complete => {
             (0..goods).all(|good| bundles.iter().any(|bundle| bundle.contains(&good)))
         }
-        Property::Prop => (0..agents).all(|agent| reaches_share(agent, 0)),
+        Property::Prop | Property::Wprop => (0..agents).all(|agent| reaches_share(agent, 0)),
         Property::Prop1 => (0..agents).all(|agent| {
             reaches_share(
                 agent,
@@ -119,8 +142,9 @@ pub fn holds(instance: &Instance, bundles: &Bundles, property: Property) -> bool
         Property::EnvyFreeable => {
             let shuffled =
                 |order: Vec<usize>| order.iter().map(|&holder| bundles[holder].clone()).collect();
-            permutations(agents)
-                .all(|order| welfare(instance, &shuffled(order)) <= welfare(instance, bundles))
+            let sign = if instance.is_chores() { -1 } else { 1 };
+            let total = |bundles: &Bundles| sign * welfare(instance, bundles) as i128;
+            permutations(agents).all(|order| total(&shuffled(order)) <= total(bundles))
         }
         _ => (0..agents).all(|agent| {
             (0..agents).all(|other| content(instance, bundles, property, agent, other))

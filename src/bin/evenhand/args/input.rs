@@ -19,6 +19,12 @@ pub struct Input {
 pub struct Data {
     /// CSV, TSV, xlsx, JSON, npy or PrefLib; - reads standard input
     pub values: PathBuf,
+    /// The values are costs, and every chore must be done
+    #[arg(long)]
+    pub chores: bool,
+    /// Unequal entitlements: a file of agent,share, with shares such as 2, 1/4 or 25%
+    #[arg(long, value_name = "FILE")]
+    pub shares: Option<PathBuf>,
     #[command(flatten)]
     pub constraints: Constraints,
     #[command(flatten)]

@@ -13,10 +13,14 @@ pub(super) fn spreads(report: &Report, overview: &Overview, out: &mut impl Write
     if let Some(choices) = report.rank_spread() {
         chart("Choices that were granted", ["Choice", "Times"], &choices, out)?;
     }
-    let title =
-        if report.instance.is_chores() { "Costs of the bundles" } else { "Worths of the bundles" };
-    chart(title, ["To its holder", "Agents"], &overview.worths(), out)?;
-    chart("Loads", ["Holders", "Goods"], &overview.loads(), out)?;
+    let (noun, worth) = wording::headings(report.instance);
+    chart(
+        &format!("{worth}s of the bundles"),
+        ["To its holder", "Agents"],
+        &overview.worths(),
+        out,
+    )?;
+    chart("Loads", ["Holders", &format!("{noun}s")], &overview.loads(), out)?;
     writeln!(out, "</div>")
 }
 
@@ -49,10 +53,10 @@ pub(super) fn worst_off(report: &Report, overview: &Overview, out: &mut impl Wri
     if agents.is_empty() {
         return Ok(());
     }
-    let worth = if instance.is_chores() { "Cost" } else { "Worth" };
+    let (noun, worth) = wording::headings(instance);
     writeln!(
         out,
-        r#"<h2>The worst off</h2><table class="people"><thead><tr><th>Name<th>{worth} to them<th>Goods</thead><tbody>"#
+        r#"<h2>The worst off</h2><table class="people"><thead><tr><th>Name<th>{worth} to them<th>{noun}s</thead><tbody>"#
     )?;
     for &agent in &agents {
         let goods = overview.checked.allocation.bundle(agent).map(|good| {
@@ -81,7 +85,8 @@ pub(super) fn holders(report: &Report, overview: &Overview, out: &mut impl Write
     let most_holders = (MOST_GOODS / shown.max(1)).max(20);
     writeln!(
         out,
-        r#"<table class="people"><thead><tr><th>Good<th>Holders<th>Room for<th>Names</thead><tbody>"#
+        r#"<table class="people"><thead><tr><th>{}<th>Holders<th>Room for<th>Names</thead><tbody>"#,
+        wording::headings(instance).0
     )?;
     for (good, holders) in overview.holders[..shown].iter().enumerate() {
         let names = match holders.len() {

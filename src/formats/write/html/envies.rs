@@ -16,6 +16,7 @@ pub struct View {
     pub blocks: [Vec<f64>; 2],
     /// The largest envies: the other agent, and its bundle as this one sees it.
     pub listed: Vec<(usize, EnvyCell)>,
+    pub own: EnvyCell,
     pub unlisted: usize,
 }
 
@@ -36,15 +37,20 @@ impl Envies {
         let (columns, mut views) =
             (Columns::new(instance, allocation), vec![View::default(); agents]);
         for_each_row(&Engine::cpu(), instance, &columns, &mut views, |row, view| {
-            let own = row.worth(columns.of_agent[row.agent]);
+            view.own = row.cell(columns.of_agent[row.agent]);
+            let envy = |cell: &EnvyCell| instance.envy(view.own.sum, cell.sum);
             view.blocks = [0, 1].map(|_| vec![0.0; agents.div_ceil(block)]);
+            // With chores, the empty bundles that have no column are envied too.
             let holders = columns.holders.iter().map(|&holder| holder as usize);
-            view.listed = holders.zip(row.cells()).filter(|(_, cell)| cell.sum > own).collect();
+            let others: Vec<usize> =
+                if instance.is_chores() { (0..agents).collect() } else { holders.collect() };
+            let cells = others.into_iter().map(|other| (other, row.cell(columns.of_agent[other])));
+            view.listed = cells.filter(|(_, cell)| envy(cell) > 0).collect();
             for (other, cell) in &view.listed {
                 view.blocks[0][other / block] =
-                    view.blocks[0][other / block].max((cell.sum - own) as f64);
+                    view.blocks[0][other / block].max(envy(cell) as f64);
             }
-            view.listed.sort_by_key(|(_, cell)| !cell.sum);
+            view.listed.sort_by_key(|(_, cell)| !envy(cell));
             view.unlisted = view.listed.len().saturating_sub(most);
             view.listed.truncate(most);
             view.listed.shrink_to_fit();
@@ -52,7 +58,7 @@ impl Envies {
                 let scale =
                     10i128.pow(instance.unit().exponent().abs_diff(unit.exponent()).min(18));
                 let with_payment = |agent: usize| {
-                    i128::from(row.worth(columns.of_agent[agent])) * scale
+                    i128::from(instance.signed(row.worth(columns.of_agent[agent]))) * scale
                         + i128::from(counts[agent])
                 };
                 for other in 0..agents {

@@ -65,13 +65,17 @@ fn division(
     settling(report, checked, out)?;
     verdicts(report, checked, out)?;
     measures(report, checked.fairness, out)?;
-    writeln!(out, "<h2>Who envies whom</h2>")?;
-    heat_maps(report, checked, envies, out)?;
+    // Among unequals, plain envy is to be expected.
+    let are_equals = report.instance.unequal_shares().is_none();
+    if are_equals {
+        writeln!(out, "<h2>Who envies whom</h2>")?;
+        heat_maps(report, checked, envies, out)?;
+    }
     if !is_short {
         writeln!(out, "<h2>Bundles</h2>")?;
         bundles(report, checked, out)?;
     }
-    envy_list(report, checked, envies, out)
+    if are_equals { envy_list(report, checked, envies, out) } else { Ok(()) }
 }
 
 /// Under capacities, the worst off and the loads matter more than envy.
@@ -91,7 +95,8 @@ fn assignment(
     bundles(report, checked, out)?;
     writeln!(out, "</details>")?;
     settling(report, checked, out)?;
-    fold(out, "Who holds each good", report.instance.goods() <= MOST_OPEN_ROWS)?;
+    let title = format!("Who holds each {}", wording::noun(report.instance));
+    fold(out, &title, report.instance.goods() <= MOST_OPEN_ROWS)?;
     assignment::holders(report, overview, out)?;
     writeln!(out, "</details>")?;
     fold(out, "Who envies whom", report.asks_for_money())?;
@@ -126,17 +131,19 @@ fn bundles(
 ) -> Result<()> {
     let instance = report.instance;
     let most_goods = (MOST_GOODS / instance.agents()).max(20);
+    let (noun, worth) = wording::headings(instance);
     let payment = if report.has_money() { "<th>Payment" } else { "" };
     writeln!(
         out,
-        r#"<table class="people"><thead><tr><th>Name<th>Worth to them<th>Fair share<th>Of that share{payment}<th>Goods</thead><tbody>"#
+        r#"<table class="people"><thead><tr><th>Name<th>{worth} to them<th>Fair share<th>Of that share{payment}<th>{noun}s</thead><tbody>"#
     )?;
     for agent in 0..instance.agents().min(MOST_AGENTS) {
         let (own, total) = (fairness.utilities()[agent], fairness.totals[agent]);
+        let due = wording::due(instance, agent, true);
         let percent = if total == 0 || instance.shift() > 0 {
             "–".to_owned()
         } else {
-            format!("{}%", u128::from(own) * 100 * instance.agents() as u128 / u128::from(total))
+            format!("{}%", (100.0 * own as f64 / (total as f64 * due) + 1e-9).floor())
         };
         let payment = report.payment(agent).map_or(String::new(), |amount| format!("<td>{amount}"));
         let goods = html(&listing(
@@ -151,16 +158,19 @@ fn bundles(
             out,
             "<tr><th>{name}<td>{}<td>{}<td>{percent}{payment}<td>{goods}",
             report.utility(agent, own),
-            wording::share(instance, agent, total)
+            wording::share(instance, agent, total, due)
         )?;
     }
     writeln!(out, "</tbody></table>")?;
     note(
         out,
         &format!(
-            "A fair share is 1/{} of what everything that could be given out is worth to that person{}.",
-            instance.agents(),
-            if instance.has_clashes() {
+            "A fair share is {} of what everything that could be given out {} that person{}.",
+            instance
+                .unequal_shares()
+                .map_or(format!("1/{}", instance.agents()), |_| "their share".into()),
+            if instance.is_chores() { "would cost" } else { "is worth to" },
+            if instance.has_clashes() && !instance.is_chores() {
                 ", and at most what they could hold without a clash"
             } else {
                 ""
@@ -210,7 +220,7 @@ fn verdict_table(
 ) -> Result<()> {
     writeln!(out, "<table>")?;
     for &property in properties {
-        let (name, meaning) = wording::property(property);
+        let (name, meaning) = wording::property(report.instance, property);
         let (verdict, why) = match fairness.witness(property) {
             Some(witness) => ("no", wording::witness(report.instance, property, witness)),
             None => ("yes", meaning.to_owned()),
@@ -230,7 +240,7 @@ fn heat_maps(
     envies: &Envies,
     out: &mut impl Write,
 ) -> Result<()> {
-    let largest = checked.fairness.largest_envy().map_or(0, |envy| envy.theirs - envy.own);
+    let largest = checked.fairness.largest_envy().map_or(0, |envy| envy.size());
     let titles: &[&str] =
         if report.has_money() { &["Before payments", "After payments"] } else { &["Envy"] };
     writeln!(out, r#"<div class="maps">"#)?;
@@ -284,7 +294,8 @@ fn envy_list(
     }
     writeln!(
         out,
-        "<h2>Each envy, and the good whose removal ends it</h2><table><thead><tr><th>Name<th>Envies</thead><tbody>"
+        "<h2>Each envy, and the {} whose removal ends it</h2><table><thead><tr><th>Name<th>Envies</thead><tbody>",
+        wording::noun(instance)
     )?;
     for (agent, view) in envies
         .views
@@ -293,16 +304,14 @@ fn envy_list(
         .take(MOST_AGENTS)
         .filter(|(_, view)| !view.listed.is_empty())
     {
-        let own = fairness.utilities()[agent];
         let mut lines = Vec::new();
         for &(other, cell) in &view.listed {
-            let best = instance.good_name(
-                allocation
-                    .bundle(other)
-                    .min_by_key(|&good| !instance.row(agent)[good])
-                    .unwrap_or(0),
-            );
-            let remedy = if cell.without_best() <= own {
+            let envy = instance.envy(view.own.sum, cell.sum);
+            let (holder, larger) =
+                if instance.is_chores() { (agent, view.own) } else { (other, cell) };
+            let best = allocation.bundle(holder).min_by_key(|&good| !instance.row(agent)[good]);
+            let best = instance.good_name(best.unwrap_or(0));
+            let remedy = if envy <= larger.largest.into() {
                 format!("ends without {best}")
             } else {
                 format!("remains even without {best}")
@@ -310,7 +319,7 @@ fn envy_list(
             lines.push(html(&format!(
                 "{} by {}: {remedy}",
                 instance.agent_name(other),
-                report.amount(cell.sum - own)
+                report.amount(envy)
             )));
         }
         lines.extend(

@@ -16,6 +16,9 @@ type Members<'a> = Vec<(&'static str, Json<'a>)>;
 pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     let mut members = vec![("format_version", literal(FORMAT_VERSION))];
     members.extend(reading::input(report.instance).map(|input| ("input", input)));
+    members.extend(report.instance.is_chores().then(|| ("chores", literal(true))));
+    let shares = super::wording::fractions(report.instance);
+    members.extend(shares.map(|shares| ("shares", report.by_agent(shares.into_iter().map(text)))));
     members.extend(report.method.map(|method| ("method", text(method))));
     members.extend(
         report
@@ -139,16 +142,21 @@ impl Report<'_> {
         }
         // Ten digits leave out the noise of the logarithms.
         let float = |value: f64| literal(format!("{value:.9e}").parse().unwrap_or(value));
+        let utility = move |worth: Worth| literal(worth.as_utility(instance));
         let mut welfare = vec![
-            ("utilitarian", literal(self.in_all(fairness.utilitarian_welfare()))),
-            ("egalitarian", literal(self.lowest_utility(fairness.egalitarian_welfare()))),
-            ("nash", float(fairness.nash_welfare())),
+            ("utilitarian", utility(self.in_all(fairness.utilitarian_welfare()))),
+            ("egalitarian", utility(self.worst_off(fairness))),
         ];
+        welfare.extend((!instance.is_chores()).then(|| ("nash", float(fairness.nash_welfare()))));
         welfare.extend(self.optimum().into_iter().flat_map(|(optimum, share)| {
             [("optimum", literal(optimum)), ("share_of_optimum", float(share))]
         }));
-        let utilities = fairness.utilities().iter().enumerate();
-        let utilities = utilities.map(|(agent, &own)| literal(self.utility(agent, own)));
+        let worths =
+            fairness.utilities().iter().enumerate().map(|(agent, &own)| self.utility(agent, own));
+        members.extend(
+            instance.is_chores().then(|| ("costs", self.by_agent(worths.clone().map(literal)))),
+        );
+        let utilities = worths.map(utility);
         let witnesses = fairness.properties().filter_map(|(property, _)| {
             Some((property.name(), self.witness(property, fairness.witness(property)?)))
         });
@@ -179,7 +187,7 @@ impl Report<'_> {
             vec![("agent", self.agent(envy.agent)), ("other", self.agent(envy.other))];
         let worth = |count| literal(Worth::to(self.instance, envy.agent, count));
         members.extend([("own", worth(envy.own)), ("theirs", worth(envy.theirs))]);
-        members.push(("envy", literal(self.amount(envy.theirs.saturating_sub(envy.own)))));
+        members.push(("envy", literal(self.amount(self.instance.envy(envy.own, envy.theirs)))));
         members.extend(envy.good.map(|good| ("good", self.good(good))));
         members
     }
