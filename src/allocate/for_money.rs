@@ -28,7 +28,7 @@ pub(crate) fn highest_welfare(
     if instance.capacity_constraint().is_none() {
         outcome.allocation = ties::spread(instance, outcome.allocation);
     }
-    let reason = "with settling up, the highest welfare is Pareto optimal, money included";
+    let reason = "settling up makes the highest welfare Pareto optimal, money included";
     Ok(Outcome { reason: Some(reason.into()), ..outcome })
 }
 

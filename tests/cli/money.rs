@@ -50,8 +50,8 @@ fn heirs_pay_each_other_and_the_reports_read_back() {
 fn budgets_are_rules_and_a_no_has_its_chain() {
     let desk = Desk::new(&[
         FLAT,
-        ("loose.txt", "Ida pays at most 520\nPer pays at least 1,340.50\n"),
-        ("signed.txt", "Ida pays <= 520\nPer PAYS more than 1340.49\nOle receives at most 0\n"),
+        ("loose.txt", "Ida pays at most 520\nPer pays at least 1,310.50\n"),
+        ("signed.txt", "Ida pays <= 520\nPer PAYS more than 1310.49\nOle receives at most 0\n"),
         ("tight.txt", "Per pays at most 900\nIda pays at least 300\n"),
     ]);
     let rents =

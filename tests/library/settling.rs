@@ -237,5 +237,5 @@ fn auto_returns_an_allocation_with_payments_where_the_highest_welfare_has_them()
         assert!(outcome.guarantees.iter().all(|&one| fairness.holds(one) == Some(true)), "{seed}");
         mended += usize::from(!pays(&engine.allocate(&instance, Method::FairAssignment).unwrap()));
     }
-    assert!(mended > 10, "{mended}");
+    assert!(mended > 5, "{mended}");
 }

@@ -7,6 +7,7 @@ use super::wording::{self, counted};
 use super::{Checked, Report};
 use crate::fairness::Property;
 use crate::model::listing;
+use crate::payments::Pot;
 
 /// The most of the worst off who are named.
 const MOST_NAMED: usize = 5;
@@ -21,10 +22,11 @@ pub(super) struct Overview<'a> {
 }
 
 impl<'a> Overview<'a> {
-    /// `None` unless the report is on an assignment.
+    /// `None` unless the report is on an assignment. Under a rent, the money evens things out.
     pub fn of(report: &'a Report<'a>) -> Option<Self> {
         let (instance, checked) = (report.instance, report.result.ok()?);
-        instance.capacity_constraint()?;
+        let is_rent = report.settled().is_some_and(|one| matches!(one.pot(), Pot::Rent(_)));
+        instance.capacity_constraint().filter(|_| !is_rent)?;
         let (mut holders, mut ranking) = (vec![Vec::new(); instance.goods()], Vec::new());
         for (agent, &own) in checked.fairness.utilities().iter().enumerate() {
             let bundle = checked.allocation.bundle(agent);

@@ -31,7 +31,8 @@ impl<'a> Placing<'a> {
     /// `counts` with `spare` more units among them, if a way is found.
     pub fn place(mut self, mut counts: Vec<i64>, mut spare: usize) -> Option<Vec<i64>> {
         let (mut trail, mut failed) = (Trail::new(), HashSet::new());
-        let mut untried = self.worst_off_last(&counts);
+        let level = counts.clone();
+        let mut untried = self.most_due_last(&counts, &level);
         while spare > 0 && self.work > 0 {
             let Some(agent) = untried.pop() else {
                 self.work = self.work.saturating_sub(16 * counts.len());
@@ -46,7 +47,7 @@ impl<'a> Placing<'a> {
             group.iter().for_each(|&member| counts[member] += 1);
             spare -= group.len();
             let is_known = failed.contains(&counts);
-            let next = if is_known { Vec::new() } else { self.worst_off_last(&counts) };
+            let next = if is_known { Vec::new() } else { self.most_due_last(&counts, &level) };
             // Going back is only for small cases, so a large one keeps just a few alternatives.
             let others = untried.split_off(untried.len().saturating_sub(64));
             trail.push((group, others));
@@ -55,9 +56,13 @@ impl<'a> Placing<'a> {
         (spare == 0).then_some(counts)
     }
 
-    fn worst_off_last(&self, counts: &[i64]) -> Vec<usize> {
+    /// Those who have had the fewest units above `level` are the most due, and of them the worst off.
+    fn most_due_last(&self, counts: &[i64], level: &[i64]) -> Vec<usize> {
         let mut agents: Vec<usize> = (0..counts.len()).collect();
-        agents.sort_unstable_by_key(|&agent| (-self.utilities[agent] - counts[agent], !agent));
+        let due = |&agent: &usize| {
+            (level[agent] - counts[agent], -self.utilities[agent] - counts[agent], !agent)
+        };
+        agents.sort_unstable_by_key(due);
         agents
     }
 
