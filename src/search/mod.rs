@@ -174,3 +174,19 @@ impl Hunt<'_> {
         Ok(())
     }
 }
+
+#[cfg(all(test, feature = "gpu"))]
+mod tests {
+    use super::*;
+    use crate::kernels::frontier::cost;
+    use crate::model::Family;
+
+    #[test]
+    fn a_card_gets_the_wide_sweeps_of_a_hard_search() {
+        let instance = Instance::generate(Family::Estate, 10, 60, 1).unwrap();
+        let goal = Goal::new(&instance, Measure::Nash);
+        let (plan, effort) = (Plan::new(&goal).unwrap(), default_effort(&instance));
+        let goes = |width| cost(&plan.tree, Limits { width, effort }).goes_to_a_mid_range_card();
+        assert!(goes(plan.tree.widest()) && !goes(FIRST_WIDTH * WIDENING));
+    }
+}
