@@ -48,7 +48,7 @@ mod payments;
 mod search;
 
 pub use allocate::{
-    AdditiveQueries, Batch, BatchOutcome, Experiment, Method, Options, Outcome, Totals,
+    AdditiveQueries, Batch, BatchOutcome, Experiment, ExperimentOutcome, Method, Options, Outcome,
     ValueQueries, WorstOff, cut_and_choose,
 };
 pub use engine::{Adapter, Engine, GpuStats, Progress, StepStats};

@@ -24,7 +24,7 @@ mod start;
 mod support;
 mod welfare;
 
-pub use batch::{Batch, BatchOutcome, Experiment, Totals};
+pub use batch::{Batch, BatchOutcome, Experiment, ExperimentOutcome};
 pub use cut_and_choose::{AdditiveQueries, ValueQueries, cut_and_choose};
 pub use method::{Method, Options, Outcome, WorstOff};
 

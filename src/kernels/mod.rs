@@ -52,6 +52,6 @@ pub use min_matching::min_weight_matching;
 pub use min_plus::{NO_PATH, min_plus, shortest_paths};
 pub use peaks::{Peaks, peaks};
 pub use reduce::{Summary, reduce, reduce_segments};
-pub use resident::{DeviceMatrix, DeviceVector, Element};
+pub use resident::{DeviceElement, DeviceMatrix, DeviceVector};
 pub use scan::prefix_sums;
 pub use sort::{bitonic_sort, sort_by_ratio, sort_by_value};

@@ -23,7 +23,7 @@ pub struct Experiment {
 
 /// What came of an [`Experiment`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Totals {
+pub struct ExperimentOutcome {
     pub(super) count: u64,
     pub(super) failures: [u64; Verdicts::TESTS],
     pub(super) welfare: u128,
@@ -52,39 +52,41 @@ impl Experiment {
         Cost::passes(words, words, 0, 4.0 + words / 1e7)
     }
 
-    fn on_cpu(&self, engine: &Engine, in_turns: bool) -> Result<Totals> {
+    fn on_cpu(&self, engine: &Engine, in_turns: bool) -> Result<ExperimentOutcome> {
         /// Tasks between two reports of progress.
         const WAVE: usize = 64;
         let task = grain(self.shape.cells()) as u64;
-        let mut totals = Totals::default();
+        let mut totals = ExperimentOutcome::default();
         while totals.count < self.count {
             engine.progress("an experiment", totals.count as usize, self.count as usize)?;
             let start = |index: usize| self.count.min(totals.count + index as u64 * task);
             let wave = (0..WAVE)
                 .into_par_iter()
                 .map(|index| self.some_on_cpu(start(index)..start(index + 1), in_turns));
-            totals = totals.and(wave.reduce(Totals::default, Totals::and));
+            totals = totals.and(wave.reduce(ExperimentOutcome::default, ExperimentOutcome::and));
         }
         Ok(totals)
     }
 
-    fn some_on_cpu(&self, instances: std::ops::Range<u64>, in_turns: bool) -> Totals {
+    fn some_on_cpu(&self, instances: std::ops::Range<u64>, in_turns: bool) -> ExperimentOutcome {
         let goods = self.shape.goods;
         let (mut values, mut owners) = (vec![0; self.shape.cells()], vec![0; goods]);
-        let (mut solver, mut totals) = (Solver::new(self.shape, in_turns), Totals::default());
+        let (mut solver, mut totals) =
+            (Solver::new(self.shape, in_turns), ExperimentOutcome::default());
         for index in instances {
             self.family.fill(&mut values, goods, self.seed.wrapping_add(index));
             let failures = solver.solve(&values, &mut owners);
             let worth =
                 |(good, &owner): (usize, &u32)| u64::from(values[owner as usize * goods + good]);
-            totals = totals.and(Totals::of(failures, owners.iter().enumerate().map(worth).sum()));
+            totals = totals
+                .and(ExperimentOutcome::of(failures, owners.iter().enumerate().map(worth).sum()));
         }
         totals
     }
 
     /// For instances too large for one invocation each.
-    fn in_turn(&self, engine: &Engine, method: Method) -> Result<Totals> {
-        let (Shape { agents, goods }, mut totals) = (self.shape, Totals::default());
+    fn in_turn(&self, engine: &Engine, method: Method) -> Result<ExperimentOutcome> {
+        let (Shape { agents, goods }, mut totals) = (self.shape, ExperimentOutcome::default());
         for index in 0..self.count {
             engine.progress("an experiment", index as usize, self.count as usize)?;
             let instance =
@@ -92,13 +94,13 @@ impl Experiment {
             let allocation = engine.allocate(&instance, method)?;
             let failures = engine.verdicts(&instance, &allocation)?.failures;
             let utility = |agent| EnvyCell::seen_by(&instance, agent, allocation.held(agent)).sum;
-            totals = totals.and(Totals::of(failures, (0..agents).map(utility).sum()));
+            totals = totals.and(ExperimentOutcome::of(failures, (0..agents).map(utility).sum()));
         }
         Ok(totals)
     }
 }
 
-impl Totals {
+impl ExperimentOutcome {
     fn of(failures: u32, welfare: u64) -> Self {
         let failures = std::array::from_fn(|test| u64::from(failures >> test & 1));
         Self { count: 1, failures, welfare: welfare.into() }
@@ -141,7 +143,7 @@ impl Engine {
     /// assert!(totals.mean_welfare() > 1000.0);
     /// # Ok::<(), evenhand::Error>(())
     /// ```
-    pub fn experiment(&self, experiment: &Experiment, method: Method) -> Result<Totals> {
+    pub fn experiment(&self, experiment: &Experiment, method: Method) -> Result<ExperimentOutcome> {
         let in_turns = takes_turns(method)?;
         if experiment.shape.agents.max(experiment.shape.goods) > LONGEST_SIDE {
             return experiment.in_turn(self, method);

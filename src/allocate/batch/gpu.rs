@@ -1,7 +1,7 @@
 //! Batches on the device, a block of interleaved instances at a time.
 
 use super::Batch;
-use super::experiment::{Experiment, Totals};
+use super::experiment::{Experiment, ExperimentOutcome};
 use crate::device::{Buffer, Stream};
 use crate::engine::Engine;
 use crate::fairness::Verdicts;
@@ -79,7 +79,7 @@ pub fn totals(
     stream: &mut Stream,
     experiment: &Experiment,
     in_turns: bool,
-) -> Result<Totals> {
+) -> Result<ExperimentOutcome> {
     let Experiment { family, count: all, shape, seed } = *experiment;
     let blocks = Blocks::new(stream, shape, usize::try_from(all).unwrap_or(usize::MAX), in_turns)?;
     let tables = stream.upload(std::slice::from_ref(&*TABLES))?;
@@ -112,7 +112,7 @@ pub fn totals(
         )?;
     }
     let read: Vec<u64> = stream.read(&totals)?;
-    Ok(Totals {
+    Ok(ExperimentOutcome {
         count: all,
         failures: std::array::from_fn(|test| read[test]),
         welfare: read[Verdicts::TESTS].into(),

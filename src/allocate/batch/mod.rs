@@ -5,7 +5,7 @@ mod experiment;
 #[cfg(feature = "gpu")]
 mod gpu;
 
-pub use experiment::{Experiment, Totals};
+pub use experiment::{Experiment, ExperimentOutcome};
 
 use super::{Method, unsuitable};
 use crate::engine::{Cost, Engine, step};

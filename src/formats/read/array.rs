@@ -13,7 +13,7 @@ const CHUNK: usize = 1 << 20;
 const FINEST_PLACE: i32 = 300;
 
 /// A number that an [array](super::Input::array) may hold: an integer or a float of up to 64 bits.
-pub trait Element: sealed::Number {}
+pub trait ArrayElement: sealed::Number {}
 
 mod sealed {
     pub trait Number: bytemuck::Pod {
@@ -24,7 +24,7 @@ mod sealed {
 
 macro_rules! elements {
     ($is_float:literal, $is_signed:literal: $($number:ty),+) => {$(
-        impl Element for $number {}
+        impl ArrayElement for $number {}
         impl sealed::Number for $number {
             const IS_FLOAT: bool = $is_float;
             const IS_SIGNED: bool = $is_signed;
@@ -68,7 +68,7 @@ struct Extent {
 }
 
 impl<'a> Array<'a> {
-    pub fn in_memory<T: Element>(shape: [usize; 2], values: &'a [T]) -> Self {
+    pub fn in_memory<T: ArrayElement>(shape: [usize; 2], values: &'a [T]) -> Self {
         let kind = match (T::IS_FLOAT, T::IS_SIGNED) {
             (true, _) => TypeChar::Float,
             (_, true) => TypeChar::Int,

@@ -1,6 +1,6 @@
 //! Values and the constraints on them, and the order in which these apply.
 
-use super::array::{Array, Element};
+use super::array::{Array, ArrayElement};
 use super::capacities::{Count, Counts};
 use super::values::Parsed;
 use super::{Reader, Source, scale};
@@ -79,7 +79,7 @@ impl<'a> Input<'a> {
     /// assert_eq!((instance.values(), instance.shift()), (&[125, 0, 400, 150][..], 100));
     /// # Ok::<(), evenhand::Error>(())
     /// ```
-    pub fn array<T: Element>(rows: usize, columns: usize, values: &'a [T]) -> Self {
+    pub fn array<T: ArrayElement>(rows: usize, columns: usize, values: &'a [T]) -> Self {
         Self::of(Values::Array(Array::in_memory([rows, columns], values)))
     }
 

@@ -38,7 +38,7 @@ mod table;
 mod values;
 mod xlsx;
 
-pub use array::Element;
+pub use array::ArrayElement;
 pub use capacities::Count;
 pub use input::Input;
 pub use source::Source;

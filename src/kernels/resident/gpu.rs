@@ -1,6 +1,6 @@
 //! Vectors on the device, and the kernels on their blocks.
 
-use super::{DeviceVector, Element, Place};
+use super::{DeviceElement, DeviceVector, Place};
 use crate::device::{Buffer, Stream, ranges};
 use crate::engine::Engine;
 use crate::kernels::shaders::{GATHER, WIDE_SUM};
@@ -8,7 +8,7 @@ use crate::kernels::{scan::Scan, sort::gpu::Route};
 use crate::model::{DeviceFault, Error, NONE, Result, limits};
 use wgpu::BufferUsages;
 
-impl<T: Element> DeviceVector<T> {
+impl<T: DeviceElement> DeviceVector<T> {
     const WORDS: usize = size_of::<T>() / 4;
 
     /// The first `len` values of the caller's buffer, without a copy. The buffer must be on the
@@ -94,7 +94,7 @@ impl<T: Element> DeviceVector<T> {
     }
 
     /// A kernel whose result stays on the device. Verifying it reads both vectors back.
-    pub(super) fn derive<U: Element>(
+    pub(super) fn derive<U: DeviceElement>(
         &self,
         name: &'static str,
         on_gpu: impl FnOnce(&mut Stream) -> Result<Vec<Buffer>>,

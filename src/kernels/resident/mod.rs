@@ -15,10 +15,10 @@ use rayon::prelude::*;
 use std::{borrow::Cow, sync::Arc};
 
 /// What a [`DeviceVector`] can hold: `u32` or `u64`.
-pub trait Element: sealed::Words {}
+pub trait DeviceElement: sealed::Words {}
 
-impl Element for u32 {}
-impl Element for u64 {}
+impl DeviceElement for u32 {}
+impl DeviceElement for u64 {}
 
 mod sealed {
     pub trait Words: bytemuck::Pod + PartialEq + Send + Sync {}
@@ -72,7 +72,7 @@ macro_rules! chained {
 }
 use chained;
 
-impl<T: Element> DeviceVector<T> {
+impl<T: DeviceElement> DeviceVector<T> {
     /// Copies values to the engine's GPU. An automatic engine does that only if sorting them there
     /// would repay it, and otherwise keeps them in memory.
     pub fn upload(engine: &Engine, values: &[T]) -> Result<Self> {
