@@ -8,13 +8,26 @@ const BACKWARDS: (&str, &str) = ("backwards.json", r#"{"ann": ["X"], "Bob": ["y"
 
 #[test]
 fn the_readme_shows_what_the_main_job_prints() {
-    let ran = Desk::new(&[]).run("allocate estate.csv --pay").expect(0, &[]);
+    let ran = Desk::new(&[]).run("allocate estate.csv --method fairest").expect(0, &[]);
     let table = ran.out.split("\n\n").nth(1).unwrap();
     assert!(
         table.contains("Mary Lou")
             && include_str!("../../README.md").replace("\r\n", "\n").contains(table)
             && ran.err.is_empty()
     );
+}
+
+#[test]
+fn every_job_in_the_readme_runs() {
+    let (desk, readme) = (Desk::new(&[]), include_str!("../../README.md"));
+    let cells =
+        readme.lines().filter_map(|line| line.split_once(" | `examples/")?.1.split('`').next());
+    let jobs: Vec<String> =
+        cells.map(|job| format!("allocate {}", job.replace("examples/", ""))).collect();
+    assert!(jobs.len() >= 8);
+    for job in jobs {
+        assert!(desk.run(&job).expect(0, &[]).out.contains("Checked"), "{job}");
+    }
 }
 
 #[test]

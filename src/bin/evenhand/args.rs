@@ -8,15 +8,20 @@ use std::path::PathBuf;
 const EXAMPLES: &str = "\
 Examples:
   evenhand allocate estate.csv --method fairest
+  evenhand allocate estate.csv --settle
   evenhand allocate estate.csv --pay
   evenhand allocate rooms.csv --rent 2400
+  evenhand allocate chores.csv --chores --method fairest
+  evenhand allocate choices.csv --quota 1 --fill --copies places.csv --method maximin --lottery
   evenhand allocate bids.cat --transpose --quota 3 --fill --copies 10 -o reviews.csv
   evenhand check estate.csv --allocation split.json --require ef1
-  evenhand pay estate.csv --allocation split.json --rules rules.txt --budget 5000
-  evenhand generate uniform --agents 200 --goods 5000 -o big.npy
+  evenhand inspect answers.xlsx
 
 Exit status: 0 done; 1 the answer is no, and the report says why; 2 bad input or usage;
 3 a device fault, or the GPU and the CPU disagree.";
+
+const MONEY: &str = "Money";
+const TIES: &str = "Ties and searching";
 
 /// Parses one of a library enum's names, with `-` and `_` alike.
 macro_rules! one_of {
@@ -63,7 +68,7 @@ pub enum Command {
         after_help = "Example:\n  evenhand check estate.csv --allocation split.json --require ef1,fpo"
     )]
     Check(Check),
-    /// Find the least payments that remove all envy from a given allocation
+    /// Find the payments, transfers or rents that remove all envy from a given allocation
     #[command(
         after_help = "Example:\n  evenhand pay estate.csv --allocation split.json --reassign --rules rules.txt"
     )]
@@ -109,18 +114,15 @@ pub enum Command {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Backend {
-    /// A hardware GPU where the job repays it, and otherwise the CPU
     Auto,
-    /// Any adapter, software drivers too; an error if there is none
     Gpu,
-    /// All cores, and no GPU
     Cpu,
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Running and output")]
+#[command(next_help_heading = "Running")]
 pub struct Common {
-    /// Where to compute; the results are the same
+    /// Where to compute, with the same results: auto takes a hardware GPU where the job repays it, and gpu any adapter
     #[arg(long, global = true, value_enum, default_value_t = Backend::Auto)]
     pub backend: Backend,
     /// The most device memory to use, in MB; a larger job works in blocks, or leaves the GPU
@@ -130,10 +132,10 @@ pub struct Common {
     #[arg(long, global = true)]
     pub verify: bool,
     /// text, json, csv or html; by default the extension of -o picks it
-    #[arg(long, global = true)]
+    #[arg(long, global = true, help_heading = None, display_order = 90)]
     pub format: Option<String>,
     /// Write to this file, which is replaced whole or not at all
-    #[arg(short, long, global = true, value_name = "FILE")]
+    #[arg(short, long, global = true, value_name = "FILE", help_heading = None, display_order = 90)]
     pub output: Option<PathBuf>,
     /// Add timings, where each step ran, and the GPU's counts to the report
     #[arg(long, global = true)]
@@ -154,23 +156,23 @@ pub struct Allocate {
     /// How to divide the goods: fairest searches for the best division, and auto is quick
     #[arg(long, value_name = "M", default_value = "auto", ignore_case = true, value_parser = one_of!(Method))]
     pub method: Method,
-    /// The order of turns in round-robin: every agent's name, with commas between
-    #[arg(long, value_name = "NAMES")]
-    pub order: Option<String>,
-    /// Break ties by a random order of the agents and the goods, not in favour of the first
-    #[arg(long)]
-    pub lottery: bool,
-    /// Seeds the lottery and the randomized methods; by default a lottery draws it, and otherwise it is 0
-    #[arg(long, value_name = "N")]
-    pub seed: Option<u64>,
     /// Also find the least payments from outside that remove all envy
-    #[arg(long, conflicts_with_all = ["settle", "cash", "rent"])]
+    #[arg(long, conflicts_with_all = ["settle", "cash", "rent"], help_heading = MONEY)]
     pub pay: bool,
-    /// The most nodes for a search; by default, a few seconds' worth
-    #[arg(long, value_name = "NODES")]
-    pub effort: Option<u64>,
     #[command(flatten)]
     pub terms: Terms,
+    /// Break ties by a random order of the agents and the goods, not in favour of the first
+    #[arg(long, help_heading = TIES)]
+    pub lottery: bool,
+    /// Seeds the lottery and the randomized methods; by default a lottery draws it, and otherwise it is 0
+    #[arg(long, value_name = "N", help_heading = TIES)]
+    pub seed: Option<u64>,
+    /// The order of turns in round-robin: every agent's name, with commas between
+    #[arg(long, value_name = "NAMES", help_heading = TIES)]
+    pub order: Option<String>,
+    /// The most nodes for a search; by default, a few seconds' worth
+    #[arg(long, value_name = "NODES", help_heading = TIES)]
+    pub effort: Option<u64>,
     #[command(flatten)]
     pub input: Input,
 }
@@ -190,7 +192,7 @@ pub struct Check {
 #[derive(Args)]
 pub struct Pay {
     /// If no payments can work, hand the same bundles out again so that they do
-    #[arg(long)]
+    #[arg(long, help_heading = MONEY)]
     pub reassign: bool,
     #[command(flatten)]
     pub terms: Terms,
@@ -201,18 +203,18 @@ pub struct Pay {
 #[derive(Args)]
 pub struct Terms {
     /// Settle up: the participants pay each other, until nobody envies anybody
-    #[arg(long)]
+    #[arg(long, help_heading = MONEY)]
     pub settle: bool,
     /// Settle up, with this much cash to hand out as well
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = MONEY)]
     pub cash: Option<String>,
     /// Give everyone one room, at envy-free rents that add up to this
-    #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with = "cash")]
+    #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with = "cash", help_heading = MONEY)]
     pub rent: Option<String>,
-    /// Rules that the payments must obey, one a line, such as `Ann <= Bob + 5`
-    #[arg(long, value_name = "FILE")]
+    /// Rules that the payments must obey, one a line, such as `Ann pays at most 900`
+    #[arg(long, value_name = "FILE", help_heading = MONEY)]
     pub rules: Option<PathBuf>,
-    /// The most that the payments may add up to
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    /// The most that payments from outside may add up to
+    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = MONEY)]
     pub budget: Option<String>,
 }
