@@ -1,5 +1,4 @@
-use super::{Error, Result};
-use std::{cmp::Ordering, fmt, str::FromStr};
+use std::{cmp::Ordering, fmt};
 
 /// Keeps every amount within the range of `f64`, and its text short.
 const LARGEST_EXPONENT: i32 = 250;
@@ -150,14 +149,6 @@ impl Amount {
 impl From<u64> for Amount {
     fn from(whole: u64) -> Self {
         Self::new(whole, 0)
-    }
-}
-
-impl FromStr for Amount {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        Self::parse(text.trim()).map_err(|cause| Error::input("amount", cause))
     }
 }
 

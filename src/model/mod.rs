@@ -4,9 +4,7 @@ mod allocation;
 mod amount;
 mod bits;
 mod cells;
-mod constraints;
 mod error;
-mod forced;
 mod fraction;
 mod generate;
 mod instance;
@@ -16,9 +14,7 @@ mod names;
 mod obstacle;
 mod provenance;
 mod random;
-mod recast;
 mod reduction;
-mod stakes;
 
 pub use allocation::Allocation;
 pub use amount::{Amount, Unit};
@@ -40,6 +36,15 @@ pub(crate) use {cells::Remote, generate::quantiles::TABLES};
 
 /// Stands for "no agent", "no good" or "no row" in `u32` index arrays, on both back ends.
 pub(crate) const NONE: u32 = u32::MAX;
+
+// Errors hold amounts, so amounts know nothing of errors.
+impl std::str::FromStr for Amount {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::parse(text.trim()).map_err(|cause| Error::input("amount", cause))
+    }
+}
 
 /// Declares a public enum whose variants have the names that reports and the command line use.
 macro_rules! named_enum {

@@ -15,18 +15,18 @@ const MOST_INSTANCES: u64 = 1 << 40;
 /// holds no values: each back end makes them as it goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Experiment {
-    pub(super) family: Family,
-    pub(super) count: u64,
-    pub(super) shape: Shape,
-    pub(super) seed: u64,
+    family: Family,
+    count: u64,
+    shape: Shape,
+    seed: u64,
 }
 
 /// What came of an [`Experiment`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ExperimentOutcome {
-    pub(super) count: u64,
-    pub(super) failures: [u64; Verdicts::TESTS],
-    pub(super) welfare: u128,
+    count: u64,
+    failures: [u64; Verdicts::TESTS],
+    welfare: u128,
 }
 
 impl Experiment {
@@ -50,6 +50,19 @@ impl Experiment {
         let Shape { agents, goods } = self.shape;
         let words = self.count as f64 * (goods * (goods + 8 * agents)) as f64;
         Cost::passes(words, words, 0, 4.0 + words / 1e7)
+    }
+
+    #[cfg(feature = "gpu")]
+    fn on_gpu(
+        &self,
+        engine: &Engine,
+        stream: &mut crate::device::Stream,
+        in_turns: bool,
+    ) -> Result<ExperimentOutcome> {
+        let Self { family, count, shape, seed } = *self;
+        let totals = super::gpu::totals(engine, stream, (family, shape), (seed, count), in_turns)?;
+        let failures = std::array::from_fn(|test| totals[test]);
+        Ok(ExperimentOutcome { count, failures, welfare: totals[Verdicts::TESTS].into() })
     }
 
     fn on_cpu(&self, engine: &Engine, in_turns: bool) -> Result<ExperimentOutcome> {
@@ -152,7 +165,7 @@ impl Engine {
             self,
             "an experiment",
             experiment.cost(),
-            |stream| super::gpu::totals(self, stream, experiment, in_turns),
+            |stream| experiment.on_gpu(self, stream, in_turns),
             experiment.on_cpu(self, in_turns)
         )
     }

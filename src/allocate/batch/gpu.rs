@@ -1,7 +1,6 @@
 //! Batches on the device, a block of interleaved instances at a time.
 
 use super::Batch;
-use super::experiment::{Experiment, ExperimentOutcome};
 use crate::device::{Buffer, Stream};
 use crate::engine::Engine;
 use crate::fairness::Verdicts;
@@ -73,14 +72,15 @@ pub fn solve_all(
     Ok((owners, failures))
 }
 
-/// Only the tables of quantiles go up, and only the totals come back.
+/// Only the tables of quantiles go up, and only the totals come back: the failures of each test,
+/// and then the welfare.
 pub fn totals(
     engine: &Engine,
     stream: &mut Stream,
-    experiment: &Experiment,
+    (family, shape): (Family, Shape),
+    (seed, all): (u64, u64),
     in_turns: bool,
-) -> Result<ExperimentOutcome> {
-    let Experiment { family, count: all, shape, seed } = *experiment;
+) -> Result<Vec<u64>> {
     let blocks = Blocks::new(stream, shape, usize::try_from(all).unwrap_or(usize::MAX), in_turns)?;
     let tables = stream.upload(std::slice::from_ref(&*TABLES))?;
     let totals = stream.zeros(2 * (Verdicts::TESTS + 1))?;
@@ -111,10 +111,5 @@ pub fn totals(
             &buffers,
         )?;
     }
-    let read: Vec<u64> = stream.read(&totals)?;
-    Ok(ExperimentOutcome {
-        count: all,
-        failures: std::array::from_fn(|test| read[test]),
-        welfare: read[Verdicts::TESTS].into(),
-    })
+    stream.read(&totals)
 }

@@ -49,7 +49,7 @@ fn lines(instance: &Instance) -> Vec<String> {
     lines.push(format!(
         "{} and {}.",
         counted(instance.agents(), "agent"),
-        counted(instance.goods(), wording::noun(instance))
+        counted(instance.goods(), instance.noun())
     ));
     if instance.provenance().is_some_and(|provenance| provenance.ranks.is_some()) {
         lines.push("The table shows the points that the ranks score.".into());
@@ -93,7 +93,7 @@ fn corner(instance: &Instance) -> Vec<String> {
         lines.push(format!(
             "These are the first {} and {}.",
             counted(agents, "agent"),
-            counted(goods, wording::noun(instance))
+            counted(goods, instance.noun())
         ));
     }
     lines

@@ -3,7 +3,7 @@
 use super::json::value::{Json, list, literal, object};
 use super::reading::Worth;
 use super::spread::Spread;
-use super::wording::{self, counted};
+use super::wording::counted;
 use super::{Checked, Report};
 use crate::fairness::Property;
 use crate::model::listing;
@@ -119,7 +119,7 @@ impl<'a> Overview<'a> {
     }
 
     fn loads_line(&self) -> Option<String> {
-        let (bars, noun) = (self.loads().bars, wording::noun(self.report.instance));
+        let (bars, noun) = (self.loads().bars, self.report.instance.noun());
         let used = bars.iter().filter(|bar| bar.count > 0);
         let parts: Vec<_> =
             used.map(|bar| format!("{} with {}", counted(bar.count, noun), bar.label)).collect();

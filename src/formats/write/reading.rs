@@ -81,7 +81,7 @@ pub(super) fn read_as(instance: &Instance) -> Option<String> {
         Some(_) => "the values are ranks, and 1 is best",
         None => "the values are costs, and less is better",
     };
-    let ([agents, goods], noun) = (&provenance.sides, super::wording::noun(instance));
+    let ([agents, goods], noun) = (&provenance.sides, instance.noun());
     Some(format!(
         "Read as {layout}{}: the agents are {agents}: {}; the {noun}s are {goods}: {}; {scale}.",
         if provenance.transposed { ", transposed" } else { "" },

@@ -144,7 +144,7 @@ fn holders(report: &Report, overview: &Overview) -> Vec<String> {
         lines.push(format!(
             "... and {} more {}s, which --format html or json lists.",
             goods - shown,
-            wording::noun(instance)
+            instance.noun()
         ));
     }
     lines

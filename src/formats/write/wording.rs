@@ -53,12 +53,7 @@ pub(super) fn property(instance: &Instance, property: Property) -> (&'static str
     (name, meaning)
 }
 
-/// What is divided.
-pub(super) fn noun(instance: &Instance) -> &'static str {
-    if instance.is_chores() { "chore" } else { "good" }
-}
-
-/// The same and its measure, as headings.
+/// What is divided and its measure, as headings.
 pub(super) fn headings(instance: &Instance) -> (&'static str, &'static str) {
     if instance.is_chores() { ("Chore", "Cost") } else { ("Good", "Worth") }
 }
@@ -248,7 +243,7 @@ impl Report<'_> {
         let size = format!(
             "{} and {}",
             counted(self.instance.agents(), "agent"),
-            counted(self.instance.goods(), noun(self.instance))
+            counted(self.instance.goods(), self.instance.noun())
         );
         let mut lines = vec![self.outcome.map_or(format!("{size}."), |outcome| {
             format!("{size}, divided by {}.", outcome.method)

@@ -95,7 +95,7 @@ fn assignment(
     bundles(report, checked, out)?;
     writeln!(out, "</details>")?;
     settling(report, checked, out)?;
-    let title = format!("Who holds each {}", wording::noun(report.instance));
+    let title = format!("Who holds each {}", report.instance.noun());
     fold(out, &title, report.instance.goods() <= MOST_OPEN_ROWS)?;
     assignment::holders(report, overview, out)?;
     writeln!(out, "</details>")?;
@@ -295,7 +295,7 @@ fn envy_list(
     writeln!(
         out,
         "<h2>Each envy, and the {} whose removal ends it</h2><table><thead><tr><th>Name<th>Envies</thead><tbody>",
-        wording::noun(instance)
+        instance.noun()
     )?;
     for (agent, view) in envies
         .views

@@ -1,6 +1,6 @@
 //! What is at stake: goods or chores, in equal or unequal shares.
 
-use super::{Error, Instance, Result, limits};
+use crate::model::{Error, Instance, Result, limits};
 use num_integer::Integer;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -59,6 +59,11 @@ impl Instance {
     /// Each agent's share in lowest terms, if shares were given.
     pub fn shares(&self) -> Option<&[u32]> {
         self.constraints.stakes.shares.as_deref()
+    }
+
+    /// What is divided, in a word.
+    pub(crate) fn noun(&self) -> &'static str {
+        if self.is_chores() { "chore" } else { "good" }
     }
 
     pub(crate) fn share(&self, agent: usize) -> u32 {

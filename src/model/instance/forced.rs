@@ -1,6 +1,6 @@
 //! Pairs of an agent and a good that every allocation must contain.
 
-use super::{Error, Instance, Result, Shortfall, listing};
+use crate::model::{Error, Instance, Result, Shortfall, listing};
 use std::sync::Arc;
 
 impl Instance {

@@ -1,4 +1,5 @@
-use super::{BitMatrix, Error, Instance, Result, stakes::Stakes};
+use super::stakes::Stakes;
+use crate::model::{BitMatrix, Error, Instance, Result};
 use std::{collections::BTreeMap, sync::Arc};
 
 /// Limits on who may hold what. `None` and empty mean the plain model: one copy, no quota.

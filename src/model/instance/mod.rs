@@ -1,6 +1,13 @@
-use super::{
-    Cells, Error, Names, Provenance, Result, Unit, constraints::Constraints, limits, zeroed,
-};
+//! An instance: its values here, and its other terms in the files below.
+
+mod constraints;
+mod forced;
+mod recast;
+mod shortfall;
+mod stakes;
+
+use crate::model::{Cells, Error, Names, Provenance, Result, Unit, limits, zeroed};
+use constraints::Constraints;
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -26,7 +33,7 @@ pub struct Instance {
     /// A device keeps a weak reference to this, and so knows which values it already holds.
     pub(crate) cells: Arc<Cells>,
     unit: Unit,
-    pub(super) constraints: Constraints,
+    constraints: Constraints,
 }
 
 impl PartialEq for Instance {

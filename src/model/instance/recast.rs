@@ -1,6 +1,6 @@
 //! An instance with other agents or goods.
 
-use super::{Instance, Names, Result, limits, zeroed};
+use crate::model::{Instance, Names, Result, limits, zeroed};
 use std::sync::Arc;
 
 impl Instance {
