@@ -8,7 +8,6 @@ from typing import Any, Literal, Protocol, TypeVar
 from . import _native
 from ._errors import InputError, warn
 
-Backend = Literal["auto", "gpu", "cpu"]
 T = TypeVar("T")
 
 
@@ -44,7 +43,11 @@ class Engine:
     __module__ = "evenhand"
 
     def __init__(
-        self, backend: Backend = "auto", *, verify: bool = False, gpu_memory: int | None = None
+        self,
+        backend: Literal["auto", "gpu", "cpu"] = "auto",
+        *,
+        verify: bool = False,
+        gpu_memory: int | None = None,
     ) -> None:
         if gpu_memory is not None and not 0 < gpu_memory < 2**32:
             raise InputError("gpu_memory", f"{gpu_memory} is not a number of MB from 1")

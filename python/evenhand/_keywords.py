@@ -11,7 +11,7 @@ from typing import Any, Literal, SupportsIndex, TypedDict
 import numpy as np
 
 from ._documents import Document, as_csv, as_json, as_rows, is_a, is_mapping, is_path
-from ._engine import Backend, Engine, Progress
+from ._engine import Engine, Progress
 from ._errors import InputError
 from ._report import Report
 
@@ -51,7 +51,7 @@ class Reading(TypedDict, total=False):
 
 class Running(TypedDict, total=False):
     engine: Engine | None
-    backend: Backend | None
+    backend: Literal["auto", "gpu", "cpu"] | None
     verify: bool
     gpu_memory: int | None
     progress: Progress | None
