@@ -1,11 +1,20 @@
-"""Arrays of exactly the type that a kernel takes. No value changes on the way."""
+"""Numbers and arrays of exactly the type that the library takes. No value changes on the way."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._errors import InputError
+
+
+def whole_number(place: str, value: Any, bits: int = 64) -> int:
+    """A count, which may be written as `1e6`."""
+    is_number: bool = isinstance(value, Real)
+    if not (is_number and 0 <= value < 2**bits and value % 1 == 0):
+        raise InputError(place, f"{value!r} is not a whole number from 0 to {2**bits - 1}")
+    return int(value)
 
 
 def numbers(place: str, values: ArrayLike, dimensions: int) -> NDArray[Any]:

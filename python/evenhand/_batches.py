@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import numbers, refuse
+from ._arrays import numbers, refuse, whole_number
 from ._engine import Engine, Progress, call
 
 
@@ -73,7 +73,8 @@ def experiment(
     >>> evenhand.experiment("estate", count=1000, agents=5, goods=20).held["ef1"]
     1000
     """
-    shape = (count, agents, goods)
+    count, seed = whole_number("count", count), whole_number("seed", seed)
+    shape = (count, whole_number("agents", agents), whole_number("goods", goods))
     held, welfare = call(_native.experiment, engine, progress, family, shape, seed, method)
     return Totals(count, dict(held), welfare)
 
@@ -89,5 +90,7 @@ def generate(
     >>> evenhand.generate("estate", agents=3, goods=8, seed=1).sum(axis=1).tolist()
     [1000, 1000, 1000]
     """
-    values = _native.generate(family, (count, agents, goods), seed)
+    agents, goods = whole_number("agents", agents), whole_number("goods", goods)
+    count = None if count is None else whole_number("count", count)
+    values = _native.generate(family, (count, agents, goods), whole_number("seed", seed))
     return values.reshape((agents, goods) if count is None else (count, agents, goods))

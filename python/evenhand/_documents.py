@@ -34,7 +34,7 @@ def is_mapping(value: object) -> bool:
 
 def only_counts(axis: Any) -> bool:
     """Whether an axis of a pandas frame has no labels but the default ones."""
-    return is_a(axis, "pandas", "RangeIndex") and (axis.start, axis.step) == (0, 1)
+    return axis.dtype.kind in "iu" and np.array_equal(axis, np.arange(len(axis)))
 
 
 def labelled(place: str, labels: Iterable[Hashable]) -> Labels:
@@ -75,7 +75,9 @@ def _with_text_keys(place: str, value: Any) -> object:
 
 
 def as_csv(place: str, frame: Any) -> Document:
-    return place, frame.to_csv(index=not only_counts(frame.index)).encode()
+    """A pandas frame, without the labels that only count its rows or its columns."""
+    text = frame.to_csv(index=not only_counts(frame.index), header=not only_counts(frame.columns))
+    return place, text.encode()
 
 
 def as_rows(place: str, header: list[str], rows: Iterable[Iterable[object]]) -> Document:

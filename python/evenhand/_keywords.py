@@ -4,12 +4,13 @@ import os
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
-from numbers import Integral, Number
+from numbers import Number
 from pathlib import Path
 from typing import Any, Literal, SupportsIndex, TypedDict
 
 import numpy as np
 
+from ._arrays import whole_number
 from ._documents import Document, as_csv, as_json, as_rows, is_a, is_mapping, is_path
 from ._engine import Engine, Progress
 from ._errors import InputError
@@ -125,9 +126,9 @@ def _file(keyword: str, value: Any) -> Document | None:
 
 def _counts(keyword: str, value: Any, noun: str, order: Order) -> list[int | Document]:
     if isinstance(value, Number):
-        if not isinstance(value, Integral) or not 0 <= int(value) < 2**32:
-            raise InputError(keyword, f"{value} is not a whole number from 0 to {2**32 - 1}")
-        return [int(value)]
+        return [whole_number(keyword, value, bits=32)]
+    if is_mapping(value) and len(value) == 0:
+        return []
     if isinstance(value, tuple | list) and not all(isinstance(one, Number) for one in value):
         return [part for one in value for part in _counts(keyword, one, noun, order)]
     return [_by_name(keyword, value, noun, order)]
@@ -183,8 +184,11 @@ def _forced(keyword: str, value: Any) -> Document | None:
 
 
 def _allocation(keyword: str, value: Any) -> Document:
+    def name(good: object) -> int | str:
+        return int(good) if isinstance(good, np.integer) and good >= 0 else str(good)
+
     def bundle(goods: Any) -> list[int | str]:
-        return [good if type(good) is int and good >= 0 else str(good) for good in _several(goods)]
+        return [good if type(good) is int and good >= 0 else name(good) for good in _several(goods)]
 
     if file := _file(keyword, value):
         return file
@@ -207,7 +211,9 @@ def _roster(keyword: str, value: Any) -> Document:
 def _rules(keyword: str, value: Any) -> Document:
     if isinstance(value, os.PathLike):
         return Path(value)
-    return keyword, "\n".join(_several(value)).encode()
+    if isinstance(value, str) and value.endswith(".txt"):
+        raise InputError(keyword, f"text is the rules themselves; for a file, pass Path({value!r})")
+    return keyword, "\n".join(map(str, _several(value))).encode()
 
 
 def _with_commas(_: str, value: Any) -> str:
@@ -238,6 +244,9 @@ _TRANSLATIONS: dict[str, Callable[[str, Any], object]] = {
     "skip_columns": _with_commas,
     "name_column": lambda _, value: str(value),
     "sheet": lambda _, value: str(value),
+    "effort": whole_number,
+    "seed": whole_number,
+    "skip_rows": whole_number,
     "scores": _scores,
     "require": _properties,
 }

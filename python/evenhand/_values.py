@@ -94,20 +94,28 @@ def _note_missing(count: int) -> None:
 
 def _frame(frame: Any, keywords: Mapping[str, object]) -> Table:
     rows, columns = _axis("the index", frame.index), _axis("the columns", frame.columns)
-    types = {getattr(dtype, "numpy_dtype", dtype) for dtype in frame.dtypes}
+    types = {_numpy_type(dtype) for dtype in set(frame.dtypes)}
     is_numeric = all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in types)
     if not is_numeric or not _ABOUT_CELLS.isdisjoint(keywords):
-        return Table(as_csv("values", frame), rows, columns, is_ordered=False)
+        # Headings that are numbers could be taken for values.
+        is_numbered = columns and not all(name[:1].isalpha() for name in columns)
+        header: dict[str, object] = {"header": True} if is_numbered else {}
+        return Table(as_csv("values", frame), rows, columns, header, is_ordered=False)
     if missing := int(frame.isna().to_numpy().sum()):
         _note_missing(missing)
     common = np.result_type(*types or [int])
     # Widened as it is, a short float would get digits that it never had.
     for column, dtype in frame.dtypes.items():
-        if dtype.kind == "f" and dtype.itemsize < common.itemsize:
+        if dtype.kind == "f" and _numpy_type(dtype).itemsize < common.itemsize:
             frame = frame.astype({column: str}).astype({column: common})
     array = frame.to_numpy(dtype=common, na_value=0) if missing else frame.to_numpy(dtype=common)
     names = {"row_names": rows, "column_names": columns}
     return Table(_array(array), rows, columns, {key: [*one] for key, one in names.items() if one})
+
+
+def _numpy_type(dtype: Any) -> Any:
+    """The type within one of pandas' nullable or sparse ones."""
+    return getattr(dtype, "numpy_dtype", getattr(dtype, "subtype", dtype))
 
 
 def _axis(place: str, axis: Any) -> Labels:

@@ -40,7 +40,7 @@ FILES = {
 }
 
 CASES = [
-    ("allocate estate.csv --method fairest --effort 5000", {"method": "fairest", "effort": 5000}),
+    ("allocate estate.csv --method fairest --effort 5000", {"method": "fairest", "effort": 5e3}),
     ("allocate estate.csv --pay --budget 9000.50", {"pay": True, "budget": 9000.5}),
     ("allocate estate.csv --rules estate-rules.txt", {"rules": Path("estate-rules.txt")}),
     ("allocate estate.csv --order Cy,Bob,Mary_Lou,Ann", {"order": ["Cy", "Bob", "Mary Lou", "Ann"]}),

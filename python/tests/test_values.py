@@ -51,6 +51,8 @@ SHAPES = {
     "decimals": [[Decimal(value) for value in row] for row in VALUES],
     "frame": pd.DataFrame(VALUES),
     "nullable frame": pd.DataFrame(VALUES, dtype="Int64"),
+    "sparse frame": pd.DataFrame(VALUES).astype(pd.SparseDtype(int, 0)),
+    "frame of objects": pd.DataFrame(VALUES, dtype=object),
     "csr": scipy.sparse.csr_array(VALUES),
     "coo": scipy.sparse.coo_matrix(VALUES),
     "dok": scipy.sparse.dok_array(np.array(VALUES)),
@@ -111,6 +113,8 @@ def test_a_frame_with_text_is_read_as_its_file_is(examples):
     assert allocate(bids, "welfare").utilities == {"Ada": 3, "Ben": 0}
     numbered = pd.DataFrame({"A": ["yes", "no"], "B": ["no", "yes"]}, index=[17, 42])
     assert allocate(numbered).allocation == {17: ["A"], 42: ["B"]}
+    rooms = pd.DataFrame([[9, 1], [1, 8]], columns=[101, 102], dtype=object)
+    assert allocate(rooms).allocation == {0: [101], 1: [102]}
     long = pd.DataFrame({"who": [7, 8], "what": [1, 2], "bid": [5, 6]})
     assert allocate(long, layout="list", header=True).allocation == {7: [1], 8: [2]}
 
@@ -135,10 +139,18 @@ def test_each_form_of_a_constraint():
         assert divided(quota=quota) == {0: [0], 1: [1], 2: [2]}
     pairs = [(0, 0), (2, 3)]
     frame = pd.DataFrame(pairs, columns=["agent", "good"])
-    for conflicts in [pairs, set(pairs), np.array(pairs), dict(pairs), iter(pairs), frame]:
+    for conflicts in [
+        pairs,
+        set(pairs),
+        np.array(pairs),
+        dict(pairs),
+        iter(pairs),
+        frame,
+        pd.DataFrame(pairs),
+    ]:
         assert divided(conflicts=conflicts) == {0: [], 1: [1, 3], 2: [0, 2]}
     assert divided(forced=[(0, 3)]) == divided(forced={0: [3]}) == {0: [0, 3], 1: [1], 2: [2]}
-    assert divided(conflicts=[], forced={}, quota=None) == BUNDLES
+    assert divided(conflicts=[], forced={}, quota={}, copies=None) == BUNDLES
     with pytest.warns(Notice, match="took these"):
         assert divided(agents=iter("xyz"), quota=[1, 1, 2]) == {"x": [0], "y": [1], "z": [2, 3]}
 
@@ -180,6 +192,7 @@ def test_each_form_of_an_allocation():
         (VALUES, {"seed": -1}, "seed"),
         (VALUES, {"budget": -1}, "budget"),
         (VALUES, {"rules": "0 <="}, "rules, line 1"),
+        (VALUES, {"rules": "rules.txt"}, "Path"),
         (VALUES, {"pay": True, "settle": True}, "cannot go"),
         (VALUES, {"rent": 1, "cash": 1}, "cannot go"),
         (VALUES, {"backend": "cpu", "verify": True}, "cannot go"),
