@@ -21,18 +21,20 @@ def large_check(agents: int = 2000, goods: int = 50_000) -> None:
     values = evenhand.generate("uniform", agents=agents, goods=goods, seed=1)
     allocation = evenhand.allocate(values, "round-robin").allocation
     instance = evenhand.Instance(values)
-    rust, copy, python = [], [], []
-    # In turns, so that a busy moment falls on all three.
+    rust, copy, call, read = [], [], [], []
+    # In turns, so that a busy moment falls on all alike.
     for _ in range(15):
         # The library times its own check, on values that it already holds.
         stats = evenhand.check(instance, allocation, stats=True).to_dict()["stats"]
         rust.append(stats["ms"]["check"])
         copy.append(1e3 * seconds(values.copy))
-        python.append(1e3 * seconds(lambda: evenhand.check(values, allocation).properties))
-    print(f"check, {agents:,} x {goods:,} uint32, with its verdicts read")
+        call.append(1e3 * seconds(lambda: evenhand.check(values, allocation)))
+        read.append(1e3 * seconds(lambda: evenhand.check(values, allocation).properties))
+    print(f"check, {agents:,} x {goods:,} uint32")
     print(f"  the Rust call {min(rust):.1f} ms, a copy {min(copy):.1f} ms")
-    ratio = min(python) / (min(rust) + min(copy))
-    print(f"  from Python {min(python):.1f} ms, which is {ratio:.2f} times their sum")
+    for label, times in [("the call", call), ("with its verdicts read", read)]:
+        ratio = min(times) / (min(rust) + min(copy))
+        print(f"  {label}: {min(times):.1f} ms, which is {ratio:.2f} times their sum")
 
 
 def small_round_robin() -> None:

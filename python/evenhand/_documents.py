@@ -18,6 +18,9 @@ Document = Path | tuple[str, bytes] | tuple[str, list[list[str]]]
 # The library knows agents and goods by text. This leads from that back to the caller's labels.
 Labels = dict[str, Hashable]
 
+# Far quicker to test for than a mapping is.
+_PLAIN = (int, float, str, list)
+
 
 def is_a(value: object, module: str, kind: str) -> bool:
     """Whether a value is of an optional package's class, without importing that package."""
@@ -65,10 +68,10 @@ def as_json(place: str, value: object) -> Document:
 
 
 def _with_text_keys(place: str, value: Any) -> object:
-    if isinstance(value, list | tuple):
-        nests = value and is_mapping(value[0])
+    if isinstance(value, (list, tuple)):
+        nests = value and not isinstance(value[0], _PLAIN) and is_mapping(value[0])
         return [_with_text_keys(place, item) for item in value] if nests else value
-    if isinstance(value, int | float | str) or not is_mapping(value):
+    if isinstance(value, _PLAIN) or not is_mapping(value):
         return value
     items = (_with_text_keys(place, item) for _, item in value.items())
     return dict(zip(labelled(place, value.keys()), items, strict=True))

@@ -150,6 +150,8 @@ def _by_name(keyword: str, value: Any, noun: str, order: Order) -> Document:
 
 
 def _several(value: Any) -> list[Any]:
+    if type(value) is list:
+        return value
     if isinstance(value, np.ndarray):
         return list(value.ravel().tolist())
     return [value] if isinstance(value, str) or not isinstance(value, Iterable) else list(value)

@@ -1,6 +1,7 @@
 //! An engine that outlives a call.
 
 use crate::errors::{Failure, Result};
+use crate::forks;
 use evenhand::Adapter;
 use pyo3::{prelude::*, types::PyDict};
 
@@ -26,9 +27,9 @@ impl Engine {
                 return Err(Failure::input("gpu_memory", "it cannot go with backend=\"cpu\""));
             }
             "cpu" => evenhand::Engine::cpu(),
-            "auto" | "gpu" if verify => py.detach(evenhand::Engine::gpu)?.verifying(),
-            "gpu" => py.detach(evenhand::Engine::gpu)?,
-            "auto" => evenhand::Engine::auto(),
+            "auto" | "gpu" if verify => on_gpu(py)?.verifying(),
+            "gpu" => on_gpu(py)?,
+            "auto" => forks::automatic_engine(),
             _ => {
                 let cause = format!("{backend:?} is not one of auto, gpu, cpu");
                 return Err(Failure::input("backend", cause));
@@ -65,6 +66,11 @@ impl Drop for Engine {
     }
 }
 
+fn on_gpu(py: Python) -> Result<evenhand::Engine> {
+    forks::require_usable_driver()?;
+    Ok(py.detach(evenhand::Engine::gpu).inspect(forks::note_device)?)
+}
+
 fn described<'py>(py: Python<'py>, adapter: &Adapter) -> PyResult<Bound<'py, PyDict>> {
     let description = PyDict::new(py);
     description.set_item("adapter", &adapter.name)?;
@@ -75,5 +81,6 @@ fn described<'py>(py: Python<'py>, adapter: &Adapter) -> PyResult<Bound<'py, PyD
 
 #[pyfunction]
 pub fn adapters(py: Python<'_>) -> PyResult<Vec<Bound<'_, PyDict>>> {
+    forks::require_usable_driver()?;
     py.detach(evenhand::Engine::adapters).iter().map(|adapter| described(py, adapter)).collect()
 }

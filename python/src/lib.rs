@@ -11,6 +11,7 @@ mod batches;
 mod command;
 mod engine;
 mod errors;
+mod forks;
 mod job;
 mod kernels;
 mod reading;

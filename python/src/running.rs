@@ -5,10 +5,10 @@
 
 use crate::engine::Engine;
 use crate::errors::Result;
+use crate::forks::{self, STACK_BYTES};
 use evenhand::Progress;
-use pyo3::{exceptions::PyOSError, prelude::*, types::PyList};
-use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::cell::Cell;
+use pyo3::{prelude::*, types::PyList};
+use rayon::ThreadPool;
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -17,8 +17,6 @@ use std::time::{Duration, Instant};
 
 const LOOK_EVERY: Duration = Duration::from_millis(50);
 const SMALL_CELLS: usize = 1 << 16;
-/// As much as a main thread has, where the command runs its jobs.
-const STACK_BYTES: usize = 8 << 20;
 
 /// What any call may bring: an engine, a progress callback, and a list for its notices.
 #[derive(FromPyObject)]
@@ -53,6 +51,7 @@ impl<'py> Call<'py> {
         let watch = self.watched(cells, &mut |engine| {
             result = work.take().map(|work| work(engine, &mut notices));
             notices.extend(engine.take_notices());
+            forks::note_device(engine);
         })?;
         notices.iter().try_for_each(|notice| self.2.append(notice))?;
         if let Some(raised) = watch.raised.get() {
@@ -69,7 +68,7 @@ impl<'py> Call<'py> {
         work: &mut (dyn FnMut(&evenhand::Engine) + Send),
     ) -> PyResult<Arc<Watch>> {
         let (py, Self(engine, callback, _)) = (self.py(), self);
-        let pool = pool_after_fork()?;
+        let pool = forks::own_pool()?;
         let in_place = cells <= SMALL_CELLS && pool.is_none() && callback.is_none();
         let watch = Arc::new(Watch {
             caller: thread::current().id(),
@@ -79,7 +78,7 @@ impl<'py> Call<'py> {
             raised: OnceLock::new(),
         });
         let engine =
-            engine.as_ref().map_or_else(evenhand::Engine::auto, |own| own.get().inner.clone());
+            engine.as_ref().map_or_else(forks::automatic_engine, |own| own.get().inner.clone());
         let shared = watch.clone();
         let engine = engine.with_progress(move |progress| shared.pulse(progress));
         py.detach(|| match in_place {
@@ -91,28 +90,6 @@ impl<'py> Call<'py> {
         })?;
         Ok(watch)
     }
-}
-
-/// Rayon's own threads stay behind in the process that started them, so a fork needs new ones.
-/// Each calling thread gets a pool: in a shared one, a job that holds the device could take up
-/// another that waits for it.
-fn pool_after_fork() -> PyResult<Option<Arc<ThreadPool>>> {
-    static FIRST_PROCESS: OnceLock<u32> = OnceLock::new();
-    thread_local!(static POOL: Cell<Option<(u32, Arc<ThreadPool>)>> = const { Cell::new(None) });
-    let process = std::process::id();
-    if process == *FIRST_PROCESS.get_or_init(|| process) {
-        return Ok(None);
-    }
-    let pool = match POOL.take() {
-        Some((owner, pool)) if owner == process => pool,
-        inherited => {
-            std::mem::forget(inherited);
-            let built = ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
-            Arc::new(built.map_err(|error| PyOSError::new_err(error.to_string()))?)
-        }
-    };
-    POOL.set(Some((process, pool.clone())));
-    Ok(Some(pool))
 }
 
 struct Watch {

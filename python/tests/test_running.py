@@ -103,13 +103,15 @@ def in_a_worker(method, function, *arguments):
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize("method", ["fork", "spawn"])
 def test_workers_after_the_parent_has_worked(engine, method, monkeypatch):
-    if method == "fork" and sys.platform == "darwin" and engine.gpu_stats():
-        pytest.skip("Metal cannot be used after a fork")
     instance = evenhand.Instance(VALUES)
     expected = work(instance, engine).to_dict()
     monkeypatch.setitem(INHERITED, "engine", engine)
     sent = None if method == "fork" else engine
-    assert in_a_worker(method, work, instance, sent).to_dict() == expected
+    if method == "fork" and engine.gpu_stats() and engine.gpu_stats()["api"] != "vulkan":
+        with pytest.raises(evenhand.DeviceError, match="spawn"):
+            in_a_worker(method, work, instance, sent)
+    else:
+        assert in_a_worker(method, work, instance, sent).to_dict() == expected
     assert work(instance, engine).to_dict() == expected
 
 
