@@ -1,8 +1,11 @@
 """`allocate`, `check` and `pay`: the arguments become the library's one job."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any, Unpack
+
+import numpy as np
 
 from . import _native
 from ._engine import Engine, call
@@ -12,6 +15,7 @@ from ._keywords import READING, RUNNING, Allocating, Checking, Paying, given, tr
 from ._report import Report, format_for
 
 _ENGINE_SETTINGS = ("backend", "verify", "gpu_memory")
+_RENAMING = frozenset({"transpose", "agents", "goods"})
 
 
 def allocate(values: Any, method: str = "auto", **keywords: Unpack[Allocating]) -> Report:
@@ -71,7 +75,7 @@ def check(values: Any, allocation: Any, **keywords: Unpack[Checking]) -> Report:
     (False, True)
     """
     keywords_given = given("check", keywords, Checking.__optional_keys__)
-    return _run(values, {"allocation": translated("allocation", allocation)}, keywords_given)
+    return _run(values, {"allocation": _allocation(values, allocation, keywords)}, keywords_given)
 
 
 def pay(values: Any, allocation: Any, **keywords: Unpack[Paying]) -> Report:
@@ -86,8 +90,21 @@ def pay(values: Any, allocation: Any, **keywords: Unpack[Paying]) -> Report:
     >>> evenhand.pay(values, {"Ann": ["car"]}, rules="Ann >= 10").payments
     {'Ann': 10, 'Bob': 70}
     """
-    job = {"allocation": translated("allocation", allocation), "pay": True}
+    job = {"allocation": _allocation(values, allocation, keywords), "pay": True}
     return _run(values, job, given("pay", keywords, Paying.__optional_keys__))
+
+
+def _allocation(values: Any, allocation: Any, keywords: Mapping[str, object]) -> object:
+    """An array has no names to look up, so plain bundles of it need no detour through text."""
+    is_array = type(values) is np.ndarray and values.ndim == 2 and values.dtype.kind in "iuf"
+    if is_array and _RENAMING.isdisjoint(keywords) and type(allocation) in (dict, list):
+        is_dict = type(allocation) is dict
+        bundles = list(allocation.values()) if is_dict else allocation
+        is_in_order = not is_dict or list(allocation) == list(range(len(values)))
+        are_lists = is_in_order and set(map(type, bundles)) == {list}
+        if are_lists and set(map(type, chain.from_iterable(bundles))) == {int}:
+            return bundles
+    return translated("allocation", allocation)
 
 
 def _run(values: Any, job: dict[str, object], keywords: dict[str, Any]) -> Report:

@@ -5,9 +5,9 @@ use crate::reading::{Document, Instance, with_pending};
 use crate::report::Report;
 use crate::running::Call;
 use evenhand::formats::{Reader, Source};
-use evenhand::{Amount, Job, Method, Options, Pot, Property};
+use evenhand::{Allocation, Amount, Job, Method, Options, Pot, Property};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString};
+use pyo3::types::{PyDict, PyList, PyString};
 use std::time::Instant;
 
 /// A number is exact as it is. Text is read as the command reads it, by the values' decimal mark.
@@ -35,11 +35,26 @@ impl Money {
     }
 }
 
+/// An allocation by positions, or one whose names are to be looked up.
+enum Given {
+    Bundles(Allocation),
+    Named(Source),
+}
+
+impl Given {
+    fn new(keyword: &Keyword) -> Result<Self> {
+        Ok(match keyword.value.is_instance_of::<PyList>() {
+            true => Self::Bundles(Allocation::from_bundles(keyword.get::<Vec<Vec<usize>>>()?)?),
+            false => Self::Named(keyword.get::<Document>()?.source()?),
+        })
+    }
+}
+
 /// A job whose names are yet to be looked up in the instance.
 #[derive(Default)]
 struct Request {
     method: Option<Method>,
-    allocation: Option<Source>,
+    allocation: Option<Given>,
     options: Options,
     order: Option<String>,
     required: Vec<Property>,
@@ -55,10 +70,9 @@ struct Request {
 
 impl Request {
     fn with(mut self, keyword: &Keyword) -> Result<Self> {
-        let source = || keyword.get::<Document>()?.source().map(Some);
         match keyword.name.as_str() {
             "method" => self.method = Some(keyword.parsed()?),
-            "allocation" => self.allocation = source()?,
+            "allocation" => self.allocation = Some(Given::new(keyword)?),
             "seed" => self.options = self.options.with_seed(keyword.get()?),
             "effort" => self.options = self.options.with_effort(keyword.get()?),
             "lottery" => self.options = self.options.with_lottery(keyword.get()?),
@@ -73,7 +87,7 @@ impl Request {
             "settle" => self.settle = keyword.get()?,
             "cash" => self.cash = Some(Money::new(keyword)?),
             "rent" => self.rent = Some(Money::new(keyword)?),
-            "rules" => self.rules = source()?,
+            "rules" => self.rules = Some(keyword.get::<Document>()?.source()?),
             "budget" => self.budget = Some(Money::new(keyword)?),
             "stats" => self.stats = keyword.get()?,
             _ => return Err(keyword.unknown()),
@@ -101,7 +115,8 @@ impl Request {
         started: Instant,
     ) -> Result<Job> {
         let mut job = match &self.allocation {
-            Some(source) => Job::check(reader.allocation(source, instance)?),
+            Some(Given::Named(source)) => Job::check(reader.allocation(source, instance)?),
+            Some(Given::Bundles(allocation)) => Job::check(allocation.clone()),
             None => Job::allocate(self.method.unwrap_or(Method::Auto)),
         };
         if let Some(pot) = self.pot(reader)? {

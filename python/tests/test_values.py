@@ -167,7 +167,19 @@ def test_each_form_of_an_allocation():
         {0: 0, 1: {1}, 2: range(2, 4)},
     ]
     for allocation in forms:
+        assert check(np.array(VALUES), allocation).allocation == BUNDLES
+    for allocation in [BUNDLES, dict(reversed(BUNDLES.items()))]:
         assert check(VALUES, allocation).allocation == BUNDLES
+        assert check(np.array(VALUES), allocation).allocation == BUNDLES
+
+
+@pytest.mark.parametrize("values", [VALUES, np.array(VALUES)])
+@pytest.mark.parametrize(
+    "bundles", [[[0]], [[0], [0], []], [[1, 1], [], []], [[4], [], []], [[-1], [], []], [0, 1, 2]]
+)
+def test_a_bad_allocation_is_refused(values, bundles):
+    with pytest.raises(InputError):
+        check(values, bundles)
 
 
 @pytest.mark.parametrize(
