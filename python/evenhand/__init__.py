@@ -15,7 +15,7 @@ True
 """
 
 from . import _native, kernels
-from ._batches import BatchReport, Totals, allocate_batch, experiment, generate
+from ._batches import BatchReport, ExperimentReport, allocate_batch, experiment, generate
 from ._engine import Engine, adapters
 from ._errors import (
     DeviceError,
@@ -38,6 +38,7 @@ __all__ = [
     "DeviceError",
     "Engine",
     "Error",
+    "ExperimentReport",
     "FairpyxAlgorithm",
     "InputError",
     "Instance",
@@ -45,7 +46,6 @@ __all__ = [
     "Refusal",
     "Report",
     "TooLargeError",
-    "Totals",
     "UnsuitableError",
     "adapters",
     "allocate",

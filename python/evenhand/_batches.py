@@ -19,7 +19,7 @@ class BatchReport:
 
 
 @dataclass(frozen=True)
-class Totals:
+class ExperimentReport:
     """Of `count` instances, on how many each property `held`, and the mean sum of the utilities."""
 
     count: int
@@ -63,7 +63,7 @@ def experiment(
     method: str = "round-robin",
     engine: Engine | None = None,
     progress: Progress | None = None,
-) -> Totals:
+) -> ExperimentReport:
     """Generates, allocates and checks `count` instances, in constant memory.
 
     Instance `i` is what `generate` gives for `seed + i`, so ranges of seeds split an experiment.
@@ -76,7 +76,7 @@ def experiment(
     count, seed = whole_number("count", count), whole_number("seed", seed)
     shape = (count, whole_number("agents", agents), whole_number("goods", goods))
     held, welfare = call(_native.experiment, engine, progress, family, shape, seed, method)
-    return Totals(count, dict(held), welfare)
+    return ExperimentReport(count, dict(held), welfare)
 
 
 def generate(

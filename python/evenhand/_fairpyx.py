@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 from ._jobs import allocate
 from ._keywords import Allocating
-from ._values import fairpyx_document
+from ._values import fairpyx_table
 
 
 class FairpyxAlgorithm:
@@ -30,7 +30,7 @@ class FairpyxAlgorithm:
     def __call__(self, alloc: Any, explanation_logger: Any = None, **keywords: Any) -> None:
         if not alloc.remaining_agents() or not alloc.remaining_items():
             return
-        values = fairpyx_document(alloc.remaining_instance(), alloc.remaining_conflicts)
+        values = fairpyx_table(alloc.remaining_instance(), alloc.remaining_conflicts)
         report = allocate(values, self._method, **{**self._keywords, **keywords})
         for agent, bundle in report.allocation.items():
             alloc.give_bundle(agent, bundle)

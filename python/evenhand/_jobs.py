@@ -33,6 +33,9 @@ def allocate(values: Any, method: str = "auto", **keywords: Unpack[Allocating]) 
         settle, cash, rent: have the agents pay each other, share out cash, or split a rent.
         rules: the rules that the money obeys, as text or a list of lines. A file is a `Path`.
         budget: the most that the payments may add up to.
+    Stakes:
+        chores: the values are costs, and every chore must be done.
+        shares: unequal entitlements, as a dict or a list of weights, fractions or text like "25%".
     Constraints:
         quota, copies, min_copies: a number for all, a dict by name, `(number, dict)`, or a list.
         fill: make each quota a demand.

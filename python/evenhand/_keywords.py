@@ -26,6 +26,8 @@ Order = Collection[object] | None
 
 
 class Reading(TypedDict, total=False):
+    chores: bool
+    shares: File | Mapping[Any, Any] | Iterable[Any] | None
     quota: Counts | None
     fill: bool
     copies: Counts | None
@@ -107,6 +109,8 @@ def translated(keyword: str, value: Any) -> object:
 
 def translated_for(keyword: str, value: Any, agents: Order, goods: Order) -> object:
     """The same, where the value may be a list in the order of the agents or the goods."""
+    if keyword == "shares":
+        return _by_name(keyword, value, "agent", agents)
     if keyword == "quota":
         return _counts(keyword, value, "agent", agents)
     if keyword in ("copies", "min_copies"):

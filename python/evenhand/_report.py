@@ -132,8 +132,13 @@ class Report:
         return self._by_agent("utilities") or {}
 
     @property
+    def costs(self) -> dict[Any, Number] | None:
+        """For chores, what each agent's bundle costs them. The utilities are the negatives."""
+        return self._by_agent("costs")
+
+    @property
     def welfare(self) -> dict[str, Number]:
-        """The `utilitarian`, `egalitarian` and `nash` welfare."""
+        """The `utilitarian` and `egalitarian` welfare, and for goods the `nash` welfare."""
         return dict(self._json.get("welfare", {}))
 
     @property

@@ -11,7 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._documents import Labels, as_csv, as_json, is_a, is_mapping, is_path, labelled, only_counts
+from ._documents import (
+    Labels,
+    as_csv,
+    as_json,
+    as_rows,
+    is_a,
+    is_mapping,
+    is_path,
+    labelled,
+    only_counts,
+)
 from ._errors import InputError, TooLargeError, warn
 
 _READ_IN_PLACE = frozenset(map(np.dtype, np.typecodes["AllInteger"] + "fd"))
@@ -42,12 +52,14 @@ class Table(NamedTuple):
 def table(values: Any, keywords: Mapping[str, object]) -> Table:
     if type(values) is np.ndarray:
         return Table(_array(values))
+    if isinstance(values, Table):
+        return values
     if is_path(values):
         return Table(Path(values))
     if is_a(values, "pandas", "DataFrame"):
         return _frame(values, keywords)
     if is_a(values, "fairpyx", "Instance"):
-        return _nested(fairpyx_document(values))
+        return fairpyx_table(values)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(values):
         if math.prod(values.shape) > _native.MOST_CELLS:
             raise TooLargeError(f"values: {values.shape} is past {_native.MOST_CELLS} cells")
@@ -138,7 +150,7 @@ def _nested(values: Any) -> Table:
     return Table(as_json("values", values), *labels, shape=shape)
 
 
-def fairpyx_document(instance: Any, barred: Iterable[tuple[Any, Any]] = ()) -> dict[str, Any]:
+def fairpyx_table(instance: Any, barred: Iterable[tuple[Any, Any]] = ()) -> Table:
     """A fairpyx instance in the shape of its own arguments, which the library reads as JSON."""
     agents, goods = list(instance.agents), list(instance.items)
     value, barred = instance.agent_item_value, set(barred)
@@ -162,4 +174,8 @@ def fairpyx_document(instance: Any, barred: Iterable[tuple[Any, Any]] = ()) -> d
         good: [str(other) for other in offered.intersection(instance.item_conflicts(good)) - {good}]
         for good in goods
     }
-    return document
+    shares = {agent: instance.agent_entitlement(agent) for agent in agents}
+    if len(set(shares.values())) <= 1:
+        return _nested(document)
+    rows = as_rows("the entitlements", ["agent", "share"], shares.items())
+    return _nested(document)._replace(keywords={"shares": rows})

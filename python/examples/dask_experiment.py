@@ -12,7 +12,7 @@ from dask.distributed import Client, LocalCluster
 import evenhand
 
 
-def spread(client: Client, count: int, parts: int) -> evenhand.Totals:
+def spread(client: Client, count: int, parts: int) -> evenhand.ExperimentReport:
     """Instance i has the seed i, so each task takes a range of seeds."""
     starts = sorted({count * part // parts for part in range(parts + 1)})
     tasks = [
@@ -21,9 +21,9 @@ def spread(client: Client, count: int, parts: int) -> evenhand.Totals:
         )
         for start, end in pairwise(starts)
     ]
-    totals: list[evenhand.Totals] = client.gather(tasks)
+    totals: list[evenhand.ExperimentReport] = client.gather(tasks)
     held = {name: sum(part.held[name] for part in totals) for name in totals[0].held}
-    return evenhand.Totals(
+    return evenhand.ExperimentReport(
         count, held, sum(part.mean_welfare * part.count for part in totals) / count
     )
 

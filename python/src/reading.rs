@@ -136,6 +136,8 @@ fn unread<'a>(mut input: Input<'a>, keywords: &Bound<PyDict>) -> Result<Pending<
             "row_names" => input = input.with_row_names(keyword.get::<Vec<String>>()?),
             "column_names" => input = input.with_column_names(keyword.get::<Vec<String>>()?),
             "transpose" => input = input.with_transpose(keyword.get()?),
+            "chores" => input = input.with_chores(keyword.get()?),
+            "shares" => input = input.with_shares(source()?),
             "agents" => input = input.with_agents(source()?),
             "goods" => input = input.with_goods(source()?),
             "quota" => input = counted(input, Input::with_quota)?,

@@ -4,6 +4,7 @@ import inspect
 import json
 import re
 import typing
+from fractions import Fraction
 from pathlib import Path
 
 import pandas
@@ -30,6 +31,7 @@ FILES = {
     "split.json": '{"Ann": ["car"], "Bob": ["piano", "ring"], "Cy": ["painting"]}',
     "fair.json": '{"Ann": ["piano"], "Bob": ["car"], "Cy": ["painting"], "Mary Lou": ["ring"]}',
     "loads.csv": "Ada,1\n",
+    "shares.csv": "Ann,1/2\nBob,25%\nCy,0.125\nMary Lou,1/8\n",
     "heirs.txt": "Ann\nBob\nCy\nMary Lou\nZed\n",
     "things.txt": "piano\nboat\n",
     "pairs.csv": "Ann,clock\n",
@@ -47,6 +49,8 @@ CASES = [
     ("allocate estate.csv --lottery --seed 7", {"lottery": True, "seed": 7}),
     ("allocate estate.csv --settle", {"settle": True}),
     ("allocate estate.csv --cash $1,000.50", {"cash": "$1,000.50"}),
+    ("allocate estate.csv --chores --pay", {"chores": True, "pay": True}),
+    ("allocate estate.csv --shares shares.csv", {"shares": {"Ann": Fraction(1, 2), "Bob": "25%", "Cy": 0.125, "Mary Lou": "1/8"}}),
     ("allocate rooms.csv --rent 2400", {"rent": 2400}),
     ("allocate estate.csv --require ef1,mms", {"require": ["ef1", "mms"]}),
     ("allocate estate.csv --agents heirs.txt --goods things.txt", {"agents": "heirs.txt", "goods": ["piano", "boat"]}),

@@ -73,3 +73,12 @@ def test_keywords_and_the_explanation_pass_through():
     )
     assert divided == {"Ann": ["y"], "Bob": ["x"]}
     assert "round-robin" in logger.agent_string("Ann")
+
+
+def test_entitlements_are_shares():
+    values = np.ones((2, 8), int)
+    instance = fairpyx.Instance(valuations=values, agent_entitlements=[3, 1])
+    divided = fairpyx.divide(FairpyxAlgorithm("fairest"), instance)
+    assert list(map(len, divided.values())) == [6, 2]
+    assert evenhand.check(instance, divided).properties["wef"]
+    assert evenhand.allocate(values, "fairest", shares=[3, 1]).allocation == divided

@@ -53,6 +53,12 @@ def test_a_refusal_has_its_witness_and_its_report():
     assert again.report.to_dict() == unfair.value.report.to_dict()
 
 
+def test_chores_have_costs():
+    report = allocate([[1, 9], [8, 2]], chores=True)
+    assert (report.costs, report.utilities) == ({0: 1, 1: 2}, {0: -1, 1: -2})
+    assert report.to_frame()["good"].tolist() == [0, 1]
+
+
 def test_an_input_error_pickles():
     with pytest.raises(evenhand.InputError) as caught:
         allocate(np.array([[np.inf]]))
