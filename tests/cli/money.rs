@@ -50,8 +50,8 @@ fn heirs_pay_each_other_and_the_reports_read_back() {
 fn budgets_are_rules_and_a_no_has_its_chain() {
     let desk = Desk::new(&[
         FLAT,
-        ("loose.txt", "Ida pays at most 520\nPer pays at least 1,310.50\n"),
-        ("signed.txt", "Ida pays <= 520\nPer PAYS more than 1310.49\nOle receives at most 0\n"),
+        ("loose.txt", "Ida pays at least 560\nPer pays at most 1,330.50\n"),
+        ("signed.txt", "Ida pays >= 560\nPer PAYS less than 1330.51\nOle receives at most 0\n"),
         ("tight.txt", "Per pays at most 900\nIda pays at least 300\n"),
     ]);
     let rents =
@@ -59,7 +59,7 @@ fn budgets_are_rules_and_a_no_has_its_chain() {
     let loose = rents("loose.txt").expect(0, &[]).json();
     assert_eq!(
         (&loose["rents"]["Ida"], &loose["rents"]),
-        (&json!(520), &rents("signed.txt").json()["rents"])
+        (&json!(560), &rents("signed.txt").json()["rents"])
     );
     let no = rents("tight.txt").expect(1, &["breaks line 2 (Ida pays at least 300)"]).json();
     assert_eq!((&no["transfers"], &no["obstacle"]["kind"]), (&json!(null), &json!("limit")));

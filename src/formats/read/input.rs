@@ -32,7 +32,8 @@ pub struct Input<'a> {
     counts: Counts,
     conflicts: Option<Source>,
     forced: Option<Source>,
-    chores: bool,
+    /// `None` leaves it to the signs.
+    chores: Option<bool>,
     shares: Option<Source>,
 }
 
@@ -60,7 +61,7 @@ impl<'a> Input<'a> {
             counts: Counts::default(),
             conflicts: None,
             forced: None,
-            chores: false,
+            chores: None,
             shares: None,
         }
     }
@@ -163,7 +164,7 @@ impl<'a> Input<'a> {
     /// positive and some are negative are read as chores even without this.
     #[must_use]
     pub fn with_chores(self, chores: bool) -> Self {
-        Self { chores, ..self }
+        Self { chores: chores.then_some(true), ..self }
     }
 
     /// Rows of `agent,share`, with shares such as `2`, `1/4` or `25%` (`--shares`).
@@ -175,8 +176,9 @@ impl<'a> Input<'a> {
 
 impl Reader {
     /// Reads values from CSV, TSV, `.xlsx`, JSON, `.npy` or PrefLib, with any constraints in them.
+    /// They are always of goods: for chores, see [`read`](Self::read).
     pub fn instance(&mut self, source: &Source) -> Result<Instance> {
-        self.read(&Input::new(source.clone()))
+        self.read(&Input { chores: Some(false), ..Input::new(source.clone()) })
     }
 
     /// Reads values, and applies rosters and constraints. The instance remembers how it was read,
@@ -229,7 +231,7 @@ impl Reader {
             instance = instance.transposed()?;
             like_ranks |= may_be_ranks && scale::look_like_ranks(&instance);
         }
-        if like_ranks && !input.chores {
+        if like_ranks && input.chores != Some(true) {
             let cause = "the values look like ranks, but more was read as better; if 1 is the best, pass --ranks, and if not, --ranks=no";
             self.notices.push(cause.into());
         }

@@ -102,7 +102,7 @@ pub struct Reader {
     skipped_columns: Vec<String>,
     /// Whether the values are about to be transposed, so that no notice need suggest it.
     transposes: bool,
-    chores: bool,
+    chores: Option<bool>,
     /// Whether the numbers of the values were typed as such, and so are written with a point.
     has_plain_numbers: bool,
     /// The flags that had a part in reading the values.

@@ -64,7 +64,7 @@ impl Reader {
             let cause = "0 was read as no rank, and so as the worst; ranks count from 1";
             self.notices.push(format!("{}: {cause}", place(agent, good)));
         }
-        if let Some((agent, good)) = seen.first_word.filter(|_| self.chores) {
+        if let Some((agent, good)) = seen.first_word.filter(|_| self.chores == Some(true)) {
             let cause = "this word's score was read as a cost, so a higher one is worse; --scores sets others";
             self.notices.push(format!("{}: {cause}", place(agent, good)));
         }

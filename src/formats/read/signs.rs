@@ -12,20 +12,26 @@ impl Reader {
     ) -> Result<Instance> {
         let is_mixed = instance.largest_value() > instance.shift();
         let is_preference = |one: &Provenance| one.ranks.is_some() || one.layout == "preflib";
-        if self.chores && instance.provenance().is_some_and(is_preference) {
+        let is_told = self.chores == Some(true);
+        let may_be_chores = || self.chores.unwrap_or_else(|| !leaves_copies(&instance));
+        if is_told && instance.provenance().is_some_and(is_preference) {
             self.notices.push("the most preferred chore was read as the lightest, and the least preferred as the heaviest".into());
             let top = instance.largest_value().saturating_add(1);
             instance = costs_below(top, instance);
-        } else if negative.is_some() && !is_mixed && (self.chores || !leaves_copies(&instance)) {
+        } else if negative.is_some() && !is_mixed && may_be_chores() {
             self.notices.push("no value is positive, so these were read as chores that must all be done, and -3 as a cost of 3".into());
             instance = costs_below(instance.shift(), instance);
         } else if let Some((place, value)) = negative.filter(|_| !instance.fills_every_quota()) {
             // A shift changes no optimum only if every agent holds a fixed number of goods.
+            let fault = match is_mixed {
+                true => "is negative and other values are positive, which mixes goods with chores",
+                false => "is negative, and goods were asked for",
+            };
             let cause = format!(
-                "{value} is negative and other values are positive, which mixes goods with chores; values must be 0 or more, or all 0 or less, unless every agent has a quota that is filled (--quota N --fill)"
+                "{value} {fault}; that is taken only if every agent has a quota that is filled (--quota N --fill)"
             );
             return Err(Error::input(place, cause));
-        } else if self.chores {
+        } else if is_told {
             instance = instance.with_chores(true);
         }
         if instance.is_chores() {
