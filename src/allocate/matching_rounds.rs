@@ -47,6 +47,8 @@ struct Rounds<'a> {
     lots: Vec<Lot>,
     /// The goods that this round's searches have looked at.
     work: usize,
+    /// Whether the last round's searches ran out of patience.
+    was_hard: bool,
 }
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocation> {
@@ -63,6 +65,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocatio
         bidders: (0..agents).map(bidder).collect(),
         lots: vec![Lot::UNSOLD; goods],
         work: 0,
+        was_hard: false,
     };
     let mut owners = vec![NONE; goods];
     loop {
@@ -116,12 +119,15 @@ impl Rounds<'_> {
 
     /// Matches the agents one by one, unless that takes longer than an auction would.
     fn match_by_paths(&mut self, engine: &Engine, agents: &[usize]) -> Result<bool> {
-        let (goods, patience) = (self.lots.len(), 8 * agents.len().pow(2) + 300_000);
+        // A hard round is seldom followed by an easy one.
+        let steps_per_pair = if self.was_hard { 1 } else { 8 };
+        let (goods, patience) = (self.lots.len(), steps_per_pair * agents.len().pow(2) + 300_000);
         self.work = 0;
         for &agent in agents {
             engine.progress("matching rounds", goods - self.stock.count, goods)?;
             self.admit(agent);
-            if self.work > patience {
+            self.was_hard = self.work > patience;
+            if self.was_hard {
                 for bidder in self.bidders.iter_mut().filter(|bidder| bidder.good != NONE) {
                     self.lots[std::mem::replace(&mut bidder.good, NONE) as usize] = Lot::UNSOLD;
                 }

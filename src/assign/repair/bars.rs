@@ -12,6 +12,8 @@ use rayon::prelude::*;
 
 /// The holders whose suspects are kept.
 const REMEMBERED: usize = 32;
+/// The agents whose bars are worked out together.
+const LANES: usize = 16;
 
 pub(super) struct Bars<'a> {
     instance: &'a Instance,
@@ -64,9 +66,46 @@ fn without_best(row: &[u32], bundle: &[u32]) -> u64 {
 
 /// Each agent's highest bar.
 pub(super) fn highest_bars(instance: &Instance, bundles: &[Vec<u32>]) -> Vec<u64> {
-    let weights = instance.weights();
-    let agents = (0..bundles.len()).into_par_iter().with_min_len(grain(bundles.len()));
-    agents.map(|agent| largest(&bars_of(instance, weights, bundles, agent))).collect()
+    let (weights, agents) = (instance.weights(), bundles.len());
+    if weights.is_some() || agents < 4 * LANES {
+        let agents = (0..agents).into_par_iter().with_min_len(grain(agents));
+        return agents.map(|agent| largest(&bars_of(instance, weights, bundles, agent))).collect();
+    }
+    let mut highest = vec![0; agents];
+    let bands = highest.par_chunks_mut(LANES).enumerate().with_min_len(grain(LANES * agents));
+    bands.for_each_init(
+        || vec![[0; LANES]; instance.goods()],
+        |by_good, (band, highest)| {
+            let first = band * LANES;
+            for lane in 0..highest.len() {
+                let row = instance.row(first + lane);
+                by_good.iter_mut().zip(row).for_each(|(values, &value)| values[lane] = value);
+            }
+            let found = vectorized!(highest_in_band(by_good, bundles, first));
+            highest.copy_from_slice(&found[..highest.len()]);
+        },
+    );
+    highest
+}
+
+/// The highest bars of the agents from `first` on, whose values lie side by side for each good.
+#[inline(always)]
+fn highest_in_band(by_good: &[[u32; LANES]], bundles: &[Vec<u32>], first: usize) -> [u64; LANES] {
+    let mut highest = [0; LANES];
+    for (holder, bundle) in bundles.iter().enumerate() {
+        let (mut rests, mut best) = ([0u64; LANES], [0u32; LANES]);
+        for &good in bundle {
+            let values = &by_good[good as usize];
+            for lane in 0..LANES {
+                rests[lane] += u64::from(values[lane].min(best[lane]));
+                best[lane] = values[lane].max(best[lane]);
+            }
+        }
+        for lane in 0..LANES {
+            highest[lane] = highest[lane].max(if first + lane == holder { 0 } else { rests[lane] });
+        }
+    }
+    highest
 }
 
 fn largest(bars: &[u64]) -> u64 {
@@ -269,5 +308,24 @@ impl<'a> Bars<'a> {
             bars[other] = self.bar(agent, other, bundle);
             self.focus = Some((agent, bars));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Random;
+
+    #[test]
+    fn bars_in_bands_equal_those_of_one_agent_at_a_time() {
+        let mut random = Random::new(1, 0);
+        let values = (0..70 * 9).map(|_| random.below(u32::MAX)).collect();
+        let instance = Instance::from_values(70, 9, values).unwrap();
+        let mut bundles: Vec<Vec<u32>> =
+            (0..70).map(|_| (0..9).filter(|_| random.below(4) == 0).collect()).collect();
+        // This agent's own bundle would be its highest bar.
+        bundles[67] = (0..9).collect();
+        let singly = (0..70).map(|agent| largest(&bars_of(&instance, None, &bundles, agent)));
+        assert_eq!(highest_bars(&instance, &bundles), Vec::from_iter(singly));
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::kernels::simd::vectorized;
 use crate::model::{Instance, Result, zeroed};
+use fearless_simd::{f32x16, prelude::*, u32x16};
 use rayon::prelude::*;
 
 /// A larger matrix is not copied in full.
@@ -61,8 +62,12 @@ impl Columns {
         // Each addition of floats may round.
         let scale = scale * (1.0 - 1e-6 * (bundle.len() + 4) as f32);
         match self {
-            Self::Exact(values) => vectorized!(exceeding(values, bundle, limits, scale)),
-            Self::Rough(bytes, _) => vectorized!(exceeding(bytes, bundle, limits, scale)),
+            Self::Exact(values) => {
+                vectorized!(simd => exceeding(simd, values, bundle, limits, scale))
+            }
+            Self::Rough(bytes, _) => {
+                vectorized!(simd => exceeding(simd, bytes, bundle, limits, scale))
+            }
         }
     }
 
@@ -85,34 +90,42 @@ impl Columns {
 const ROUNDER: f64 = (1u64 << 52) as f64;
 
 #[inline(always)]
-fn exceeding<T: Copy + Into<u32>>(
+fn exceeding<S: Simd, T: Copy + Into<u32>>(
+    simd: S,
     cells: &[T],
     bundle: &[u32],
     limits: &[f32],
     scale: f32,
 ) -> Vec<usize> {
-    const BLOCK: usize = 512;
-    const CHUNK: usize = 16;
+    const LANES: usize = 16;
     let (agents, mut found) = (limits.len(), Vec::new());
-    for (first, limits) in (0..).step_by(BLOCK).zip(limits.chunks(BLOCK)) {
-        let (mut gaps, mut best) = ([0f32; BLOCK], [0u32; BLOCK]);
-        for (gap, limit) in gaps.iter_mut().zip(limits) {
-            *gap = limit * scale;
-        }
+    let (blocks, _) = limits.as_chunks::<LANES>();
+    for (first, limits) in (0..).step_by(LANES).zip(blocks) {
+        let (mut gaps, mut best) =
+            (f32x16::load_array(simd, *limits) * scale, u32x16::splat(simd, 0));
         for &good in bundle {
-            let column = &cells[good as usize * agents + first..][..limits.len()];
-            for ((gap, best), &value) in gaps.iter_mut().zip(&mut best).zip(column) {
-                *gap -= value.into().min(*best) as f32;
-                *best = value.into().max(*best);
+            let (column, mut values) =
+                (&cells[good as usize * agents + first..][..LANES], [0; LANES]);
+            for lane in 0..LANES {
+                values[lane] = column[lane].into();
             }
+            let values = u32x16::load_array(simd, values);
+            gaps -= values.min(best).to_float::<f32x16<S>>();
+            best = values.max(best);
         }
-        for (start, gaps) in (first..).step_by(CHUNK).zip(gaps.as_chunks::<CHUNK>().0) {
-            if gaps.iter().fold(false, |any, &gap| any | (gap < 0.0)) {
-                found.extend(
-                    (start..).zip(gaps).filter(|(_, gap)| **gap < 0.0).map(|(agent, _)| agent),
-                );
-            }
+        let mut below = gaps.simd_lt(0.0).to_bitmask();
+        while below != 0 {
+            found.push(first + below.trailing_zeros() as usize);
+            below &= below - 1;
         }
+    }
+    for agent in blocks.len() * LANES..agents {
+        let (mut gap, mut best) = (limits[agent] * scale, 0);
+        for &good in bundle {
+            let value: u32 = cells[good as usize * agents + agent].into();
+            (gap, best) = (gap - value.min(best) as f32, value.max(best));
+        }
+        found.extend((gap < 0.0).then_some(agent));
     }
     found
 }
