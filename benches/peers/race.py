@@ -215,7 +215,8 @@ def earlier_release() -> Iterator[Row]:
     if not (baseline := os.environ.get("EVENHAND_BASELINE")):
         return
     popularity, factors = uniform(1, 5000), uniform(1000, 2)[:, 1:]
-    courses = uniform(3000, 60) * popularity[:, -60:] // 1000
+    # The k-th most popular course is worth 1/k as much as the first, on average.
+    courses = uniform(3000, 60) // np.arange(1, 61, dtype=np.uint32)
     jobs = [
         ("market", "topics", generated("topics", 2000, 20_000), ""),
         ("fair-assignment", "uniform", uniform(5, 50_000), "--quota 10000"),

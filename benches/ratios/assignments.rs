@@ -1,6 +1,6 @@
 //! Assignments on values like users', each at a size and at a larger one.
 
-use super::measured;
+use super::{common::values, measured};
 use evenhand::{Engine, Family, Instance, Method, Options};
 
 type Maker = fn(usize, usize) -> Instance;
@@ -15,27 +15,17 @@ fn generated(family: Family, agents: usize, goods: usize) -> Instance {
     Instance::generate(family, agents, goods, 1).unwrap()
 }
 
-/// Each value is a good's popularity times a factor, both from 1 to 1,000.
-fn by_popularity(agents: usize, goods: usize, factor: impl Fn(usize) -> u32) -> Vec<u32> {
-    let popularity = super::common::values(goods, 2);
-    (0..agents * goods).map(|cell| popularity[cell % goods] * factor(cell)).collect()
-}
-
+/// The k-th most popular course is worth 1/k as much as the first, on average.
 fn courses(students: usize, courses: usize) -> Instance {
-    let tastes = super::common::values(students * courses, 1);
-    let values =
-        by_popularity(students, courses, |cell| tastes[cell]).into_iter().map(|value| value / 1000);
-    filled(
-        Instance::from_values(students, courses, values.collect()).unwrap(),
-        5,
-        5 * students / courses,
-    )
+    let tastes = values(students * courses, 1).into_iter().enumerate();
+    let values = tastes.map(|(cell, taste)| taste / (1 + cell % courses) as u32).collect();
+    filled(Instance::from_values(students, courses, values).unwrap(), 5, 5 * students / courses)
 }
 
 fn proportional(agents: usize, goods: usize) -> Instance {
-    let factors = super::common::values(agents, 1);
-    Instance::from_values(agents, goods, by_popularity(agents, goods, |cell| factors[cell / goods]))
-        .unwrap()
+    let (factors, worths) = (values(agents, 1), values(goods, 2));
+    let values = (0..agents * goods).map(|cell| factors[cell / goods] * worths[cell % goods]);
+    Instance::from_values(agents, goods, values.collect()).unwrap()
 }
 
 pub fn run() {
