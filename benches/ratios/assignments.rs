@@ -38,7 +38,7 @@ pub fn run() {
         (Method::FairAssignment, "topics", topics, [(6000, 4000), (20_000, 15_000)]),
         (Method::FairAssignment, "uniform", uniform, [(2000, 1500), (6000, 4000)]),
         (Method::FairAssignment, "uniform", long, [(5, 50_000), (5, 500_000)]),
-        (Method::FairAssignment, "courses", courses, [(1000, 60), (3000, 60)]),
+        (Method::FairAssignment, "courses", courses, [(300, 60), (3000, 60)]),
         (Method::Maximin, "topics", topics, [(300, 200), (2000, 1500)]),
         (Method::MatchingRounds, "proportional", proportional, [(316, 1580), (1000, 5000)]),
     ];

@@ -180,17 +180,38 @@ fn constrained_share(instance: &Instance, allocation: &Allocation, agent: usize)
     };
     let best = (0..row.len())
         .fold(0, |best, good| if row[good] > best && outside(good) { row[good] } else { best });
-    let mut places = (instance.counted(agent) * instance.agents()) as u64;
-    if offers.iter().map(|offer| u64::from(offer.1)).sum::<u64>() > places {
-        offers.sort_unstable_by_key(|offer| !offer.0);
+    (best_copies(&mut offers, (instance.counted(agent) * instance.agents()) as u64), best)
+}
+
+/// What the best `places` copies are worth, among offers of a value and its copies. It selects, as
+/// a sort of each row would take longer than the rest of the check.
+fn best_copies(mut offers: &mut [(u32, u32)], mut places: u64) -> u64 {
+    let count = |offers: &[(u32, u32)]| offers.iter().map(|offer| u64::from(offer.1)).sum::<u64>();
+    let worth = |offers: &[(u32, u32)]| {
+        offers.iter().map(|&(value, copies)| u64::from(value) * u64::from(copies)).sum::<u64>()
+    };
+    let (copies, mut total) = (count(offers), 0);
+    if copies <= places {
+        return worth(offers);
     }
-    let mut total = 0;
-    for (value, copies) in offers {
-        let taken = places.min(copies.into());
-        places -= taken;
-        total += taken * u64::from(value);
+    // The first cut is the last if all goods have as many copies.
+    let mut cut = (places * offers.len() as u64 / copies) as usize;
+    loop {
+        let (better, &mut (value, copies), worse) =
+            offers.select_nth_unstable_by_key(cut, |offer| !offer.0);
+        match places.checked_sub(count(better)) {
+            None => offers = better,
+            Some(left) => {
+                let taken = left.min(copies.into());
+                total += worth(better) + taken * u64::from(value);
+                (offers, places) = (worse, left - taken);
+                if places == 0 {
+                    return total;
+                }
+            }
+        }
+        cut = offers.len() / 2;
     }
-    (total, best)
 }
 
 #[cfg(feature = "gpu")]
