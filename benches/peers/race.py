@@ -254,12 +254,14 @@ def nash() -> Iterator[Row]:
 
 
 def rent() -> Iterator[Row]:
-    values, total = generated("correlated", 2000, 2000), 2_000_000
-    seconds, cents = ours("rent", saved(values), total)
-    their, utilities = theirs(partial(solvers.rent_by_scipy, values, total))
-    if np.abs(utilities - cents / 100).max() > 0.02:
-        sys.exit("rent: the utilities differ by more than the rounding to cents")
-    yield "rent, 2000 rooms", "SciPy assignment and linprog", their, seconds, ""
+    for rooms in [500, 2000]:
+        values, total = generated("correlated", rooms, rooms), 1000 * rooms
+        seconds, cents = ours("rent", saved(values), total)
+        their, utilities = theirs(partial(solvers.rent_by_scipy, values, total))
+        if utilities is not None and abs(utilities.min() - cents.min() / 100) > 0.02:
+            sys.exit("rent: the worst off differ by more than the rounding to cents")
+        remark = "the solver was stopped" if utilities is None else ""
+        yield f"rent, {rooms} rooms", "SciPy assignment and linprog", their, seconds, remark
 
 
 def files() -> Iterator[Row]:

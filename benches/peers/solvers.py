@@ -67,7 +67,7 @@ def nash_by_cp_sat(values: Array) -> tuple[Array, bool]:
     return np.array([solver.value(utility) for utility in utilities]), proved
 
 
-def rent_by_scipy(values: Array, rent: int) -> Array:
+def rent_by_scipy(values: Array, rent: int) -> Array | None:
     """What each is left with under the envy-free rents that make the worst off best off."""
     people = len(values)
     seen = values[:, optimize.linear_sum_assignment(values, maximize=True)[1]].astype(float)
@@ -81,5 +81,6 @@ def rent_by_scipy(values: Array, rent: int) -> Array:
         A_eq=np.r_[np.ones(people), 0][None],
         b_eq=[rent],
         bounds=(None, None),
+        options={"time_limit": PATIENCE_SECONDS},
     )
-    return np.asarray(own - result.x[:-1])
+    return np.asarray(own - result.x[:-1]) if result.status == 0 else None

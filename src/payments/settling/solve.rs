@@ -143,7 +143,7 @@ impl<'a> Problem<'a> {
             let counts: Vec<i64> = at(level).map(|count| count as i64).collect();
             for exact in [true, false] {
                 let placing = cents::Placing::new(&self.system, &self.utilities, bounds, exact);
-                if let Some(counts) = placing.place(counts.clone(), spare as usize) {
+                if let Some(counts) = placing.place(&counts, spare as usize) {
                     return Ok(Transfers { counts, exact });
                 }
             }
