@@ -20,6 +20,7 @@ mod restricted;
 mod restricted_matching;
 mod restricted_weighted;
 mod round_robin;
+mod shifted;
 mod start;
 mod support;
 mod welfare;
@@ -82,9 +83,13 @@ impl Engine {
         if !reads_on_device || instance.is_constrained() || instance.is_chores() {
             instance.cells.fetch()?;
         }
-        let mut outcome = match instance.is_chores() {
-            true => chores::allocate(self, instance, method, options)?,
-            false => self.divide(instance, method, options)?,
+        let divide = |instance: &Instance| match instance.is_chores() {
+            true => chores::allocate(self, instance, method, options),
+            false => self.divide(instance, method, options),
+        };
+        let mut outcome = match shifted::applies(instance, method) {
+            true => shifted::allocate(self, instance, divide)?,
+            false => divide(instance)?,
         };
         // With shares, `wef1` is judged by them, and not by the quotas that the method weighed.
         if instance.shares().is_some() && instance.unequal_shares().is_none() {

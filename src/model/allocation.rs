@@ -109,6 +109,15 @@ impl Allocation {
         &self.members[self.starts[agent]..self.starts[agent + 1]]
     }
 
+    /// Without the goods that [`Instance::padded`] added to `instance`.
+    pub(crate) fn unpadded(&self, instance: &Instance) -> Self {
+        let real = |agent| {
+            let held = self.held(agent);
+            held[..held.partition_point(|&good| (good as usize) < instance.goods())].to_vec()
+        };
+        Self::from_lists((0..self.agents()).map(real))
+    }
+
     /// How many agents hold each of the first `goods` goods.
     pub(crate) fn loads(&self, goods: usize) -> Vec<u32> {
         let mut loads = vec![0; goods];

@@ -258,6 +258,54 @@ fn maximin_equals_brute_force_under_any_constraints() {
 }
 
 #[test]
+fn the_worst_off_is_judged_on_the_scale_of_negative_scores() {
+    use evenhand::formats::{Format, Input, Reader, Source};
+    let mut set_aside = 0;
+    for seed in 0..500 {
+        let mut rng = Rng::new(seed);
+        let mut scores =
+            Vec::from_iter((0..9).map(|_| [-3, -1, 0, 0, 0, 0, 2, 5, 9][rng.below(9)]));
+        (scores[4], scores[8]) = (-1, 4);
+        let quotas = (0..3).map(|agent| [agent, 1 + rng.below(2)].map(|cell| cell.to_string()));
+        let input = Input::array(3, 3, &scores).with_quota(Source::rows("quotas", quotas));
+        let instance = Reader::new().read(&input.with_copies(2).with_fill(true)).unwrap();
+        let sorted = |bundles: &Bundles, aside: &[usize]| {
+            let worth =
+                |agent: usize| bundles[agent].iter().map(|good| scores[3 * agent + good]).sum();
+            let mut worths: Vec<i32> =
+                (0..3).filter(|one| !aside.contains(one)).map(worth).collect();
+            worths.sort_unstable();
+            worths
+        };
+        let all = feasible_assignments(&instance, true);
+        let best = all.iter().map(|bundles| sorted(bundles, &[])).max().unwrap();
+        let leximin = outcome(&Engine::cpu(), &instance, Method::Leximin).allocation.to_bundles();
+        assert_eq!(sorted(&leximin, &[]), best, "seed {seed}");
+
+        let report = Engine::cpu().run(&instance, &Job::allocate(Method::Maximin)).unwrap();
+        let found = report.outcome().unwrap();
+        let (bundles, aside) =
+            (found.allocation.to_bundles(), &found.worst_off.as_ref().unwrap().set_aside);
+        assert!(all.contains(&bundles), "seed {seed}");
+        let is_hopeless = |&agent: &usize| instance.values()[3 * agent..][..3] == [0; 3];
+        if aside.iter().any(is_hopeless) {
+            continue;
+        }
+        assert_eq!(sorted(&bundles, &[])[0], best[0], "seed {seed}");
+        let is_idle = |agent: &usize| scores[3 * agent..][..3].iter().all(|&score| score <= 0);
+        assert_eq!(*aside, Vec::from_iter((0..3).filter(|one| best[0] == 0 && is_idle(one))));
+        let as_good = all.iter().filter(|other| sorted(other, &[])[0] == best[0]);
+        let minimum = as_good.map(|other| sorted(other, aside)[0]).max().unwrap();
+        assert_eq!(sorted(&bundles, aside)[0], minimum, "seed {seed}");
+        let mut text = Vec::new();
+        report.write(Format::Text, &mut text).unwrap();
+        assert!(String::from_utf8(text).unwrap().contains(&format!("minimum of {minimum} is")));
+        set_aside += aside.len();
+    }
+    assert!(set_aside > 20);
+}
+
+#[test]
 fn maximin_is_exact_with_one_good_each() {
     for seed in 0..600 {
         let mut rng = Rng::new(seed);

@@ -1,6 +1,6 @@
 //! The lowest highest cost, then the fewest agents at it, then EF1 and the least total.
 
-use super::{balance, mirrored, padded, unpadded};
+use super::{balance, mirrored};
 use crate::allocate::start::Start;
 use crate::allocate::{Method, Options, Outcome, WorstOff};
 use crate::engine::Engine;
@@ -30,13 +30,13 @@ fn one_each(engine: &Engine, instance: &Instance) -> Result<Candidate> {
     let (agents, chores) = (0..instance.agents(), 0..instance.goods());
     let copies = chores.map(|chore| instance.copies(chore));
     let busy = agents.clone().filter(|&agent| instance.demand(agent) > 0);
-    let goods = mirrored(&padded(instance, 1)?)?
+    let goods = mirrored(&instance.padded(1)?)?
         .with_copies(copies.clone().chain([agents.len() as u32]))?
         .with_min_copies(copies.chain([0]))?
         .with_quotas(agents.map(|agent| instance.room(agent) as u32))?
         .with_fill(true)
         .with_conflicts(busy.map(|agent| (agent, instance.goods())))?;
-    Ok(Candidate::new(instance, unpadded(instance, &engine.allocate(&goods, Method::Maximin)?)))
+    Ok(Candidate::new(instance, engine.allocate(&goods, Method::Maximin)?.unpadded(instance)))
 }
 
 /// The best that is found, and a bound on the highest cost unless that is proved the lowest.

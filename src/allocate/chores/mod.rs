@@ -8,7 +8,7 @@ mod rounds;
 use super::{Method, Options, Outcome, require_agents};
 use crate::engine::Engine;
 use crate::fairness::Property::{Ef1, EnvyFreeable};
-use crate::model::{Allocation, Error, Instance, Names, Result, Shortfall, ShortfallKind};
+use crate::model::{Allocation, Error, Instance, Result, Shortfall, ShortfallKind};
 
 pub(super) fn allocate(
     engine: &Engine,
@@ -96,24 +96,4 @@ fn reliefs(instance: &Instance) -> Result<Instance> {
 
 fn swapped(reliefs: &Allocation) -> Allocation {
     Allocation::from_lists([1, 0].map(|agent| reliefs.held(agent).to_vec()))
-}
-
-/// The instance with `count` more chores, which cost nothing.
-fn padded(instance: &Instance, count: usize) -> Result<Instance> {
-    let (agents, chores) = (instance.agents(), instance.goods());
-    let (all_agents, all_chores) = (Vec::from_iter(0..agents), Vec::from_iter(0..chores));
-    instance.recast(
-        Names::Indexes(agents),
-        Names::Indexes(chores + count),
-        &all_agents,
-        &all_chores,
-    )
-}
-
-fn unpadded(instance: &Instance, allocation: &Allocation) -> Allocation {
-    let real = |agent| {
-        let held = allocation.held(agent);
-        held[..held.partition_point(|&chore| (chore as usize) < instance.goods())].to_vec()
-    };
-    Allocation::from_lists((0..instance.agents()).map(real))
 }

@@ -1,7 +1,7 @@
 //! Matching rounds for chores. Chores that cost nothing make the rounds come out even, and each
 //! round is then a cheapest matching in which everyone takes one.
 
-use super::{mirrored, padded, unpadded};
+use super::mirrored;
 use crate::allocate::matching_rounds;
 use crate::engine::Engine;
 use crate::kernels::assignment::Assignment;
@@ -9,12 +9,12 @@ use crate::model::{Allocation, Instance, Result};
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Allocation> {
     let spare = instance.goods().next_multiple_of(instance.agents()) - instance.goods();
-    let goods = mirrored(&padded(instance, spare)?)?;
+    let goods = mirrored(&instance.padded(spare)?)?;
     let allocation = match instance.largest_value() {
         u32::MAX => without_passing(engine, &goods)?,
         _ => matching_rounds::allocate(engine, &goods)?,
     };
-    Ok(unpadded(instance, &allocation))
+    Ok(allocation.unpadded(instance))
 }
 
 /// The slow way, for goods of which some are worth nothing and must still be taken in their round.

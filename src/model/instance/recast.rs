@@ -39,6 +39,13 @@ impl Instance {
         }
     }
 
+    /// The instance with `count` more goods, which are worth 0 on the input's scale.
+    pub(crate) fn padded(&self, count: usize) -> Result<Self> {
+        let (agents, goods) = (self.agents(), self.goods());
+        let (all_agents, all_goods) = (Vec::from_iter(0..agents), Vec::from_iter(0..goods));
+        self.recast(Names::Indexes(agents), Names::Indexes(goods + count), &all_agents, &all_goods)
+    }
+
     fn carry_constraints(
         &self,
         mut new: Self,
