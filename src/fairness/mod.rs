@@ -68,6 +68,8 @@ pub struct Fairness {
     utilities: Vec<u64>,
     /// Each agent's proportional share times the number of agents.
     pub(crate) totals: Vec<u64>,
+    /// The same for `wprop`, where there are shares. Only capacities make the two differ.
+    weighted_totals: Option<Vec<u64>>,
     pub(crate) maximin_shares: Option<Vec<u64>>,
     largest_envy: Option<Envy>,
     unit: Unit,
@@ -124,7 +126,11 @@ impl Fairness {
         let least = |(agent, &total): (usize, &u64)| {
             -(-i128::from(instance.signed(total)) * weight(agent)).div_euclid(whole) as i64
         };
-        self.totals.iter().enumerate().map(least).collect()
+        self.totals_for(weighted).iter().enumerate().map(least).collect()
+    }
+
+    pub(crate) fn totals_for(&self, weighted: bool) -> &[u64] {
+        self.weighted_totals.as_ref().filter(|_| weighted).unwrap_or(&self.totals)
     }
 
     /// The largest envy, unless there is none.

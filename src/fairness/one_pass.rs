@@ -27,8 +27,10 @@ impl Engine {
             (None, Some(quotas)) if !instance.is_chores() => (Some(quotas), 5),
             _ => (None, 4),
         };
-        let mut standings = standings(self, instance, allocation, weights)?;
-        timetable::cap_shares(instance, &mut standings);
+        let standings = standings(self, instance, allocation, weights)?;
+        let totals = timetable::totals(instance, &standings, false);
+        let weighted_totals =
+            instance.shares().map(|_| timetable::totals(instance, &standings, true));
         let judge = Judge { instance, allocation, standings };
 
         let unallocated = allocation.first_unallocated(instance.goods());
@@ -36,8 +38,9 @@ impl Engine {
         for (test, &property) in ABOUT_ENVY[..tests].iter().enumerate() {
             verdicts.insert(property, judge.first_envy(test, property)?);
         }
-        for property in [Prop, Prop1].into_iter().chain(instance.shares().map(|_| Wprop)) {
-            verdicts.insert(property, judge.first_below_share(property));
+        let weighted = weighted_totals.as_ref().map(|totals| (Wprop, totals));
+        for (property, totals) in [(Prop, &totals), (Prop1, &totals)].into_iter().chain(weighted) {
+            verdicts.insert(property, judge.first_below_share(property, totals));
         }
         if instance.shares().is_some() && weights.is_none() {
             for (weighted, plain) in WEIGHTED {
@@ -47,7 +50,8 @@ impl Engine {
         Ok(Fairness {
             verdicts,
             utilities: judge.standings.iter().map(|standing| standing.own).collect(),
-            totals: judge.standings.iter().map(|standing| standing.total).collect(),
+            totals,
+            weighted_totals,
             maximin_shares: None,
             largest_envy: judge.largest_envy()?,
             unit: instance.unit(),
@@ -93,12 +97,12 @@ impl Judge<'_> {
         most.map(|(agent, standing)| self.envy(agent, standing.envied as usize, Ef)).transpose()
     }
 
-    fn first_below_share(&self, property: Property) -> Option<Witness> {
+    fn first_below_share(&self, property: Property, totals: &[u64]) -> Option<Witness> {
         let instance = self.instance;
         let weight = |agent| i128::from(if property == Wprop { instance.share(agent) } else { 1 });
         let whole: i128 = (0..instance.agents()).map(weight).sum();
-        self.standings.iter().enumerate().find_map(|(agent, standing)| {
-            let Standing { own, total, best_outside: best_missing, .. } = *standing;
+        self.standings.iter().zip(totals).enumerate().find_map(|(agent, (standing, &total))| {
+            let Standing { own, best_outside: best_missing, .. } = *standing;
             let allowance = if property == Prop1 { best_missing } else { 0 };
             let reach = i128::from(instance.signed(own)) + i128::from(allowance);
             let is_short = reach * whole < i128::from(instance.signed(total)) * weight(agent);

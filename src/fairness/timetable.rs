@@ -1,6 +1,6 @@
-//! The most that one agent could hold when goods clash, which bounds its fair share.
+//! The most that one agent could hold, which bounds its fair share.
 //!
-//! That is a heaviest independent set, found by a sequential search on the host. Where the search
+//! When goods clash, that is a heaviest independent set, found by a sequential search on the host. Where the search
 //! runs out of steps, the best bundle so far stands in, so a share is still one that can be held.
 
 use crate::kernels::simd::grain;
@@ -12,17 +12,29 @@ use std::cmp::Reverse;
 /// Steps for one agent, once it has a first bundle.
 const MOST_STEPS: usize = 200_000;
 
-/// Lowers each share that is more than its agent could hold.
-pub(super) fn cap_shares(instance: &Instance, standings: &mut [Standing]) {
-    if !instance.has_clashes() || instance.is_chores() {
-        return;
+/// Each agent's total, lowered where its share of that is more than it could hold. The shares are
+/// equal unless they are `weighted`.
+pub(super) fn totals(instance: &Instance, standings: &[Standing], weighted: bool) -> Vec<u64> {
+    // The totals allow for quotas and copies already, as long as the shares are equal.
+    let is_uneven = weighted && instance.unequal_shares().is_some();
+    let may_exceed =
+        instance.has_clashes() || (is_uneven && instance.capacity_constraint().is_some());
+    if !may_exceed || instance.is_chores() {
+        return standings.iter().map(|standing| standing.total).collect();
     }
-    let agents = instance.agents() as u64;
-    let each = standings.par_iter_mut().enumerate().with_min_len(grain(16 * instance.goods()));
-    each.for_each(|(agent, standing)| {
-        let most = best_bundle(instance, agent, standing.total.div_ceil(agents));
-        standing.total = standing.total.min(most.saturating_mul(agents));
-    });
+    let weight = |agent| u128::from(if weighted { instance.share(agent) } else { 1 });
+    let whole: u128 = (0..instance.agents()).map(weight).sum();
+    let capped = |(agent, standing): (usize, &Standing)| {
+        let total = u128::from(standing.total);
+        let most = best_bundle(instance, agent, (total * weight(agent)).div_ceil(whole) as u64);
+        total.min(u128::from(most) * whole / weight(agent)) as u64
+    };
+    standings
+        .par_iter()
+        .enumerate()
+        .with_min_len(grain(16 * instance.goods()))
+        .map(capped)
+        .collect()
 }
 
 /// The worth of the agent's best bundle without a clash, or of one that is worth `enough`.

@@ -112,8 +112,7 @@ pub fn holds(instance: &Instance, bundles: &Bundles, property: Property) -> bool
         }
         let reach = (worth(instance, agent, &bundles[agent]) + extra) * whole;
         let open: Vec<usize> = (0..goods).filter(|&good| instance.copies(good) > 0).collect();
-        let as_equal = reach / (weight(agent) * agents as u128);
-        reach >= due || !can_exceed(instance, agent, &open, quota(instance, agent), as_equal)
+        reach >= due || !can_exceed(instance, agent, &open, quota(instance, agent), reach / whole)
     };
     let missing = |agent: usize| {
         let is_held = move |good: &usize| bundles[agent].contains(good);

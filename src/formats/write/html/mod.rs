@@ -138,7 +138,7 @@ fn bundles(
         r#"<table class="people"><thead><tr><th>Name<th>{worth} to them<th>Fair share<th>Of that share{payment}<th>{noun}s</thead><tbody>"#
     )?;
     for agent in 0..instance.agents().min(MOST_AGENTS) {
-        let (own, total) = (fairness.utilities()[agent], fairness.totals[agent]);
+        let (own, total) = (fairness.utilities()[agent], fairness.totals_for(true)[agent]);
         let due = wording::due(instance, agent, true);
         let percent = if total == 0 || instance.shift() > 0 {
             "–".to_owned()
