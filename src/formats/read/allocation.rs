@@ -34,7 +34,14 @@ impl Reader {
     ) -> Result<Vec<(usize, usize)>> {
         self.reading(source, |reader| {
             let mut pairs = Vec::new();
-            for (agent, bundle) in reader.bundles(source, instance)?.into_iter().enumerate() {
+            let bundles = reader.bundles(source, instance).map_err(|error| match error {
+                Error::Input { place, cause } if cause.starts_with("unknown ") => Error::input(
+                    place,
+                    cause + "; if it has dropped out, take it out of this file too",
+                ),
+                other => other,
+            })?;
+            for (agent, bundle) in bundles.into_iter().enumerate() {
                 pairs.extend(bundle.into_iter().map(|good| (agent, good)));
             }
             reader
@@ -50,6 +57,7 @@ impl Reader {
         let read = |goods: &Names, notices: &mut Vec<String>| {
             let goods = Lookup::new(goods, "good");
             if is_json {
+                notices.extend(forgotten_flags(&text, instance));
                 return from_json(&text, &agents, &goods);
             }
             let rows = Grid::of_source(source, &text, 0)?.rows;
@@ -81,6 +89,17 @@ impl Reader {
 fn is_without_input(text: &str) -> bool {
     let top = Node::parse(text).and_then(|root| root.members()).unwrap_or_default();
     field(&top, "format_version").is_some() && field(&top, "input").is_none()
+}
+
+/// A report does not carry over the flags that it was made with.
+fn forgotten_flags(text: &str, instance: &Instance) -> Vec<String> {
+    let top = Node::parse(text).and_then(|root| root.members()).unwrap_or_default();
+    let has = |key: &str| field(&top, "format_version").and(field(&top, key)).is_some();
+    let flags = [("chores", instance.is_chores()), ("shares", instance.shares().is_some())];
+    let forgotten = flags.into_iter().filter(|&(key, is_given)| has(key) && !is_given);
+    forgotten
+        .map(|(key, _)| format!("this report was made with --{key}, and is now read without"))
+        .collect()
 }
 
 fn from_json(text: &str, agents: &Lookup, goods: &Lookup) -> Result<Bundles> {

@@ -54,6 +54,9 @@ impl<'a> Ballots<'a> {
             self.blanks.insert(line);
             return;
         }
+        if name.contains(';') && self.entries.goods.get(name).is_none() {
+            self.notices.push(format!("line {line}: {name:?} was read as the name of one good"));
+        }
         let known = *self.spellings.entry(loose(name)).or_insert(name);
         if known != name {
             self.notices.push(format!("line {line}: {name:?} was read as {known:?}"));
@@ -115,7 +118,23 @@ pub(super) fn headed_columns(reader: &Reader, frame: &Frame) -> Vec<usize> {
     let has_names = has_text
         || (columns.len() > 1 && columns.iter().all(|&column| frame.below(column).all(is_name)));
     let is_told = reader.layout == Some(Layout::Choices);
-    if counts_up && (has_names || is_told) { columns } else { Vec::new() }
+    match (counts_up, is_told) {
+        (true, true) => [&columns[..], &further_choices(frame, &columns)].concat(),
+        (true, _) if has_names => columns,
+        _ => Vec::new(),
+    }
+}
+
+/// The later columns, such as "Backup", whose cells are mostly goods that were chosen in `asked`.
+fn further_choices(frame: &Frame, asked: &[usize]) -> Vec<usize> {
+    let filled = |column: usize| frame.below(column).filter(|cell| !cell.is_empty());
+    let chosen: HashSet<&str> = asked.iter().flat_map(|&column| filled(column)).collect();
+    let names_goods = |&column: &usize| {
+        let known = filled(column).filter(|cell| chosen.contains(cell)).count();
+        Some(&column) > asked.iter().max() && known > 0 && 2 * known >= filled(column).count()
+    };
+    let later = frame.columns.iter().copied();
+    later.filter(names_goods).collect()
 }
 
 /// pandas writes the numbers of goods as floats where a column has a gap.
@@ -148,6 +167,26 @@ fn holds_rankings(reader: &Reader, frame: &Frame, column: usize) -> bool {
             && cells.all(|cell| ranking(cell).collect::<BTreeSet<_>>() == goods))
 }
 
+/// A later column of goods may be one more choice, or else what someone had last year.
+pub(super) fn doubt_further(reader: &mut Reader, frame: &Frame, asked: &[usize]) {
+    let is_unheaded = |column: &usize| choice_rank(reader, frame, *column).is_none();
+    let notices: Vec<String> = match reader.layout {
+        Some(_) => asked.iter().skip(1).copied().filter(is_unheaded).collect(),
+        None => further_choices(frame, asked),
+    }
+    .into_iter()
+    .map(|column| match (frame.label(column, true), reader.layout) {
+        (label, Some(_)) => {
+            format!("{label} was read as a further choice; if it is none, pass --skip-columns")
+        }
+        (label, None) => {
+            format!("{label} names goods; if it is a further choice, pass --layout choices")
+        }
+    })
+    .collect();
+    reader.notices.extend(notices);
+}
+
 /// `asked` are the columns that [`headed_columns`] found.
 pub(super) fn read(reader: &mut Reader, mut frame: Frame, asked: Vec<usize>) -> Result<Parsed> {
     let first = frame.columns[0];
@@ -167,10 +206,16 @@ pub(super) fn read(reader: &mut Reader, mut frame: Frame, asked: Vec<usize>) -> 
         ));
     }
     let body: &[Row] = &frame.rows[usize::from(headed)..];
-    let numbers: Vec<String> = (0..body.len()).map(|index| index.to_string()).collect();
+    let name = |(index, row)| if named { frame.name_of(row) } else { Ok(format!("{index}")) };
+    let names: Vec<String> = body.iter().enumerate().map(name).collect::<Result<_>>()?;
     let mut ballots = Ballots::default();
-    for (row, number) in body.iter().zip(&numbers) {
-        ballots.begin(if named { row.name(first)? } else { number }, row.line)?;
+    for (row, name) in body.iter().zip(&names) {
+        ballots.begin(name, row.line).map_err(|error| match error {
+            Error::Input { place, cause } if headed => {
+                Error::input(place, cause + "; --name-column picks the column of names")
+            }
+            other => other,
+        })?;
         let cells: Vec<&str> = row.cells().collect();
         for (rank, &column) in (1..).zip(&columns) {
             let cell = row.as_name(column, cells.get(column).copied().unwrap_or(""))?;

@@ -210,7 +210,7 @@ impl Reader {
                 (0, 0) => reader.notices.push("it bars no pair, and so has no effect".into()),
                 (_, 0) => {}
                 (_, forced) => reader.notices.push(format!(
-                    "a 1 was read as forcing its pair, as in OpenReview ({forced} in all); a conflict is -1"
+                    "a 1 was read as forcing its pair, as in OpenReview ({forced} in all); for --conflicts, a conflict is -1"
                 )),
             }
             Ok(found)

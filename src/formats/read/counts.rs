@@ -71,7 +71,11 @@ impl<'a> Shape<'a> {
                 }
                 let is_headed = self.header.is_some_and(|header| column < header.span().end);
                 if !is_headed || (column > self.name && is_figure(cell)) {
-                    let cause = format!("expected two cells: the {} and a number", lookup.noun);
+                    let cause = format!(
+                        "expected two cells: the {} and a number; remove column {}, or the other that is not meant",
+                        lookup.noun,
+                        column + 1
+                    );
                     return Err(at_line(row.line, cause));
                 }
                 others.insert(column);

@@ -1,18 +1,17 @@
 //! Notices for an instance that was read without error, but may not be what its author meant.
 
-use super::{labels, lookup::loose};
+use super::{Reader, Totals, labels, lookup::loose};
 use crate::model::{Error, Instance, Names, Result};
 use std::collections::HashMap;
 
 /// Longer lists of names come from programs, and are not looked through.
 const MOST_NAMES: usize = 100_000;
 
-pub(super) fn raise(
-    instance: &Instance,
-    keeps_totals: bool,
-    ranked: bool,
-    notices: &mut Vec<String>,
-) -> Result<()> {
+/// The instance is as the file has it, and not yet transposed.
+pub(super) fn raise(reader: &mut Reader, instance: &Instance, ranked: bool) -> Result<()> {
+    let (keeps_totals, notices) = (reader.totals == Some(Totals::Keep), &mut reader.notices);
+    let mut roles = [("agent", "--copies"), ("good", "--quota")];
+    roles.rotate_left(reader.transposes.into());
     let (agents, goods) = (instance.agents(), instance.goods());
     let holds_values = |name: &str| {
         name.contains(['|', ',', ';'])
@@ -34,18 +33,16 @@ pub(super) fn raise(
     let sides = [
         (
             &instance.agent_names,
-            "agent",
-            "--copies",
+            roles[0],
             adds_up(goods, agents - 1, &|good, agent| instance.row(agent)[good]),
         ),
         (
             &instance.good_names,
-            "good",
-            "--quota",
+            roles[1],
             adds_up(agents, goods.saturating_sub(1), &|agent, good| instance.row(agent)[good]),
         ),
     ];
-    for (names, noun, flag, last_adds_up) in sides {
+    for (names, (noun, flag), last_adds_up) in sides {
         let Names::Listed(names) = names else { continue };
         if last_adds_up && !keeps_totals {
             notices.push(format!("the {noun} {:?} is the sum of the others; if it is a total, remove it or name it Total", names[names.len() - 1]));
@@ -66,6 +63,9 @@ pub(super) fn raise(
         }));
         notices.extend(names.iter().filter(|name| labels::labels_capacity(name)).map(|name| {
             format!("{name:?} was read as one more {noun}; if it holds limits, move them to a file for {flag}")
+        }));
+        notices.extend(names.iter().filter(|name| labels::labels_attribute(name)).map(|name| {
+            format!("{name:?} was read as one more {noun}; if it only describes the others, remove it, or a column with --skip-columns")
         }));
         let mut seen = HashMap::new();
         let twins = names.iter().find_map(|name| Some((seen.insert(loose(name), name)?, name)));

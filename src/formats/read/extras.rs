@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use super::{Reader, labels, numbers, questions};
 use rayon::prelude::*;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 /// What the cells below a heading are.
 struct Profile {
@@ -109,6 +109,38 @@ pub(super) fn set_aside(reader: &mut Reader, frame: &mut Frame, spared: &[usize]
         None if labels::labels_timestamp(frame.top(first)) => frame.leave_out(&[first]),
         None => {}
     }
+    if frame.names == Some(true)
+        && let Some(parts) = name_parts(frame, &[&[first], &aside[..]].concat())
+    {
+        frame.left_out.retain(|column| !parts.contains(column));
+        frame.name_parts = Some(parts);
+    }
+    reader
+        .notices
+        .extend(frame.left_out.iter().filter_map(|&column| repeated_address(frame, column)));
+}
+
+/// The columns of first and of last names, if one of them was picked to name the agents.
+fn name_parts(frame: &Frame, candidates: &[usize]) -> Option<[usize; 2]> {
+    let with = |part| {
+        candidates.iter().copied().find(|&one| labels::part_of_name(frame.top(one)) == Some(part))
+    };
+    Some([with(0)?, with(1)?]).filter(|parts| parts.contains(&frame.columns[0]))
+}
+
+/// Someone who answers twice may spell their name in two ways.
+fn repeated_address(frame: &Frame, column: usize) -> Option<String> {
+    labels::naming_order(frame.top(column))?;
+    let mut lines = HashMap::new();
+    frame.rows[1..].iter().filter(|row| row.cell(column).contains('@')).find_map(|row| {
+        let earlier = lines.insert(row.cell(column).to_lowercase(), row.line)?;
+        Some(format!(
+            "lines {earlier} and {} were read as two agents, though both have the address {:?}; if someone answered twice, remove a row, or go by addresses with --name-column {}",
+            row.line,
+            row.cell(column),
+            column + 1
+        ))
+    })
 }
 
 /// Whether a first column says who or when, and is not a good.

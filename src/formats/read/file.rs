@@ -3,7 +3,7 @@
 use super::grid::{Grid, Row};
 use super::source::Kind;
 use super::values::Parsed;
-use super::{Reader, Source, Totals, doubts, json, layout, npy, preflib, xlsx};
+use super::{Reader, Source, doubts, json, layout, npy, preflib, xlsx};
 use crate::model::{Error, Result};
 
 impl Reader {
@@ -12,7 +12,7 @@ impl Reader {
         if self.sheet.is_some() && kind != Kind::Workbook {
             return Err(Error::input("", "--sheet is for .xlsx workbooks, and this is not one"));
         }
-        self.has_plain_numbers = false;
+        (self.has_plain_numbers, self.ranks_title) = (false, None);
         let skipped = self.skip_rows.unwrap_or(0);
         let parsed = match kind {
             Kind::Array => return npy::open(source)?.read(self),
@@ -34,8 +34,7 @@ impl Reader {
                 }
             }
         };
-        let keeps_totals = self.totals == Some(Totals::Keep);
-        doubts::raise(&parsed.instance, keeps_totals, parsed.ranked, &mut self.notices)?;
+        doubts::raise(self, &parsed.instance, parsed.ranked)?;
         Ok(parsed)
     }
 

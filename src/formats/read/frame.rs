@@ -15,6 +15,8 @@ pub(super) struct Frame<'a> {
     pub header: Option<bool>,
     /// Whether the first of `columns` names the agents, once that is known.
     pub names: Option<bool>,
+    /// The columns of first and last names, if a name takes two.
+    pub name_parts: Option<[usize; 2]>,
     /// The cells of the first row.
     top: Vec<&'a str>,
 }
@@ -22,7 +24,16 @@ pub(super) struct Frame<'a> {
 impl<'a> Frame<'a> {
     pub fn new(rows: &'a [Row<'a>], columns: std::ops::Range<usize>, delimiter: u8) -> Self {
         let (columns, top) = (columns.collect(), rows[0].cells().collect());
-        Self { rows, columns, left_out: Vec::new(), delimiter, header: None, names: None, top }
+        Self {
+            rows,
+            columns,
+            left_out: Vec::new(),
+            delimiter,
+            header: None,
+            names: None,
+            name_parts: None,
+            top,
+        }
     }
 
     /// A column's cell in the first row.
@@ -57,6 +68,16 @@ impl<'a> Frame<'a> {
         self.columns.retain(|&other| other != column);
         self.columns.insert(0, column);
         self.names = Some(true);
+    }
+
+    /// The name of a row's agent, where the first of `columns` has the names.
+    pub fn name_of(&self, row: &Row) -> Result<String> {
+        match self.name_parts {
+            Some([first, last]) => {
+                Ok(format!("{} {}", row.name(first)?, row.name(last)?).trim().to_owned())
+            }
+            None => row.name(self.columns[0]).map(str::to_owned),
+        }
     }
 
     /// The column that a flag means, by its number from 1 or by its heading.

@@ -218,6 +218,17 @@ pub(super) fn labels_capacity(name: &str) -> bool {
         || (name.contains([' ', '_']) && is_made_of(name, &["max", "min"], &fillers))
 }
 
+/// A name for a fact about each person or thing, such as a pupil's grade or an appraisal.
+pub(super) fn labels_attribute(name: &str) -> bool {
+    const FACTS: &[&str] = &["age", "grade", "year", "semester", "score", "price", "appraisal"];
+    // Shares may well be among the goods.
+    name.eq_ignore_ascii_case("share")
+        || (!name.contains(|one: char| one.is_ascii_digit())
+            && (is_made_of(name, FACTS, &[&["your", "school"]])
+                || is_made_of(name, &["appraised", "estimated", "market"], &[&["value", "price"]])
+                    && name.contains(' ')))
+}
+
 /// What pandas and R put above their row numbers.
 pub(super) fn labels_index(cell: &str) -> bool {
     matches!(cell, "" | "...1") || cell.starts_with("Unnamed: 0")
@@ -250,6 +261,17 @@ pub(super) fn naming_order(cell: &str) -> Option<u8> {
         Some(1)
     } else {
         (labels_agents(cell) || mentions(cell, &["surname"])).then_some(3)
+    }
+}
+
+/// 0 for a heading such as "First name", and 1 for one such as "Last name".
+pub(super) fn part_of_name(cell: &str) -> Option<u8> {
+    let is_part = |kinds: &[&str]| is_made_of(cell, kinds, &[AGENT_WORDS, &["your"]]);
+    let has_name = mentions(cell, &["name"]);
+    match (is_part(&["first", "given"]), is_part(&["last", "family"])) {
+        (true, _) if has_name => Some(0),
+        (_, true) if has_name => Some(1),
+        _ => is_part(&["surname"]).then_some(1),
     }
 }
 

@@ -47,6 +47,7 @@ pub(super) fn read(reader: &mut Reader, mut grid: Grid) -> Result<Parsed> {
         frame.name_by(column);
         frame.header = frame.header.or(wanted.parse::<usize>().is_err().then_some(true));
     }
+    choices::doubt_further(reader, &frame, &asked);
     let is_choices = reader.layout == Some(Layout::Choices) || !asked.is_empty();
     if !is_choices || !asked.is_empty() {
         extras::set_aside(reader, &mut frame, &asked);

@@ -103,6 +103,8 @@ pub struct Reader {
     /// Whether the values are about to be transposed, so that no notice need suggest it.
     transposes: bool,
     chores: Option<bool>,
+    /// A title above the values which says that they are ranks.
+    ranks_title: Option<String>,
     /// Whether the numbers of the values were typed as such, and so are written with a point.
     has_plain_numbers: bool,
     /// The flags that had a part in reading the values.

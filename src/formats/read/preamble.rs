@@ -2,7 +2,7 @@
 
 use super::grid::{Grid, Row};
 use super::labels::is_label;
-use super::{Layout, Reader};
+use super::{Layout, Reader, ordinals};
 
 /// Leaves a grid whose first row is its header or its first values.
 pub(super) fn remove(reader: &mut Reader, grid: &mut Grid) {
@@ -18,6 +18,8 @@ pub(super) fn remove(reader: &mut Reader, grid: &mut Grid) {
         && (reader.layout != Some(Layout::Choices) || has_labelled_corner(&grid.rows));
     if may_have_title {
         let count = titles(reader, &grid.rows);
+        let mut titles = grid.rows[..count].iter().map(|row| row.cell(row.margin()));
+        reader.ranks_title = titles.find(|title| ordinals::says_ranks(title)).map(str::to_owned);
         grid.rows.drain(..count);
     }
     if mends_corner

@@ -1,6 +1,8 @@
 //! Payment rules, one a line.
 
+use super::DecimalMark::Comma;
 use super::lookup::Lookup;
+use super::marks::Evidence::Either;
 use super::{Reader, Source, at_line, marks, numbered_lines, numbers};
 use crate::model::{Amount, Instance, Result, limits};
 use crate::payments::{Relation, Rule, Rules, Threshold};
@@ -54,6 +56,10 @@ impl Reader {
         self.named(flag, |reader| {
             if !reader.knows_mark() && marks::suggests_thousands(text.trim()) {
                 reader.notices.push(marks::point_notice(text));
+            }
+            let is_either = matches!(marks::evidence(text.trim()), Some(Either(Comma)));
+            if is_either && reader.decimal_mark.is_none() && reader.mark_of_values.is_some() {
+                reader.notices.push(format!("the comma in {text:?} was taken to set off decimals, as in the values; if it does not, leave it out"));
             }
             reader.amount(text)
         })

@@ -56,7 +56,8 @@ impl Reader {
             ));
         }
         self.apply(&["--ranks", "--scores"]);
-        let ranked = self.are_ranks(&instance, seen, heading, place)?;
+        let title = self.ranks_title.take();
+        let ranked = self.are_ranks(&instance, seen, heading.or(title.as_deref()), place)?;
         if !(ranked && matches!(self.scores.given, Given::InOrder(_))) {
             self.notices.extend(self.scores.unused(seen.words));
         }

@@ -89,3 +89,29 @@ fn cmt() {
     let bids = "Paper ID,Reviewer Email,Bid\n5,i@x.org,In A Pinch\n5,j@x.org,Not Willing\n8,i@x.org,Eager\n8,j@x.org,Not Entered\n";
     read_with(reader, input(bids)).is("i@x.org,j@x.org 5:1,x 8:3,0").quietly();
 }
+
+#[test]
+fn a_form_with_first_and_last_names_joins_them() {
+    let form = "Timestamp,First name,Last name,Art,Judo\n1/2/2026,Al,Ng,5,2\n1/2/2026,Al,Li,1,7\n";
+    let found = read(input(form)).is("Art,Judo Al Ng:5,2 Al Li:1,7");
+    assert!(!found.1.contains("Last name"), "{}", found.1);
+    let choices = "First name,Surname,1st choice,2nd choice\nAl,Ng,x,y\nAl,Li,y,x\n";
+    read(input(choices)).is("x,y Al Ng:2,1 Al Li:1,2");
+}
+
+#[test]
+fn an_address_that_comes_twice_gets_a_notice() {
+    let form =
+        "Timestamp,Email,Name,Art,Judo\n1/2/2026,a@x.org,Al,5,2\n1/2/2026,A@x.org,Albert,1,7\n";
+    read(input(form)).says(&["lines 2 and 3", "answered twice", "--name-column 2"]);
+}
+
+#[test]
+fn a_fact_about_the_others_gets_a_notice_in_the_right_terms() {
+    read(input("name,Grade,Art\nAl,7,30\nBo,8,5\n")).says(&["\"Grade\" was read as one more good"]);
+    let estate = "name,piano,car\nAl,70,30\nBo,8,5\nAppraised value,20,20\n";
+    read(input(estate)).says(&["\"Appraised value\" was read as one more agent"]);
+    read(input("name,Shares,Year 2020\nAl,70,30\nBo,8,5\n")).quietly();
+    let stock = input("item,Qty,Ann,Bob\nvase,2,30,9\nlamp,1,5,70\n").with_transpose(true);
+    read(stock).says(&["\"Qty\" was read as one more agent", "--copies"]);
+}

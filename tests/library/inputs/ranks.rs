@@ -85,3 +85,18 @@ fn the_report_speaks_in_ranks() {
     assert_eq!(class.json()["ranks"], json!({"1": 2, "2": 1, "unranked": 1}));
     assert_eq!(class.json()["input"]["more_is_better"], false);
 }
+
+#[test]
+fn a_title_can_say_that_the_values_are_ranks() {
+    let sheet = "Please rank the clubs (1 = best)\nname,art,chess,judo\nAl,1,2,2\nBo,3,1,1\n";
+    read(input(sheet)).is("art,chess,judo Al:3,2,2 Bo:1,3,3").says(&["--ranks=no"]);
+    read_with(Reader::new().with_ranks(false), input(sheet)).is("art,chess,judo Al:1,2,2 Bo:3,1,1");
+}
+
+#[test]
+fn a_later_column_of_goods_is_a_choice_only_if_the_user_says_so() {
+    let sheet = "name,Top pick,Backup\nAl,art,chess\nBo,chess,art\n";
+    read(input(sheet)).is("art,chess Al:1,0 Bo:0,1").says(&["Backup", "--layout choices"]);
+    let told = Reader::new().with_layout(evenhand::formats::Layout::Choices);
+    read_with(told, input(sheet)).is("art,chess Al:2,1 Bo:1,2").says(&["--skip-columns"]);
+}

@@ -34,7 +34,7 @@ pub(super) fn read(reader: &mut Reader, frame: Frame) -> Result<Parsed> {
     let mark =
         reader.mark_in(&frame.rows[usize::from(table.headed)..], &numeric, frame.delimiter)?;
     let ranks = table.rank_heading();
-    let sees_zeros = reader.ranks.unwrap_or(ranks.is_some());
+    let sees_zeros = reader.ranks.unwrap_or(ranks.is_some() || reader.ranks_title.is_some());
     let parser = Parser { table: &table, mark, scores: &reader.scores, sees_zeros };
     let shape = (table.agents.len(), table.goods.len());
     let (mut instance, seen) = values::collect(shape, &mut reader.notices, |agent, sink| {
@@ -99,7 +99,7 @@ impl<'a> Table<'a> {
 
     fn name_agents(&self, reader: &mut Reader, instance: &mut Instance) -> Result<()> {
         let Some(column) = self.names else { return Ok(()) };
-        let names = self.agents.iter().map(|row| row.name(column).map(str::to_owned));
+        let names = self.agents.iter().map(|row| self.frame.name_of(row));
         let line = |agent: usize| format!("line {}", self.agents[agent].line);
         let hint = match (self.goods.len(), self.frame.left_out.is_empty()) {
             (_, false) => "; --name-column picks the column of names",
