@@ -62,6 +62,14 @@ fn for_chores(
     instance: &Instance,
     options: &Options,
 ) -> Result<(Outcome, String)> {
+    if instance.capacity_constraint().is_some() && !instance.has_clashes() && !options.for_payments
+    {
+        let mut cheapest = engine.allocate_with(instance, Method::Welfare, options)?;
+        cheapest.verify(engine, instance, &[Property::Ef1])?;
+        if cheapest.guarantees.contains(&Property::Ef1) {
+            return Ok((cheapest, "the least total cost is EF1 here".into()));
+        }
+    }
     let (method, reason) = match instance.capacity_constraint() {
         Some(kind) => (Method::RoundRobin, format!("these are chores with {kind}")),
         None if options.for_payments => {

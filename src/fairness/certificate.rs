@@ -1,6 +1,6 @@
 //! What a method can hand the checker, so that efficiency takes one pass and no search.
 
-use super::efficiency::{Offer, for_each_above};
+use super::efficiency::{Offer, for_each_above, waste};
 use super::prices::{highest_bids_prove, prices_prove};
 use crate::kernels::simd::{grain, vectorized};
 use crate::model::{Allocation, Fraction, Instance, NONE};
@@ -14,6 +14,8 @@ const CLEARLY_BELOW: f64 = 1.0 - 1e-9;
 pub(crate) enum Certificate<'a> {
     /// Each good is held by an agent whose rate × value is the largest.
     Rates(&'a [Fraction]),
+    /// Two agents have such rates. The allocation itself shows their ratio.
+    TwoRates,
     /// Under capacities, each agent holds the goods with the most value over these prices.
     Prices(&'a [i64]),
     /// Without capacities, each good's price is simply its highest value.
@@ -25,10 +27,25 @@ impl Certificate<'_> {
         match self {
             _ if instance.is_chores() => false,
             Self::Rates(rates) => rates_prove(instance, allocation, rates),
+            Self::TwoRates => two_rates_prove(instance, allocation),
             Self::Prices(prices) => prices_prove(instance, allocation, prices),
             Self::HighestBids => highest_bids_prove(instance, allocation),
         }
     }
+}
+
+/// Each bundle bounds the ratio of the rates from one side, and the bounds must not cross.
+fn two_rates_prove(instance: &Instance, allocation: &Allocation) -> bool {
+    let is_plain = instance.agents() == 2 && instance.capacity_constraint().is_none();
+    if !is_plain || waste(instance, allocation).is_some() {
+        return false;
+    }
+    let offer = |held: usize| {
+        Offer::best(instance.row(1 - held), instance.row(held), allocation.held(held))
+    };
+    let (first, second) = rayon::join(|| offer(0), || offer(1));
+    u64::from(first.taker_value) * u64::from(second.taker_value)
+        <= u64::from(first.holder_value) * u64::from(second.holder_value)
 }
 
 /// Floats pass over the bids that are clearly below the price. Of the others, each agent's best on
@@ -116,5 +133,28 @@ mod tests {
             accepted += u32::from(holds);
         }
         assert!(accepted > 500);
+    }
+
+    #[test]
+    fn two_agents_are_accepted_exactly_when_some_rates_fit() {
+        let mut accepted = 0;
+        for seed in 0..5000 {
+            let mut random = Random::new(seed, 0);
+            let values = (0..8).map(|_| random.below(4)).collect();
+            let instance = Instance::from_values(2, 4, values).unwrap();
+            let owners = [(); 4].map(|()| [0, 1, 0, 1, 0, 1, NONE][random.below(7) as usize]);
+            let fits = |rates: [u32; 2]| {
+                let bid = |agent: u32, good: usize| match agent {
+                    NONE => 0,
+                    _ => rates[agent as usize] * instance.row(agent as usize)[good],
+                };
+                (0..4).all(|good| bid(0, good).max(bid(1, good)) == bid(owners[good], good))
+            };
+            let holds = (0..9).any(|pair| fits([1 + pair / 3, 1 + pair % 3]));
+            let allocation = Allocation::from_owners(2, &owners);
+            assert_eq!(Certificate::TwoRates.proves(&instance, &allocation), holds, "{seed}");
+            accepted += u32::from(holds);
+        }
+        assert!(accepted > 200);
     }
 }

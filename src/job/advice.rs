@@ -30,6 +30,8 @@ pub(super) fn advice(
     };
     let welfare = match instance.is_chores() {
         true => "has a lower total cost",
+        false if fairer.members.len() > allocation.members.len() => "gives out more goods",
+        false if instance.unequal_shares().is_some() => "has a higher weighted Nash welfare",
         false => "has a higher Nash welfare",
     };
     let gain = gain.unwrap_or_else(|| welfare.into());

@@ -15,6 +15,7 @@ pub struct JobReport {
     /// Whether to look for a better division to mention.
     pub(super) advises: bool,
     pub(super) settles: bool,
+    pub(super) has_rules: bool,
     pub(super) required: Vec<Property>,
     pub(super) result: Result<Findings, Shortfall>,
     pub(super) notices: Vec<String>,
@@ -40,10 +41,12 @@ impl Origin {
 
     pub fn certificate(&self) -> Option<Certificate<'_>> {
         let Self::Made(outcome) = self else { return None };
-        match (&outcome.rates, &outcome.prices) {
-            (Some(rates), _) => Some(Certificate::Rates(rates)),
-            (_, Some(prices)) => Some(Certificate::Prices(prices)),
-            _ => (outcome.method == Method::Welfare).then_some(Certificate::HighestBids),
+        match (&outcome.rates, &outcome.prices, outcome.method) {
+            (Some(rates), ..) => Some(Certificate::Rates(rates)),
+            (_, Some(prices), _) => Some(Certificate::Prices(prices)),
+            (.., Method::Welfare) => Some(Certificate::HighestBids),
+            (.., Method::AdjustedWinner) => Some(Certificate::TwoRates),
+            _ => None,
         }
     }
 }
@@ -169,6 +172,7 @@ impl JobReport {
         let (instance, allocation) = (&self.instance, findings.allocation());
         let fairness = findings.searched(instance);
         let mut report = Report::new(instance, allocation, fairness)?.with_required(&self.required);
+        report.has_rules = self.has_rules;
         if self.advises
             && self.obstacle().is_none()
             && matches!(format, Format::Text | Format::Html)

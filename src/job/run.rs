@@ -45,6 +45,7 @@ impl Engine {
                 && job.pot.is_none()
                 && !job.reassigns,
             settles: job.pot.is_some(),
+            has_rules: job.rules.is_some(),
             required: job.required.clone(),
             result,
             notices: self.take_notices(),
@@ -123,22 +124,30 @@ impl Run<'_> {
         Ok(Findings { origin, reassigned, fairness, searched: OnceLock::new(), money })
     }
 
-    /// Where the rules fail on the highest welfare, another allocation that has it may do.
+    /// Where there is no settlement, another allocation of the highest welfare may have one. With
+    /// rooms to spare, other rooms may also have better rents.
     fn settle(
         &self,
         pot: Pot,
         origin: &mut Origin,
         reassigned: Option<&Allocation>,
     ) -> Result<Result<Settlement, Obstacle>> {
-        let Self { engine, instance, job, rules, .. } = *self;
+        let Self { engine, instance, rules, .. } = *self;
         let settle =
             |allocation: &Allocation| or_obstacle(engine.settle(instance, allocation, pot, rules));
         let mut result = settle(reassigned.unwrap_or(origin.allocation()))?;
-        if let (Err(obstacle), Origin::Made(outcome), None) = (&mut result, origin, reassigned)
+        let rooms: usize = (0..instance.goods()).map(|room| instance.supply(room)).sum();
+        let has_spare_rooms = matches!(pot, Pot::Rent(_)) && rooms > instance.agents();
+        if let (Origin::Made(outcome), None) = (origin, reassigned)
             && outcome.method == Method::Welfare
-            && job.rules.is_some()
-            && let Some(other) =
-                settling::among_ties(engine, instance, &outcome.allocation, (pot, rules), obstacle)?
+            && (result.is_err() || has_spare_rooms)
+            && let Some(other) = settling::among_ties(
+                engine,
+                instance,
+                &outcome.allocation,
+                (pot, rules),
+                &mut result,
+            )?
         {
             outcome.allocation = other;
             return settle(&outcome.allocation);

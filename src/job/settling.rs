@@ -1,4 +1,4 @@
-//! Settling within a job: rooms for rent, and other allocations where the rules fail.
+//! Settling within a job: rooms for rent, and other allocations of the same welfare.
 
 use crate::assign::ties;
 use crate::engine::Engine;
@@ -16,37 +16,37 @@ pub(super) fn one_room_each(instance: &Instance) -> Result<Instance> {
     Ok(instance.clone().with_quotas(vec![1; instance.agents()])?.with_fill(true))
 }
 
-/// For rules that `allocation` cannot meet: the allocation of the same welfare that meets them
-/// best. If there is none, the obstacle is told what was tried.
+/// The allocation of the same welfare that settles best, if that is better than the `result` of
+/// `allocation`. An obstacle that remains is told what was tried.
 pub(super) fn among_ties(
     engine: &Engine,
     instance: &Instance,
     allocation: &Allocation,
     (pot, rules): (Pot, &Rules),
-    obstacle: &mut Obstacle,
+    result: &mut Result<Settlement, Obstacle>,
 ) -> Result<Option<Allocation>> {
-    let Some(ties) = ties::all(instance, allocation) else {
-        obstacle.summary += " Only this allocation was tried; another of the same welfare may do.";
-        return Ok(None);
-    };
-    let (count, mut best) = (ties.len(), None);
-    for (index, tie) in ties.into_iter().enumerate() {
-        engine.progress("other allocations", index, count)?;
+    let ties = ties::all(instance, allocation);
+    let count = ties.as_ref().map(Vec::len);
+    let mut highest = result.as_ref().ok().map(|settled| score(instance, allocation, settled));
+    let mut best = None;
+    for (index, tie) in ties.into_iter().flatten().enumerate() {
+        engine.progress("other allocations", index, count.unwrap_or(0))?;
         let score = match Engine::cpu().settle(instance, &tie, pot, rules) {
             Err(Error::NoPayments(_)) => continue,
-            other => score(instance, &tie, &other?),
+            other => Some(score(instance, &tie, &other?)),
         };
-        if best.as_ref().is_none_or(|(highest, _)| score > *highest) {
-            best = Some((score, tie));
+        if score > highest {
+            (highest, best) = (score, Some(tie));
         }
     }
-    if best.is_none() {
+    if let Err(obstacle) = result {
         obstacle.summary += &match count {
-            1 => " No other allocation has the highest welfare.".into(),
-            _ => format!(" All {count} allocations of the highest welfare were tried."),
+            None => " Only this allocation was tried; another of the same welfare may do.".into(),
+            Some(1) => " No other allocation has the highest welfare.".into(),
+            Some(count) => format!(" All {count} allocations of the highest welfare were tried."),
         };
     }
-    Ok(best.map(|(_, tie)| tie))
+    Ok(best)
 }
 
 /// Whether no rent is negative, and then how well off the worst off is.

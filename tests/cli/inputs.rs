@@ -28,6 +28,9 @@ fn every_flag_reaches_the_reader() {
     desk.run(&format!("allocate {flags} -o kept.csv")).expect(2, &["is an input"]);
 
     desk.run(&format!("allocate {flags} --seed 4")).expect(0, &["--seed has no effect"]);
+    desk.run(&format!("allocate {flags} --effort 9")).expect(0, &["--effort has no effect"]);
+    let searched = desk.run(&format!("allocate {flags} --effort 9 --method nash")).expect(0, &[]);
+    assert!(!searched.err.contains("--effort"), "{}", searched.err);
 
     let shown = desk.run(&format!("inspect {flags}")).expect(0, &[]).out;
     for part in [

@@ -66,3 +66,16 @@ fn budgets_are_rules_and_a_no_has_its_chain() {
     assert_eq!(no["obstacle"]["steps"][0]["line"], 1);
     desk.run("allocate flat.csv --pay --rules loose.txt").expect(2, &["line 1", "--settle"]);
 }
+
+#[test]
+fn other_allocations_of_the_same_welfare_are_tried_without_rules_too() {
+    let desk = Desk::new(&[
+        ("tie.csv", "name,a,b,c\nA,1,0,8\nB,1,0,8\nC,8,5,5\n"),
+        ("kept.csv", "B,a\n"),
+        ("spare.csv", "name,A,B,C\nAnn,400,400,500\nBob,700,400,900\n"),
+    ]);
+    desk.run("allocate tie.csv --forced kept.csv --settle --quota 2").expect(0, &[]);
+    let report = desk.run("allocate spare.csv --rent 1100 --format json").expect(0, &[]).json();
+    assert_eq!(report["allocation"], json!({"Ann": ["B"], "Bob": ["C"]}));
+    assert_eq!(report["rents"], json!({"Ann": 300, "Bob": 800}));
+}

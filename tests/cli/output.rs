@@ -170,3 +170,11 @@ fn maximin_reports_its_bound_and_welfare_its_prices() {
     // Ada prefers a to b at these prices, and Ben does not.
     assert!((0.19..0.51).contains(&(price("a") - price("b"))), "{report}");
 }
+
+#[test]
+fn fairest_claims_nothing_of_the_divisions_that_it_passed_over() {
+    let desk = Desk::new(&[("alike.csv", "name,a,b\nAl,1,1\nBo,1,1\nCy,1,1\n")]);
+    let out = desk.run("allocate alike.csv --copies 2 --method fairest").expect(0, &[]).out;
+    assert!(out.contains("divisions of 4 goods") && out.contains("No such division is envy-free"));
+    assert!(!out.contains("No envy-free division exists"), "{out}");
+}

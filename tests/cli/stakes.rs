@@ -88,3 +88,18 @@ fn shares_are_read_in_every_form() {
         desk.run(&format!("allocate heirs.csv --shares will.csv {flags}")).expect(2, &[instead]);
     }
 }
+
+#[test]
+fn a_report_on_chores_is_not_taken_for_goods_in_silence() {
+    let desk = Desk::new(&[("jobs.csv", "name,bins,lawn\nAl,30,70\nBo,80,10\n")]);
+    desk.run("allocate jobs.csv --chores -o rota.json").expect(0, &[]);
+    desk.run("check jobs.csv --allocation rota.json").expect(0, &["made with --chores"]);
+    assert_eq!(desk.run("check jobs.csv --allocation rota.json --chores").expect(0, &[]).err, "");
+}
+
+#[test]
+fn auto_takes_the_cheapest_rota_where_that_is_fair() {
+    let desk = Desk::new(&[("jobs.csv", "name,bins,lawn\nAl,1,2\nBo,1,100\n")]);
+    let report = desk.run("allocate jobs.csv --chores --quota 1 --format json").json();
+    assert_eq!(report["allocation"]["Bo"][0], "bins");
+}

@@ -125,6 +125,8 @@ fn a_report_shows_efficiency_where_the_checker_alone_would_leave_it_out() {
     assert_reported_efficient(&instance, Method::Market);
     let allocation = market(&Engine::cpu(), &instance).allocation;
     assert_eq!(Engine::cpu().check(&instance, &allocation).unwrap().holds(Fpo), None);
+    let pair = Instance::generate(Family::Uniform, 2, 2_000_001, 1).unwrap();
+    assert_reported_efficient(&pair, Method::AdjustedWinner);
 }
 
 #[test]

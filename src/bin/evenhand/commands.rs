@@ -5,12 +5,13 @@ use super::input::{self, Files};
 use super::output::Output;
 use super::{Failure, Result, progress, tell};
 use evenhand::formats::Format;
-use evenhand::{Engine, Instance, Job, Method, Options, Pot};
+use evenhand::{Engine, Instance, Job, JobReport, Method, Options, Outcome, Pot, Property};
 use std::{path::Path, time::Instant};
 
 pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
     let Allocate { input, terms, .. } = arguments;
-    run(common, input, &input::paths(&input.data, None, Some(terms)), |files, instance| {
+    let paths = input::paths(&input.data, None, Some(terms));
+    run(common, input, arguments.effort, &paths, |files, instance| {
         let job = Job::allocate(arguments.method).with_payments(arguments.pay);
         let job = with_terms(job, terms, files, instance)?;
         let mut options = options(arguments.effort).with_lottery(arguments.lottery);
@@ -29,23 +30,20 @@ pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
 }
 
 pub fn check(Check { allocation, effort, input }: &Check, common: &Common) -> Result<bool> {
-    run(common, input, &input::paths(&input.data, Some(allocation), None), |files, instance| {
+    let paths = input::paths(&input.data, Some(allocation), None);
+    run(common, input, *effort, &paths, |files, instance| {
         Ok(Job::check(files.allocation(allocation, instance)?).with_options(options(*effort)))
     })
 }
 
 pub fn pay(arguments: &Pay, common: &Common) -> Result<bool> {
     let Pay { reassign, terms, given: Check { allocation, effort, input } } = arguments;
-    run(
-        common,
-        input,
-        &input::paths(&input.data, Some(allocation), Some(terms)),
-        |files, instance| {
-            let job =
-                Job::check(files.allocation(allocation, instance)?).with_options(options(*effort));
-            with_terms(job.with_payments(true).with_reassigning(*reassign), terms, files, instance)
-        },
-    )
+    let paths = input::paths(&input.data, Some(allocation), Some(terms));
+    run(common, input, *effort, &paths, |files, instance| {
+        let job =
+            Job::check(files.allocation(allocation, instance)?).with_options(options(*effort));
+        with_terms(job.with_payments(true).with_reassigning(*reassign), terms, files, instance)
+    })
 }
 
 fn options(effort: Option<u64>) -> Options {
@@ -84,10 +82,22 @@ fn engine(common: &Common) -> Result<Engine> {
     Ok(common.within_budget(engine))
 }
 
+fn may_search(report: &JobReport, required: &[Property]) -> bool {
+    let searches = |outcome: &Outcome| {
+        outcome.search.is_some()
+            || (outcome.method == Method::Maximin && report.instance().is_chores())
+    };
+    // A job that could not meet its demands has no outcome to tell by.
+    report.shortfall().is_some()
+        || report.outcome().is_some_and(searches)
+        || required.iter().any(|property| matches!(property, Property::Po | Property::Mms))
+}
+
 /// Reads the input, runs the job and writes its report. Says whether the answer is yes.
 fn run(
     common: &Common,
     input: &Input,
+    effort: Option<u64>,
     paths: &[&Path],
     job: impl FnOnce(&mut Files, &Instance) -> Result<Job>,
 ) -> Result<bool> {
@@ -102,6 +112,12 @@ fn run(
     }
     let report = engine.run(&instance, &job)?;
     report.notices().iter().for_each(|notice| tell("notice", notice));
+    if effort.is_some() && !may_search(&report, &input.require) {
+        tell(
+            "notice",
+            "--effort has no effect without a method that searches, or a required po or mms",
+        );
+    }
     output.write(|format, target| report.write(format, target))?;
     if common.stats && matches!(output.format, Format::Csv | Format::Html) {
         tell("notice", "only the text and JSON reports have a place for --stats");

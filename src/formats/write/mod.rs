@@ -57,6 +57,7 @@ pub struct Report<'a> {
     advice: Option<String>,
     /// Their verdicts are never folded away.
     required: &'a [Property],
+    pub(crate) has_rules: bool,
     gpu: Option<GpuStats>,
     steps: Vec<StepStats>,
     timings: Option<&'a [(&'a str, Duration)]>,
@@ -84,6 +85,7 @@ impl<'a> Report<'a> {
             reassigned: None,
             advice: None,
             required: &[],
+            has_rules: false,
             gpu: None,
             steps: Vec::new(),
             timings: None,
@@ -222,7 +224,12 @@ impl<'a> Report<'a> {
     fn minimum_and_bound(&self) -> Option<(&'a WorstOff, [reading::Worth; 2])> {
         let worst_off = self.outcome?.worst_off.as_ref()?;
         let utilities = self.result.ok()?.fairness.utilities();
-        let agent = utilities.iter().position(|&own| own == worst_off.minimum)?;
+        // Where values were shifted, the same count is worth less in a larger bundle.
+        let at_minimum = (0..utilities.len()).filter(|&agent| {
+            utilities[agent] == worst_off.minimum && !worst_off.set_aside.contains(&agent)
+        });
+        let agent =
+            at_minimum.max_by_key(|&agent| self.instance.signed(self.held(agent) as u64))?;
         Some((worst_off, [worst_off.minimum, worst_off.bound].map(|own| self.utility(agent, own))))
     }
 

@@ -107,9 +107,12 @@ impl<'a> Overview<'a> {
     }
 
     fn worths_line(&self) -> Option<String> {
-        let [lowest, median, highest] = self.quantiles().map(|worth| Some(self.amount(worth?)));
-        let (lowest, median, highest) = (lowest?, median?, highest?);
-        let verb = if self.report.instance.is_chores() { "costs" } else { "is worth" };
+        let [worst, median, best] = self.quantiles().map(|worth| Some(self.amount(worth?)));
+        let (worst, median, best) = (worst?, median?, best?);
+        let (verb, lowest, highest) = match self.report.instance.is_chores() {
+            true => ("costs", best, worst),
+            false => ("is worth", worst, best),
+        };
         Some(match lowest == highest {
             true => format!("Each bundle {verb} {lowest} to its holder."),
             false => format!(

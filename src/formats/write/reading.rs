@@ -135,7 +135,7 @@ fn ordinal(rank: u32) -> String {
 }
 
 impl Report<'_> {
-    fn held(&self, agent: usize) -> usize {
+    pub(super) fn held(&self, agent: usize) -> usize {
         self.result.map_or(0, |checked| checked.allocation.held(agent).len())
     }
 

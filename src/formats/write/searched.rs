@@ -4,7 +4,10 @@ use super::json::value::{Json, list, literal, object, text};
 use super::{Report, wording};
 use crate::allocate::{Method, Outcome};
 use crate::fairness::Property;
-use crate::search::Search;
+use crate::search::{Search, is_searchable};
+
+/// What a claim is about, unless the search was among fewer.
+const ANY: &str = "division";
 
 /// A property as in "No division is ...".
 pub(crate) fn adjective(property: Property) -> &'static str {
@@ -18,13 +21,14 @@ fn percent(part: f64) -> String {
     format!("{:.2}%", (part * 1e4).ceil() / 100.0)
 }
 
-fn ruling(outcome: &Outcome, property: Property) -> String {
+/// `division` is the word for those that were searched.
+fn ruling(outcome: &Outcome, property: Property, division: &str) -> String {
     use Property::{Ef, Ef1, EfxPositive, EnvyFreeable, Mms, Prop, Wef, Wef1, Wprop};
     let earlier: &[Property] = match property {
-        Ef | Wef => return format!("No {} division exists.", adjective(property)),
-        EnvyFreeable => {
-            return "No division of as many goods can be made envy-free by payments.".into();
+        Ef | Wef if division == ANY => {
+            return format!("No {} division exists.", adjective(property));
         }
+        EnvyFreeable => return format!("No {division} can be made envy-free by payments."),
         Prop => &[Ef, Ef1],
         Wprop => &[Wef, Wef1],
         Mms => &[Ef, Ef1],
@@ -33,9 +37,9 @@ fn ruling(outcome: &Outcome, property: Property) -> String {
     };
     match earlier.iter().find(|one| outcome.guarantees.contains(one)) {
         Some(&kept) => {
-            format!("No division is both {} and {}.", adjective(kept), adjective(property))
+            format!("No {division} is both {} and {}.", adjective(kept), adjective(property))
         }
-        None => format!("No division is {}.", adjective(property)),
+        None => format!("No {division} is {}.", adjective(property)),
     }
 }
 
@@ -47,32 +51,53 @@ impl Report<'_> {
         else {
             return Vec::new();
         };
-        let mut lines = vec![self.proof(outcome, search)];
-        lines.extend(search.ruled_out().iter().map(|&property| ruling(outcome, property)));
-        let found = if search.proved() { "" } else { " found" };
-        lines.extend(search.price_of_fairness().map(|price| match self.instance.is_chores() {
+        let instance = self.instance;
+        let is_narrowed = outcome.method == Method::Fairest
+            && instance.capacity_constraint().is_some()
+            && !(instance.is_chores() || instance.fills_every_quota());
+        let division = if is_narrowed { "such division" } else { ANY };
+        let mut lines = Vec::from_iter(is_narrowed.then(|| {
+            let count = wording::counted(outcome.allocation.members.len(), "good");
+            format!("It gives out as many goods as it can, and is compared only with other divisions of {count}.")
+        }));
+        lines.push(self.proof(outcome, search, division));
+        lines.extend(search.ruled_out().iter().map(|&one| ruling(outcome, one, division)));
+        let among = match (search.proved(), is_narrowed) {
+            (false, _) => " found",
+            (_, true) => " of any such division",
+            _ => "",
+        };
+        let nash = self.nash_welfare();
+        let price = search.price_of_fairness().filter(|_| search.proved() || search.nodes() > 0);
+        lines.extend(price.map(|price| match instance.is_chores() {
             true if price == 0.0 => {
-                format!("Fairness cost nothing: this is the least total cost{found}.")
+                format!("Fairness cost nothing: this is the least total cost{among}.")
             }
             true => format!(
-                "Fairness has a price: the least total cost{found} is {} lower.",
+                "Fairness has a price: the least total cost{among} is {} lower.",
                 percent(price)
             ),
             false if price == 0.0 => {
-                format!("Fairness cost nothing: this is the highest Nash welfare{found}.")
+                format!("Fairness cost nothing: this is the highest {nash}{among}.")
             }
-            false => {
-                format!("Fairness cost {} of the highest Nash welfare{found}.", percent(price))
-            }
+            false => format!("Fairness cost {} of the highest {nash}{among}.", percent(price)),
         }));
         lines
     }
 
-    fn proof(&self, outcome: &Outcome, search: &Search) -> String {
-        let chores = self.instance.is_chores();
+    fn nash_welfare(&self) -> &'static str {
+        match self.instance.unequal_shares() {
+            Some(_) => "Nash welfare weighted by the shares",
+            None => "Nash welfare",
+        }
+    }
+
+    fn proof(&self, outcome: &Outcome, search: &Search, division: &str) -> String {
+        let (chores, nash) = (self.instance.is_chores(), self.nash_welfare());
         let pays = outcome.method == Method::Fairest && self.payments.is_some();
+        let higher_nash = format!("has a higher {nash}");
         let (claim, measure) = match outcome.method {
-            Method::Nash => ("has a higher Nash welfare", "Nash welfare"),
+            Method::Nash => (&higher_nash[..], nash),
             Method::Welfare => {
                 (if chores { "costs less" } else { "has a higher welfare" }, "total")
             }
@@ -80,12 +105,13 @@ impl Report<'_> {
             _ if pays && !outcome.guarantees.contains(&Property::Ef) => {
                 ("needs less money", "total payment")
             }
-            _ => ("is fairer", if chores { "total cost" } else { "Nash welfare" }),
+            _ => ("is fairer", if chores { "total cost" } else { nash }),
         };
         let Some(gap) = search.gap() else {
-            return format!("The search proved that no division {claim}.");
+            return format!("The search proved that no {division} {claim}.");
         };
         let why = match search.nodes() {
+            0 if !is_searchable(self.instance) => "The instance is too large to search".to_owned(),
             0 => "The instance is too large to search with this effort".to_owned(),
             nodes => format!("The search stopped after {nodes} nodes (--effort sets how many)"),
         };
@@ -93,7 +119,7 @@ impl Report<'_> {
             true => format!(" The {measure} is within {} of the best.", percent(gap)),
             false => String::new(),
         };
-        format!("{why}, so it is not proved that no division {claim}.{near}")
+        format!("{why}, so it is not proved that no {division} {claim}.{near}")
     }
 }
 

@@ -44,7 +44,7 @@ impl Report<'_> {
         let unit = settlement.unit().amount(1);
         let effect = match (self.instance.unequal_shares(), settlement.is_exact()) {
             (None, true) => {
-                "With them, nobody envies anybody, and the worst off is as well off as can be."
+                "With them, nobody envies anybody, and the worst off is as well off as this division allows."
                     .into()
             }
             (None, false) => {
@@ -65,7 +65,8 @@ impl Report<'_> {
             .collect();
         if matches!(settlement.pot(), Pot::Rent(_)) && !paid_to_stay.is_empty() {
             lines.push(format!(
-                "Envy-freeness forces a negative rent: the others pay {} to take that room.",
+                "Envy-freeness{} forces a negative rent: the others pay {} to take that room.",
+                if self.has_rules { " within the rules" } else { "" },
                 listing(paid_to_stay.iter(), 12)
             ));
         }

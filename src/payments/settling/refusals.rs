@@ -30,11 +30,18 @@ impl Why<'_> {
             }
             Conflict::Total { sum, limits } => {
                 let is_floor = *sum > total.into();
-                let cause = format!(
-                    "They would add up to {} {} than there is to share.",
-                    self.system.unit.amount(sum.abs_diff(total.into()).min(u64::MAX.into()) as u64),
-                    if is_floor { "more" } else { "less" },
-                );
+                let miss = sum.abs_diff(total.into()).min(u64::MAX.into()) as u64;
+                let miss = self.system.unit.amount(miss);
+                let cause = match (total < 0, is_floor) {
+                    (true, true) => format!("They would leave {miss} of the rent unpaid."),
+                    (true, false) => format!("They would raise {miss} more than the rent."),
+                    (_, true) => {
+                        format!("They would add up to {miss} more than there is to share.")
+                    }
+                    (_, false) => {
+                        format!("They would add up to {miss} less than there is to share.")
+                    }
+                };
                 let chains = limits.iter().enumerate().take(12);
                 let mut steps = Vec::new();
                 for step in chains.flat_map(|(agent, &limit)| self.chain(limit, agent, is_floor)) {
