@@ -112,6 +112,14 @@ fn the_matrix_goes_up_once_and_no_round_is_waited_for() {
     assert!(stats.bytes_up < 5 * 50 * 400, "{stats:?}");
 }
 
+#[test]
+fn few_agents_with_many_goods_come_to_an_end() {
+    for (agents, goods) in [(3, 5000), (5, 20_000), (5, 70_000)] {
+        let instance = Instance::generate(Family::Topics, agents, goods, 1).unwrap();
+        assert_reported_efficient(&instance, Method::Market);
+    }
+}
+
 fn assert_reported_efficient(instance: &Instance, method: Method) {
     let report = Engine::cpu().run(instance, &Job::allocate(method)).unwrap();
     for property in [Ef1, Po, Fpo] {

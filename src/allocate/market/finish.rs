@@ -68,6 +68,8 @@ struct Market<'a> {
     /// The factor at which each agent would be reached, or 0 if it is out of the running.
     distances: Vec<f64>,
     links: Vec<Link>,
+    /// Whose shortlist has been made anew in this sweep.
+    renewed: Vec<bool>,
     /// Positive floats are ordered as their bits are.
     events: BinaryHeap<Reverse<(u64, Event)>>,
 }
@@ -89,6 +91,7 @@ impl<'a> Market<'a> {
             reached: Vec::new(),
             distances: vec![0.0; agents],
             links: vec![NO_LINK; agents],
+            renewed: vec![false; agents],
             events: BinaryHeap::new(),
         }
     }
@@ -125,8 +128,7 @@ impl<'a> Market<'a> {
                 }
                 Event::Outgrows(agent) => {
                     self.factor = self.factor.max(f64::from_bits(bits));
-                    self.renew_list(agent as usize);
-                    if self.bid(agent as usize) {
+                    if self.look_further(agent as usize) {
                         return;
                     }
                 }
@@ -139,6 +141,7 @@ impl<'a> Market<'a> {
         self.work += self.active.len() as u64;
         self.reached.clear();
         self.links.fill(NO_LINK);
+        self.renewed.fill(false);
         let mut events = std::mem::take(&mut self.events).into_vec();
         events.clear();
         for (agent, distance) in self.distances.iter_mut().enumerate() {
@@ -161,27 +164,33 @@ impl<'a> Market<'a> {
     /// Follows the bids of an agent whose rate is up to date. Says whether a good moved.
     fn bid(&mut self, taker: usize) -> bool {
         let scale = self.factor / self.stalls.rates[taker];
-        self.work += self.lists[taker].wishes.len() as u64;
-        for place in 0..self.lists[taker].wishes.len() {
-            let Wish { good, value } = self.lists[taker].wishes[place];
-            let holding = self.stalls.holdings[good as usize];
-            let (holder, cost) = (holding.agent as usize, scale * self.stalls.price(holding));
-            if cost >= self.distances[holder] * f64::from(value) {
-                continue;
-            }
-            let distance = cost / f64::from(value);
-            (self.distances[holder], self.links[holder]) =
-                (distance, Link { taker: taker as u32, good });
-            if distance > self.factor * TIE {
-                self.events.push(Reverse((distance.to_bits(), Event::Reaches(holding.agent))));
-            } else if self.reach(holder) {
-                return true;
-            }
+        let wishes = self.lists[taker].wishes.len();
+        self.work += wishes as u64;
+        if (0..wishes).any(|place| self.follow(taker, self.lists[taker].wishes[place], scale)) {
+            return true;
         }
         let outgrown = scale * self.lists[taker].ceiling;
         if outgrown.is_finite() {
             self.events.push(Reverse((outgrown.to_bits(), Event::Outgrows(taker as u32))));
         }
+        false
+    }
+
+    /// Notes when one bid meets its price. Says whether a good moved.
+    #[inline]
+    fn follow(&mut self, taker: usize, Wish { good, value }: Wish, scale: f64) -> bool {
+        let holding = self.stalls.holdings[good as usize];
+        let (holder, cost) = (holding.agent as usize, scale * self.stalls.price(holding));
+        if cost >= self.distances[holder] * f64::from(value) {
+            return false;
+        }
+        let distance = cost / f64::from(value);
+        (self.distances[holder], self.links[holder]) =
+            (distance, Link { taker: taker as u32, good });
+        if distance <= self.factor * TIE {
+            return self.reach(holder);
+        }
+        self.events.push(Reverse((distance.to_bits(), Event::Reaches(holding.agent))));
         false
     }
 
@@ -216,9 +225,24 @@ impl<'a> Market<'a> {
         }
     }
 
-    fn renew_list(&mut self, agent: usize) {
+    /// Bids beyond a shortlist that was outgrown. Says whether a good moved.
+    ///
+    /// A new list may hold only goods whose prices rise with the agent's rate, and then so would
+    /// each later one. So the second time in a sweep, the agent bids on its whole row.
+    fn look_further(&mut self, agent: usize) -> bool {
         self.raise();
-        self.work += self.stalls.instance.goods() as u64;
+        let row = self.stalls.instance.row(agent);
+        self.work += row.len() as u64;
+        if !std::mem::replace(&mut self.renewed[agent], true) {
+            self.renew_list(agent);
+            return self.bid(agent);
+        }
+        let scale = self.factor / self.stalls.rates[agent];
+        let mut wishes = (0..).zip(row).map(|(good, &value)| Wish { good, value });
+        wishes.any(|wish| wish.value > 0 && self.follow(agent, wish, scale))
+    }
+
+    fn renew_list(&mut self, agent: usize) {
         let length = self.lists[agent].length;
         self.lists[agent] = Shortlist::new(&self.stalls, &self.active, agent, length);
         // So many goods tie that the list must grow to get past them.
