@@ -11,6 +11,8 @@ use rayon::prelude::*;
 
 /// Values that are passed over together if none draws a bid.
 const CHUNK: usize = 32;
+/// In 256ths of ε.
+const LONGEST_STEP: i32 = 512;
 
 struct State<'a> {
     auction: &'a Auction<'a>,
@@ -83,7 +85,7 @@ impl State<'_> {
         }
         let whole = (pairs as i32 - self.auction.pairs as i32).clamp(-1 << 23, 1 << 23);
         let miss = ((whole << FLOOR_BITS) + fractions as i32).clamp(-1 << 22, 1 << 22);
-        let step = (miss * 369 / (responsive as i32).max(1)).clamp(-512, 512);
+        let step = (miss * 369 / (responsive as i32).max(1)).clamp(-LONGEST_STEP, LONGEST_STEP);
         self.floor = moved(self.floor, step, stage);
     }
 }
@@ -102,7 +104,11 @@ fn settled(level: i32, limits: Limits, bids: Bids, stage: &Stage) -> Trader {
         // The slope is taken halfway to the target, which is at so many 16ths of the bids.
         let halfway = 8 + (target / (bids.shares >> 3).max(1)).min(24);
         let slope = (bids.responsive >> 5) * halfway / (369 / 2);
-        moved(level, ((bids.shares - target) / slope.max(1)).clamp(-512, 512), stage)
+        moved(
+            level,
+            ((bids.shares - target) / slope.max(1)).clamp(-LONGEST_STEP, LONGEST_STEP),
+            stage,
+        )
     };
     let lowest = aiming_at(limits.most);
     let highest = match limits.least {
@@ -146,58 +152,69 @@ fn bid_on(stage: &Stage, value: u32, price: i32, margin: i32) -> Bids {
     Bids { shares, responsive, partial: i32::from(responsive > 0) }
 }
 
-/// Calls `visit` with the parts of a row that may draw bids, and where each starts.
-#[inline(always)]
-fn each_part(
-    stage: &Stage,
-    (row, prices): (&[u32], &[i32]),
-    margin: i32,
-    mut visit: impl FnMut(usize, &[u32], &[i32]),
-) {
-    let ((chunks, rest), (price_chunks, last_prices)) =
-        (row.as_chunks::<CHUNK>(), prices.as_chunks::<CHUNK>());
-    for (index, (values, prices)) in chunks.iter().zip(price_chunks).enumerate() {
-        if draws_bids(stage, values, prices, margin) {
-            visit(index * CHUNK, values, prices);
-        }
-    }
-    visit(chunks.len() * CHUNK, rest, last_prices);
+/// A row, and those of its chunks that may draw bids in this round.
+struct Row<'a> {
+    values: &'a [u32],
+    prices: &'a [i32],
+    chunks: &'a [u32],
 }
 
-#[inline(always)]
-fn sum_row(stage: &Stage, row: &[u32], prices: &[i32], margin: i32) -> Bids {
-    let (mut shares, mut responsive) = ([0i32; CHUNK], [0i32; CHUNK]);
-    each_part(
-        stage,
-        (row, prices),
-        margin,
-        #[inline(always)]
-        |_, values, prices| {
-            for lane in 0..values.len().min(prices.len()).min(CHUNK) {
-                let bid = bid_on(stage, values[lane], prices[lane], margin);
-                shares[lane] = shares[lane].wrapping_add(bid.shares);
-                responsive[lane] = responsive[lane].wrapping_add(bid.responsive);
-            }
-        },
-    );
-    let total = |lanes: [i32; CHUNK]| lanes.into_iter().fold(0, i32::wrapping_add);
-    Bids { shares: total(shares), responsive: total(responsive), partial: 0 }
-}
-
-impl Columns {
+impl<'a> Row<'a> {
+    /// `room` has a place for each chunk. Which of them draw bids is too irregular to branch on.
     #[inline(always)]
-    fn add_row(&mut self, stage: &Stage, row: &[u32], prices: &[i32], margin: i32) {
-        each_part(
-            stage,
-            (row, prices),
-            margin,
+    fn new(
+        stage: &Stage,
+        (values, prices): (&'a [u32], &'a [i32]),
+        lowest_margin: i32,
+        room: &'a mut [u32],
+    ) -> Self {
+        let pairs = values.as_chunks::<CHUNK>().0.iter().zip(prices.as_chunks::<CHUNK>().0);
+        let mut count = 0;
+        for (index, (values, prices)) in (0..).zip(pairs) {
+            room[count] = index;
+            count += usize::from(draws_bids(stage, values, prices, lowest_margin));
+        }
+        Self { values, prices, chunks: &room[..count] }
+    }
+
+    /// Calls `visit` with the parts that may draw bids, and where each starts.
+    #[inline(always)]
+    fn each_part(&self, mut visit: impl FnMut(usize, &[u32], &[i32])) {
+        let ((values, rest), (prices, last_prices)) =
+            (self.values.as_chunks::<CHUNK>(), self.prices.as_chunks::<CHUNK>());
+        for index in self.chunks.iter().map(|&index| index as usize) {
+            visit(index * CHUNK, &values[index], &prices[index]);
+        }
+        visit(values.len() * CHUNK, rest, last_prices);
+    }
+
+    #[inline(always)]
+    fn sum(&self, stage: &Stage, margin: i32) -> Bids {
+        let (mut shares, mut responsive) = ([0i32; CHUNK], [0i32; CHUNK]);
+        self.each_part(
+            #[inline(always)]
+            |_, values, prices| {
+                for lane in 0..values.len().min(prices.len()).min(CHUNK) {
+                    let bid = bid_on(stage, values[lane], prices[lane], margin);
+                    shares[lane] = shares[lane].wrapping_add(bid.shares);
+                    responsive[lane] = responsive[lane].wrapping_add(bid.responsive);
+                }
+            },
+        );
+        let total = |lanes: [i32; CHUNK]| lanes.into_iter().fold(0, i32::wrapping_add);
+        Bids { shares: total(shares), responsive: total(responsive), partial: 0 }
+    }
+
+    #[inline(always)]
+    fn add_to(&self, columns: &mut Columns, stage: &Stage, margin: i32) {
+        self.each_part(
             #[inline(always)]
             |first, values, prices| {
                 let place = first..first + values.len();
                 let sums = [
-                    &mut self.shares[place.clone()],
-                    &mut self.responsive[place.clone()],
-                    &mut self.partial[place],
+                    &mut columns.shares[place.clone()],
+                    &mut columns.responsive[place.clone()],
+                    &mut columns.partial[place],
                 ];
                 let [shares, responsive, partial] = sums;
                 add_bids(stage, (values, prices, margin), shares, responsive, partial);
@@ -234,14 +251,17 @@ fn bid(
 ) -> Columns {
     let zeros = || vec![0; prices.len()];
     let mut columns = Columns { shares: zeros(), responsive: zeros(), partial: zeros() };
+    let mut room = vec![0; prices.len() / CHUNK];
     for (index, agent) in (first..).zip(agents) {
-        let (row, limits) = (auction.weights.row(index), auction.limits[AGENTS][index]);
+        let (values, limits) = (auction.weights.row(index), auction.limits[AGENTS][index]);
         for _ in 0..if stage.is_opening { ROUNDS } else { 1 } {
             let margin = agent.level(floor);
-            *agent = settled(margin, limits, sum_row(&stage, row, prices, margin), &stage);
-        }
-        if !stage.is_opening {
-            columns.add_row(&stage, row, prices, agent.level(floor));
+            let lowest_margin = moved(margin, -LONGEST_STEP, &stage);
+            let row = Row::new(&stage, (values, prices), lowest_margin, &mut room);
+            *agent = settled(margin, limits, row.sum(&stage, margin), &stage);
+            if !stage.is_opening {
+                row.add_to(&mut columns, &stage, agent.level(floor));
+            }
         }
     }
     columns
