@@ -120,7 +120,7 @@ impl Scores {
         numbers::parse_signed(cell, mark).map_err(|cause| {
             if is_missing(cell) {
                 format!("{cause}; if it stands for no value, pass --scores '{cell}=0'")
-            } else if numbers::is_numeric(cell) || !cell.starts_with(char::is_alphabetic) {
+            } else if numbers::is_numeric(cell) || !cell.contains(char::is_alphabetic) {
                 cause
             } else {
                 format!("{cause}; give a word a value with --scores WORD=NUMBER")

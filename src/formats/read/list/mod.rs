@@ -150,7 +150,7 @@ impl<'a> List<'a> {
         let cell = self.cell(self.columns.value);
         reader.scores.of_cell(cell, self.mark).map_err(|cause| {
             let hint = match reader.is_text(cell) && !scores::is_missing(cell) {
-                true => "; --scores gives a word a value, --columns picks another column, and --layout choices reads goods in order of preference",
+                true => "; --columns picks another column, and --layout choices reads goods in order of preference",
                 false => "",
             };
             row.invalid(self.columns.value, cause + hint)

@@ -102,7 +102,7 @@ impl Parser<'_> {
                 cause += "; if this column holds names, pass --names yes";
             }
             cause += &format!(
-                "; --scores gives a word a value, --skip-columns {0} leaves the column out, --name-column {0} takes the names from it, --columns reads a list, and --layout choices reads goods in order of preference",
+                "; --skip-columns {0} leaves the column out, --name-column {0} takes the names from it, --columns reads a list, and --layout choices reads goods in order of preference",
                 column + 1
             );
         }
