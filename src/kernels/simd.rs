@@ -27,6 +27,25 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
+/// Asks for the memory 4 kB past `values`, for a loop that reads on in bursts. The processor does not
+/// look that far ahead by itself, and the auction takes a third longer without this.
+#[inline(always)]
+pub(crate) fn prefetch_beyond<const LEN: usize>(values: &[u32; LEN]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in (0..LEN).step_by(16) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        let ahead = values.as_ptr().wrapping_add(1024 + line).cast();
+        // SAFETY: every x86-64 processor has this instruction. It is a hint, which reads nothing
+        // and cannot fault, whatever the address.
+        #[allow(unsafe_code, unused_unsafe)]
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T1>(ahead);
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = values;
+}
+
 /// How many items of `weight` elements each make a task that is worth sending to another thread.
 pub(crate) fn grain(weight: usize) -> usize {
     (1usize << 16).div_ceil(weight.max(1))

@@ -1,10 +1,10 @@
-//! The auction on all cores. A row is summed, and then added to the columns while it is in the cache.
+//! The auction on all cores. A row is read once a round, and its bids are summed from the cache.
 
 use super::{
     AGENTS, Auction, Bids, Board, FLOOR_BITS, GOODS, HIGHEST, Limits, ROUNDS, Stage, Trader,
 };
 use crate::engine::Engine;
-use crate::kernels::simd::{grain, vectorized};
+use crate::kernels::simd::{grain, prefetch_beyond, vectorized};
 use crate::model::Result;
 use bytemuck::Zeroable;
 use rayon::prelude::*;
@@ -13,6 +13,10 @@ use rayon::prelude::*;
 const CHUNK: usize = 32;
 /// In 256ths of ε.
 const LONGEST_STEP: i32 = 512;
+/// The price that fills up the last chunk. No margin brings it within reach.
+const UNSOLD: i32 = 2 * HIGHEST;
+
+type Chunk = [i32; CHUNK];
 
 struct State<'a> {
     auction: &'a Auction<'a>,
@@ -20,11 +24,13 @@ struct State<'a> {
     floor: i32,
 }
 
-/// The bids of a band of agents on each good.
+/// The bids of a band of agents on a chunk of goods.
+#[derive(Clone, Default)]
+#[repr(align(64))]
 struct Columns {
-    shares: Vec<i32>,
-    responsive: Vec<i32>,
-    partial: Vec<i32>,
+    shares: Chunk,
+    responsive: Chunk,
+    partial: Chunk,
 }
 
 pub(super) fn run(engine: &Engine, auction: &Auction) -> Result<Vec<i64>> {
@@ -34,32 +40,35 @@ pub(super) fn run(engine: &Engine, auction: &Auction) -> Result<Vec<i64>> {
     let mut state = State { auction, traders, floor: 0 };
     auction.run(|stage| {
         // In the opening no row depends on another, so each takes all its rounds at once.
-        for _ in 0..if stage.is_opening { 1 } else { ROUNDS } {
+        for round in 1..=if stage.is_opening { 1 } else { ROUNDS } {
             engine.progress("the auction", 0, 0)?;
-            state.round(stage);
+            state.round(stage, round == ROUNDS);
         }
         Ok(Board { goods: state.traders[GOODS].clone(), floor: state.floor })
     })
 }
 
 impl State<'_> {
-    fn round(&mut self, stage: &Stage) {
+    fn round(&mut self, stage: &Stage, is_last: bool) {
         let (auction, floor, [agents, goods]) = (self.auction, self.floor, &mut self.traders);
-        let prices: Vec<i32> = goods.iter().map(|good| good.level(floor)).collect();
+        let mut prices: Vec<i32> = goods.iter().map(|good| good.level(floor)).collect();
+        prices.resize(goods.len().next_multiple_of(CHUNK), UNSOLD);
+        let chunks = prices.as_chunks().0;
         let band =
             agents.len().div_ceil(4 * rayon::current_num_threads()).max(grain(goods.len())).max(16);
-        let bands: Vec<Columns> = (agents.par_chunks_mut(band).enumerate())
+        let bands: Vec<Vec<Columns>> = (agents.par_chunks_mut(band).enumerate())
             .map(|(index, agents)| {
-                vectorized!(bid(auction, *stage, (&prices, floor), index * band, agents))
+                vectorized!(bid(auction, (*stage, is_last), (chunks, floor), index * band, agents))
             })
             .collect();
         if stage.is_opening {
             return;
         }
         for (index, (good, &limits)) in goods.iter_mut().zip(&auction.limits[GOODS]).enumerate() {
-            let shares = bands.iter().map(|band| band.shares[index]).sum();
-            let responsive = bands.iter().map(|band| band.responsive[index]).sum();
-            let partial = bands.iter().map(|band| band.partial[index]).sum();
+            let (sums, lane) = (bands.iter().map(|band| &band[index / CHUNK]), index % CHUNK);
+            let shares = sums.clone().map(|sums| sums.shares[lane]).sum();
+            let responsive = sums.clone().map(|sums| sums.responsive[lane]).sum();
+            let partial = sums.map(|sums| sums.partial[lane]).sum();
             *good = settled(prices[index], limits, Bids { shares, responsive, partial }, stage);
         }
         if let Some(side) = auction.floored {
@@ -119,31 +128,17 @@ fn settled(level: i32, limits: Limits, bids: Bids, stage: &Stage) -> Trader {
     Trader { lowest, highest, bids }
 }
 
-/// How far a value falls short of a price and a margin together.
-#[inline(always)]
-fn shortfall(stage: &Stage, value: u32, price: i32, margin: i32) -> i32 {
-    price.wrapping_add(margin).wrapping_sub((value << stage.up >> stage.down) as i32)
-}
-
 /// No bid is made this far short: the share would round to nothing.
 #[inline(always)]
 fn out_of_reach(stage: &Stage) -> i32 {
     (stage.share_bits as i32 + 1) << stage.width_bits
 }
 
+/// The share halves with each ε by which a value falls short of a price and a margin together, and
+/// falls in a straight line in between. `gap` is the price less the value.
 #[inline(always)]
-fn draws_bids(stage: &Stage, values: &[u32], prices: &[i32], margin: i32) -> bool {
-    let reach = out_of_reach(stage) - margin;
-    values
-        .iter()
-        .zip(prices)
-        .fold(false, |any, (&value, &price)| any | (shortfall(stage, value, price, 0) < reach))
-}
-
-/// The share halves with each ε of shortfall, and falls in a straight line in between.
-#[inline(always)]
-fn bid_on(stage: &Stage, value: u32, price: i32, margin: i32) -> Bids {
-    let short = shortfall(stage, value, price, margin).max(0).min(out_of_reach(stage));
+fn bid_on(stage: &Stage, gap: i32, margin: i32) -> Bids {
+    let short = gap.wrapping_add(margin).max(0).min(out_of_reach(stage));
     // With 27 bits after the point.
     let halvings = (short as u32) << (27 - stage.width_bits);
     let between = (1u32 << 28).wrapping_sub(halvings % (1 << 27)) >> (28 - stage.share_bits);
@@ -152,116 +147,91 @@ fn bid_on(stage: &Stage, value: u32, price: i32, margin: i32) -> Bids {
     Bids { shares, responsive, partial: i32::from(responsive > 0) }
 }
 
-/// A row, and those of its chunks that may draw bids in this round.
-struct Row<'a> {
-    values: &'a [u32],
-    prices: &'a [i32],
-    chunks: &'a [u32],
+/// The chunks of a row that may draw bids in this round.
+struct Row {
+    /// Each price less the value. The first `len` chunks are in use.
+    gaps: Vec<Chunk>,
+    /// Which chunk of the row each is.
+    places: Vec<u32>,
+    len: usize,
 }
 
-impl<'a> Row<'a> {
-    /// `room` has a place for each chunk. Which of them draw bids is too irregular to branch on.
+impl Row {
+    /// Which chunks draw bids is too irregular to branch on, so each is written, and then kept or not.
     #[inline(always)]
-    fn new(
-        stage: &Stage,
-        (values, prices): (&'a [u32], &'a [i32]),
-        lowest_margin: i32,
-        room: &'a mut [u32],
-    ) -> Self {
-        let pairs = values.as_chunks::<CHUNK>().0.iter().zip(prices.as_chunks::<CHUNK>().0);
-        let mut count = 0;
-        for (index, (values, prices)) in (0..).zip(pairs) {
-            room[count] = index;
-            count += usize::from(draws_bids(stage, values, prices, lowest_margin));
+    fn load(&mut self, stage: &Stage, values: &[u32], prices: &[Chunk], lowest_margin: i32) {
+        let (chunks, rest) = values.as_chunks::<CHUNK>();
+        let mut last = [0; CHUNK];
+        last[..rest.len()].copy_from_slice(rest);
+        let (reach, mut len) = (out_of_reach(stage) - lowest_margin, 0);
+        for (place, prices) in prices.iter().enumerate() {
+            let (values, mut gaps) = (chunks.get(place).unwrap_or(&last), [0; CHUNK]);
+            prefetch_beyond(values);
+            for lane in 0..CHUNK {
+                gaps[lane] =
+                    prices[lane].wrapping_sub((values[lane] << stage.up >> stage.down) as i32);
+            }
+            (self.gaps[len], self.places[len]) = (gaps, place as u32);
+            len += usize::from(gaps.iter().fold(false, |any, &gap| any | (gap < reach)));
         }
-        Self { values, prices, chunks: &room[..count] }
-    }
-
-    /// Calls `visit` with the parts that may draw bids, and where each starts.
-    #[inline(always)]
-    fn each_part(&self, mut visit: impl FnMut(usize, &[u32], &[i32])) {
-        let ((values, rest), (prices, last_prices)) =
-            (self.values.as_chunks::<CHUNK>(), self.prices.as_chunks::<CHUNK>());
-        for index in self.chunks.iter().map(|&index| index as usize) {
-            visit(index * CHUNK, &values[index], &prices[index]);
-        }
-        visit(values.len() * CHUNK, rest, last_prices);
+        self.len = len;
     }
 
     #[inline(always)]
     fn sum(&self, stage: &Stage, margin: i32) -> Bids {
         let (mut shares, mut responsive) = ([0i32; CHUNK], [0i32; CHUNK]);
-        self.each_part(
-            #[inline(always)]
-            |_, values, prices| {
-                for lane in 0..values.len().min(prices.len()).min(CHUNK) {
-                    let bid = bid_on(stage, values[lane], prices[lane], margin);
-                    shares[lane] = shares[lane].wrapping_add(bid.shares);
-                    responsive[lane] = responsive[lane].wrapping_add(bid.responsive);
-                }
-            },
-        );
-        let total = |lanes: [i32; CHUNK]| lanes.into_iter().fold(0, i32::wrapping_add);
+        for gaps in &self.gaps[..self.len] {
+            for lane in 0..CHUNK {
+                let bid = bid_on(stage, gaps[lane], margin);
+                shares[lane] = shares[lane].wrapping_add(bid.shares);
+                responsive[lane] = responsive[lane].wrapping_add(bid.responsive);
+            }
+        }
+        let total = |lanes: Chunk| lanes.into_iter().fold(0, i32::wrapping_add);
         Bids { shares: total(shares), responsive: total(responsive), partial: 0 }
     }
 
     #[inline(always)]
-    fn add_to(&self, columns: &mut Columns, stage: &Stage, margin: i32) {
-        self.each_part(
-            #[inline(always)]
-            |first, values, prices| {
-                let place = first..first + values.len();
-                let sums = [
-                    &mut columns.shares[place.clone()],
-                    &mut columns.responsive[place.clone()],
-                    &mut columns.partial[place],
-                ];
-                let [shares, responsive, partial] = sums;
-                add_bids(stage, (values, prices, margin), shares, responsive, partial);
-            },
-        );
+    fn add_to<const COUNTS: bool>(&self, columns: &mut [Columns], stage: &Stage, margin: i32) {
+        for (&gaps, &place) in self.gaps[..self.len].iter().zip(&self.places) {
+            let sums = &mut columns[place as usize];
+            for lane in 0..CHUNK {
+                let bid = bid_on(stage, gaps[lane], margin);
+                sums.shares[lane] = sums.shares[lane].wrapping_add(bid.shares);
+                sums.responsive[lane] = sums.responsive[lane].wrapping_add(bid.responsive);
+                if COUNTS {
+                    sums.partial[lane] = sums.partial[lane].wrapping_add(bid.partial);
+                }
+            }
+        }
     }
 }
 
-#[inline(always)]
-fn add_bids(
-    stage: &Stage,
-    (values, prices, margin): (&[u32], &[i32], i32),
-    shares: &mut [i32],
-    responsive: &mut [i32],
-    partial: &mut [i32],
-) {
-    let sums = shares.iter_mut().zip(responsive).zip(partial);
-    for ((&value, &price), ((shares, responsive), partial)) in values.iter().zip(prices).zip(sums) {
-        let bid = bid_on(stage, value, price, margin);
-        *shares = shares.wrapping_add(bid.shares);
-        *responsive = responsive.wrapping_add(bid.responsive);
-        *partial = partial.wrapping_add(bid.partial);
-    }
-}
-
-/// Moves the margins of a band of agents, and adds up their new bids.
+/// Moves the margins of a band of agents, and adds up their new bids. Only the last round of a
+/// stage counts the partial ones.
 #[inline(always)]
 fn bid(
     auction: &Auction,
-    stage: Stage,
-    (prices, floor): (&[i32], i32),
+    (stage, is_last): (Stage, bool),
+    (prices, floor): (&[Chunk], i32),
     first: usize,
     agents: &mut [Trader],
-) -> Columns {
-    let zeros = || vec![0; prices.len()];
-    let mut columns = Columns { shares: zeros(), responsive: zeros(), partial: zeros() };
-    let mut room = vec![0; prices.len() / CHUNK];
+) -> Vec<Columns> {
+    let mut columns = vec![Columns::default(); prices.len()];
+    let mut row = Row { gaps: prices.to_vec(), places: vec![0; prices.len()], len: 0 };
     for (index, agent) in (first..).zip(agents) {
         let (values, limits) = (auction.weights.row(index), auction.limits[AGENTS][index]);
-        for _ in 0..if stage.is_opening { ROUNDS } else { 1 } {
+        let steps = if stage.is_opening { ROUNDS } else { 1 };
+        let fall = |margin, _| moved(margin, -LONGEST_STEP, &stage);
+        row.load(&stage, values, prices, (0..steps).fold(agent.level(floor), fall));
+        for _ in 0..steps {
             let margin = agent.level(floor);
-            let lowest_margin = moved(margin, -LONGEST_STEP, &stage);
-            let row = Row::new(&stage, (values, prices), lowest_margin, &mut room);
             *agent = settled(margin, limits, row.sum(&stage, margin), &stage);
-            if !stage.is_opening {
-                row.add_to(&mut columns, &stage, agent.level(floor));
-            }
+        }
+        match (stage.is_opening, is_last) {
+            (true, _) => {}
+            (_, true) => row.add_to::<true>(&mut columns, &stage, agent.level(floor)),
+            (_, false) => row.add_to::<false>(&mut columns, &stage, agent.level(floor)),
         }
     }
     columns
