@@ -57,8 +57,7 @@ impl Reader {
         let read = |goods: &Names, notices: &mut Vec<String>| {
             let goods = Lookup::new(goods, "good");
             if is_json {
-                notices.extend(forgotten_flags(&text, instance));
-                return from_json(&text, &agents, &goods);
+                return from_json(&text, instance, [&agents, &goods], notices);
             }
             let rows = Grid::of_source(source, &text, 0)?.rows;
             from_rows(
@@ -91,18 +90,12 @@ fn is_without_input(text: &str) -> bool {
     field(&top, "format_version").is_some() && field(&top, "input").is_none()
 }
 
-/// A report does not carry over the flags that it was made with.
-fn forgotten_flags(text: &str, instance: &Instance) -> Vec<String> {
-    let top = Node::parse(text).and_then(|root| root.members()).unwrap_or_default();
-    let has = |key: &str| field(&top, "format_version").and(field(&top, key)).is_some();
-    let flags = [("chores", instance.is_chores()), ("shares", instance.shares().is_some())];
-    let forgotten = flags.into_iter().filter(|&(key, is_given)| has(key) && !is_given);
-    forgotten
-        .map(|(key, _)| format!("this report was made with --{key}, and is now read without"))
-        .collect()
-}
-
-fn from_json(text: &str, agents: &Lookup, goods: &Lookup) -> Result<Bundles> {
+fn from_json(
+    text: &str,
+    instance: &Instance,
+    [agents, goods]: [&Lookup; 2],
+    notices: &mut Vec<String>,
+) -> Result<Bundles> {
     let root = Node::parse(text)?;
     let top = root.members()?;
     if let Some(version) = field(&top, "format_version").filter(|node| !node.is_collection())
@@ -114,6 +107,13 @@ fn from_json(text: &str, agents: &Lookup, goods: &Lookup) -> Result<Bundles> {
     }
     if let Some(unmet) = field(&top, "unmet").filter(Node::is_object) {
         return Err(unmet.invalid("this report has no allocation, as its demands could not be met"));
+    }
+    for (key, is_given) in
+        [("chores", instance.is_chores()), ("shares", instance.shares().is_some())]
+    {
+        if !is_given && field(&top, "format_version").and(field(&top, key)).is_some() {
+            notices.push(format!("this report was made with --{key}, and is now read without"));
+        }
     }
     let inner =
         field(&top, "allocation").filter(|node| node.is_object() || !agents.knows("allocation"));

@@ -127,14 +127,17 @@ pub(super) fn headed_columns(reader: &Reader, frame: &Frame) -> Vec<usize> {
 
 /// The later columns, such as "Backup", whose cells are mostly goods that were chosen in `asked`.
 fn further_choices(frame: &Frame, asked: &[usize]) -> Vec<usize> {
+    /// Each column takes a pass over the file.
+    const MOST_COLUMNS: usize = 64;
+    let Some(&last) = asked.iter().max() else { return Vec::new() };
     let filled = |column: usize| frame.below(column).filter(|cell| !cell.is_empty());
     let chosen: HashSet<&str> = asked.iter().flat_map(|&column| filled(column)).collect();
     let names_goods = |&column: &usize| {
         let known = filled(column).filter(|cell| chosen.contains(cell)).count();
-        Some(&column) > asked.iter().max() && known > 0 && 2 * known >= filled(column).count()
+        known > 0 && 2 * known >= filled(column).count()
     };
-    let later = frame.columns.iter().copied();
-    later.filter(names_goods).collect()
+    let later = frame.columns.iter().copied().filter(|&column| column > last);
+    later.take(MOST_COLUMNS).filter(names_goods).collect()
 }
 
 /// pandas writes the numbers of goods as floats where a column has a gap.
@@ -169,22 +172,19 @@ fn holds_rankings(reader: &Reader, frame: &Frame, column: usize) -> bool {
 
 /// A later column of goods may be one more choice, or else what someone had last year.
 pub(super) fn doubt_further(reader: &mut Reader, frame: &Frame, asked: &[usize]) {
-    let is_unheaded = |column: &usize| choice_rank(reader, frame, *column).is_none();
-    let notices: Vec<String> = match reader.layout {
-        Some(_) => asked.iter().skip(1).copied().filter(is_unheaded).collect(),
-        None => further_choices(frame, asked),
-    }
-    .into_iter()
-    .map(|column| match (frame.label(column, true), reader.layout) {
-        (label, Some(_)) => {
-            format!("{label} was read as a further choice; if it is none, pass --skip-columns")
-        }
-        (label, None) => {
-            format!("{label} names goods; if it is a further choice, pass --layout choices")
-        }
-    })
-    .collect();
-    reader.notices.extend(notices);
+    let is_unheaded = |&column: &usize| choice_rank(reader, frame, column).is_none();
+    let (columns, doubt) = match reader.layout {
+        Some(_) => (
+            asked.iter().skip(1).copied().filter(is_unheaded).collect(),
+            "was read as a further choice; if it is none, pass --skip-columns",
+        ),
+        None => (
+            further_choices(frame, asked),
+            "names goods; if it is a further choice, pass --layout choices",
+        ),
+    };
+    let notice = |column| format!("{} {doubt}", frame.label(column, true));
+    reader.notices.extend(columns.into_iter().map(notice));
 }
 
 /// `asked` are the columns that [`headed_columns`] found.

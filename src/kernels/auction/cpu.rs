@@ -195,8 +195,8 @@ impl Row {
     fn add_to<const COUNTS: bool>(&self, columns: &mut [Columns], stage: &Stage, margin: i32) {
         for (&gaps, &place) in self.gaps[..self.len].iter().zip(&self.places) {
             let sums = &mut columns[place as usize];
-            for lane in 0..CHUNK {
-                let bid = bid_on(stage, gaps[lane], margin);
+            for (lane, &gap) in gaps.iter().enumerate() {
+                let bid = bid_on(stage, gap, margin);
                 sums.shares[lane] = sums.shares[lane].wrapping_add(bid.shares);
                 sums.responsive[lane] = sums.responsive[lane].wrapping_add(bid.responsive);
                 if COUNTS {

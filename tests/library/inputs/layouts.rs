@@ -132,3 +132,14 @@ fn a_flag_without_effect_gets_a_notice() {
     read(input(table).with_quota(1).with_quota(file("Kim,2\n"))).says(&["--quota 1 has no effect"]);
     read(input(table).with_agents(file("Kim\n"))).says(&["no effect"]);
 }
+
+/// A reader that looked down each column in turn would not come to an end here.
+#[test]
+fn a_very_wide_table_is_read() {
+    const GOODS: usize = 300_000;
+    let header: String = (0..GOODS).map(|good| format!(",g{good}")).collect();
+    let row = ",7".repeat(GOODS);
+    for text in [format!("name{header}\nAl{row}\nBo{row}\n"), format!("{0}\n{0}\n", &row[1..])] {
+        assert_eq!(read(input(&text)).0.values(), vec![7; 2 * GOODS]);
+    }
+}
