@@ -112,6 +112,25 @@ fn largest(bars: &[u64]) -> u64 {
     vectorized!(bars.iter().fold(0, |most, &bar| bar.max(most)))
 }
 
+/// The few agents whose bar passes both their utility and their highest bar.
+#[inline(always)]
+fn above_both(bars: &[u64], utilities: &[u64], highest: &[u64]) -> Vec<usize> {
+    const RUN: usize = 32;
+    let mut found = Vec::new();
+    let runs = bars.chunks(RUN).zip(utilities.chunks(RUN)).zip(highest.chunks(RUN));
+    for (first, ((bars, utilities), highest)) in (0..).step_by(RUN).zip(runs) {
+        let passes = bars
+            .iter()
+            .zip(utilities)
+            .zip(highest)
+            .map(|((bar, own), most)| *bar > (*own).max(*most));
+        if passes.clone().fold(false, |any, one| any | one) {
+            found.extend((first..).zip(passes).filter(|one| one.1).map(|one| one.0));
+        }
+    }
+    found
+}
+
 /// The sum of how far each bar lies above a utility. Bars are below 2⁶², so their halves add up.
 #[inline(always)]
 fn excess(bars: &[u64], own: u64) -> i128 {
@@ -293,10 +312,8 @@ impl<'a> Bars<'a> {
         }
         // A bar that seems to pass a utility is worked out exactly, which spares a look at all bundles.
         if self.weights.is_some() || !self.columns.is_exact() {
-            for (agent, rough) in bars.iter_mut().enumerate() {
-                if *rough > holdings.utilities[agent].max(self.highest[agent]) {
-                    *rough = self.bar(agent, other, bundle);
-                }
+            for agent in vectorized!(above_both(&bars, &holdings.utilities, &self.highest)) {
+                bars[agent] = self.bar(agent, other, bundle);
             }
         }
         vectorized!(for (highest, bar) in self.highest.iter_mut().zip(bars) {

@@ -1,5 +1,5 @@
 //! Races our GPU primitives against lampshade's on one adapter, with transfers on both sides:
-//! `cargo run --release --manifest-path benches/lampshade/Cargo.toml [-- ITEMS]`.
+//! `cargo bench --manifest-path benches/lampshade/Cargo.toml [-- ITEMS]`.
 
 use evenhand::{Engine, kernels};
 use lampshade::{Context, KeyValue, KeyValueSorter, Reducer, Scanner};
@@ -37,7 +37,8 @@ fn random_keys(len: usize) -> Vec<u32> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let len = std::env::args().nth(1).map_or(Ok(2_000_000), |text| text.parse())?;
+    let items = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    let len = items.map_or(Ok(2_000_000), |text| text.parse())?;
     let (context, engine) = (block_on(Context::init())?, Engine::gpu()?);
     let adapter = engine.gpu_stats().ok_or("no adapter")?.adapter;
     if adapter.name != context.adapter_info.name {
