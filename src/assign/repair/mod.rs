@@ -22,7 +22,7 @@ struct Reach {
 }
 
 /// First a short search, and longer ones where that fails.
-const SHORT: Reach = Reach { weighed: 24, asked: 400, is_wary: true };
+const SHORT: Reach = Reach { weighed: 24, asked: 100, is_wary: true };
 const MIDDLE: Reach = Reach { weighed: 48, asked: 1200, is_wary: false };
 const LONG: Reach = Reach { weighed: 2000, asked: 100_000, is_wary: false };
 /// Each of the two phases stops after this much work for each cell, and some more. It counts steps
@@ -189,8 +189,10 @@ impl Repair<'_, '_> {
     /// envy. False if there were none.
     fn regain_welfare(&mut self) -> Result<bool> {
         // An exchange that helps raises the surplus of one of its agents, and is found from there.
-        let (weighed, affordable) =
-            if self.moved.len() <= FEW_AGENTS { (SHORT.weighed, f64::INFINITY) } else { (8, 0.0) };
+        let (weighed, holders, affordable) = match self.moved.len() <= FEW_AGENTS {
+            true => (SHORT.weighed, 4 * SHORT.asked, f64::INFINITY),
+            false => (8, SHORT.asked, 0.0),
+        };
         let mut changed = false;
         for agent in 0..self.moved.len() {
             if !std::mem::take(&mut self.moved[agent]) || self.bars.work >= self.most_work {
@@ -199,7 +201,7 @@ impl Repair<'_, '_> {
             self.engine.progress("regaining welfare", agent, self.moved.len())?;
             let (holdings, row) = (&*self.holdings, self.holdings.instance.row(agent));
             let (mut best, mut asked) = (BestExchanges::new(weighed), 0);
-            let wanted = holdings.best_buys(agent, SHORT.asked);
+            let wanted = holdings.best_buys(agent, holders);
             for drops in holdings.drops(agent, |good| row[good]) {
                 for &takes in &wanted {
                     asked +=
