@@ -11,6 +11,7 @@ mod system;
 mod triggers;
 
 pub use rejection_graph::RejectionGraph;
+pub(crate) use rules::Bound;
 pub use rules::{Relation, Rule, Rules, Threshold};
 pub use settling::{Handover, Pot, Settlement};
 

@@ -53,11 +53,33 @@ pub enum Threshold {
 }
 
 impl Threshold {
-    pub(crate) fn parts(self) -> (Relation, Amount) {
-        match self {
+    fn of(self, agent: usize) -> Bound {
+        let (relation, amount) = match self {
             Self::AtLeast(amount) => (Relation::AtLeast, amount),
             Self::More(amount) => (Relation::More, amount),
-        }
+        };
+        Bound { agent, pays: false, relation, amount }
+    }
+}
+
+/// Compares what an agent receives, or what it pays, with an amount.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Bound {
+    pub agent: usize,
+    pub pays: bool,
+    pub relation: Relation,
+    pub amount: Amount,
+}
+
+impl Bound {
+    /// How the amount received compares with the amount, which is negative for one who pays.
+    pub(super) fn on_receipt(self) -> Relation {
+        if self.pays { self.relation.reversed() } else { self.relation }
+    }
+
+    /// Whether it holds from some amount received upwards.
+    pub fn is_floor(self) -> bool {
+        matches!(self.on_receipt(), Relation::AtLeast | Relation::More)
     }
 }
 
@@ -67,21 +89,21 @@ pub struct Rule(pub(super) Form);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Form {
-    Compare { agent: usize, relation: Relation, other: Option<usize>, amount: Amount },
-    Pays { agent: usize, relation: Relation, amount: Amount },
-    Implies { agent: usize, reaches: Threshold, other: usize, demands: Threshold },
+    Bound(Bound),
+    Compare { agent: usize, relation: Relation, other: usize, amount: Amount },
+    Implies { reaches: Bound, demands: Bound },
 }
 
 impl Rule {
     /// Compares an agent's payment with an amount, as in `Ann <= 10`.
     pub fn bound(agent: usize, relation: Relation, amount: impl Into<Amount>) -> Self {
-        Self(Form::Compare { agent, relation, other: None, amount: amount.into() })
+        Self::of(Bound { agent, pays: false, relation, amount: amount.into() })
     }
 
     /// Compares what an agent pays when [settling up](crate::Engine::settle) with an amount, as in
     /// `Ann pays at most 900`. The other rules are about what an agent receives.
     pub fn pays(agent: usize, relation: Relation, amount: impl Into<Amount>) -> Self {
-        Self(Form::Pays { agent, relation, amount: amount.into() })
+        Self::of(Bound { agent, pays: true, relation, amount: amount.into() })
     }
 
     /// Compares an agent's payment with another's plus an amount, as in `Ann <= Bob + 5`.
@@ -92,24 +114,43 @@ impl Rule {
         other: usize,
         plus: impl Into<Amount>,
     ) -> Self {
-        Self(Form::Compare { agent, relation, other: Some(other), amount: plus.into() })
+        Self(Form::Compare { agent, relation, other, amount: plus.into() })
     }
 
     /// If one agent's payment reaches a level then so must another's, as in `if Ann > 3 then Bob > 7`.
     pub fn implies(agent: usize, reaches: Threshold, other: usize, demands: Threshold) -> Self {
-        Self(Form::Implies { agent, reaches, other, demands })
+        Self::between_floors(reaches.of(agent), demands.of(other))
+    }
+
+    pub(crate) fn of(bound: Bound) -> Self {
+        Self(Form::Bound(bound))
+    }
+
+    pub(crate) fn between_floors(reaches: Bound, demands: Bound) -> Self {
+        debug_assert!(reaches.is_floor() && demands.is_floor());
+        Self(Form::Implies { reaches, demands })
+    }
+
+    /// Whether it speaks of someone who pays.
+    pub(super) fn has_payer(&self) -> bool {
+        match self.0 {
+            Form::Bound(bound) => bound.pays,
+            Form::Compare { .. } => false,
+            Form::Implies { reaches, demands } => reaches.pays || demands.pays,
+        }
     }
 
     /// The rule as a rules file would have it.
     pub(super) fn text<'a>(&self, name: impl Fn(usize) -> std::borrow::Cow<'a, str>) -> String {
-        let bound = |agent, (relation, amount): (Relation, Amount)| {
-            format!("{} {} {amount}", name(agent), relation.symbol())
+        let said = |Bound { agent, pays, relation, amount }| match pays {
+            true => {
+                format!("{} pays {} {amount}", name(agent), Relation::WORDS[relation as usize].0)
+            }
+            false => format!("{} {} {amount}", name(agent), relation.symbol()),
         };
         match self.0 {
-            Form::Compare { agent, relation, other: None, amount } => {
-                bound(agent, (relation, amount))
-            }
-            Form::Compare { agent, relation, other: Some(other), amount } => {
+            Form::Bound(bound) => said(bound),
+            Form::Compare { agent, relation, other, amount } => {
                 let plus = if amount == Amount::default() {
                     String::new()
                 } else {
@@ -117,15 +158,8 @@ impl Rule {
                 };
                 format!("{} {} {}{plus}", name(agent), relation.symbol(), name(other))
             }
-            Form::Pays { agent, relation, amount } => {
-                format!("{} pays {} {amount}", name(agent), Relation::WORDS[relation as usize].0)
-            }
-            Form::Implies { agent, reaches, other, demands } => {
-                format!(
-                    "if {} then {}",
-                    bound(agent, reaches.parts()),
-                    bound(other, demands.parts())
-                )
+            Form::Implies { reaches, demands } => {
+                format!("if {} then {}", said(reaches), said(demands))
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Rules in whole units, sorted into floors, ceilings, edges and triggers.
 
-use super::rules::{Form, Relation, Rules};
+use super::rules::{Bound, Form, Relation, Rules};
 use crate::fairness::envy_graph::EnvyGraph;
 use crate::kernels::EnvyCell;
 use crate::model::{Allocation, Amount, Error, Instance, Result, Unit, limits};
@@ -61,12 +61,10 @@ fn common_unit(instance: &Instance, rules: &Rules, coarsest: Unit) -> Result<(Un
     })?;
     for (line, rule) in &rules.lines {
         let (agents, amounts) = match rule.0 {
-            Form::Compare { agent, other, amount, .. } => {
-                ([agent, other.unwrap_or(agent)], [amount; 2])
-            }
-            Form::Pays { agent, amount, .. } => ([agent; 2], [amount; 2]),
-            Form::Implies { agent, reaches, other, demands } => {
-                ([agent, other], [reaches.parts().1, demands.parts().1])
+            Form::Bound(bound) => ([bound.agent; 2], [bound.amount; 2]),
+            Form::Compare { agent, other, amount, .. } => ([agent, other], [amount; 2]),
+            Form::Implies { reaches, demands } => {
+                ([reaches.agent, demands.agent], [reaches.amount, demands.amount])
             }
         };
         let invalid = |cause: String| Error::input(format!("the rule on line {line}"), cause);
@@ -89,9 +87,7 @@ impl<'a> System<'a> {
         rules: &'a Rules,
     ) -> Result<Self> {
         instance.validate_stakes(true)?;
-        if let Some((line, _)) =
-            rules.lines.iter().find(|(_, rule)| matches!(rule.0, Form::Pays { .. }))
-        {
+        if let Some((line, _)) = rules.lines.iter().find(|(_, rule)| rule.has_payer()) {
             let cause = "nobody pays when the money comes from outside; use --settle or --rent";
             return Err(Error::input(format!("the rule on line {line}"), cause));
         }
@@ -128,6 +124,8 @@ impl<'a> System<'a> {
         let count = |amount: Amount| {
             amount.floored(unit).map_or(OUT_OF_REACH, |count| count.min(OUT_OF_REACH)) as i64
         };
+        let received =
+            |bound: Bound| if bound.pays { -count(bound.amount) } else { count(bound.amount) };
         let (mut floors, mut floor_rules) =
             (vec![floor; instance.agents()], vec![None; instance.agents()]);
         let (mut ceilings, mut edges, mut triggers, mut trigger_rules) =
@@ -140,21 +138,15 @@ impl<'a> System<'a> {
                     "its amount is too large to pay exactly",
                 )),
             };
-            let mut bound = |agent: usize, (least, most): (Option<i64>, Option<i64>)| {
-                if let Some(least) = least.filter(|&least| least > floors[agent]) {
-                    (floors[agent], floor_rules[agent]) = (demanded(least)?, Some(index));
-                }
-                ceilings.extend(most.map(|most| (agent, most, index)));
-                Ok::<(), Error>(())
-            };
             match rule.0 {
-                Form::Compare { agent, relation, other: None, amount } => {
-                    bound(agent, range(relation, count(amount)))?
+                Form::Bound(bound @ Bound { agent, .. }) => {
+                    let (least, most) = range(bound.on_receipt(), received(bound));
+                    if let Some(least) = least.filter(|&least| least > floors[agent]) {
+                        (floors[agent], floor_rules[agent]) = (demanded(least)?, Some(index));
+                    }
+                    ceilings.extend(most.map(|most| (agent, most, index)));
                 }
-                Form::Pays { agent, relation, amount } => {
-                    bound(agent, range(relation.reversed(), -count(amount)))?
-                }
-                Form::Compare { agent, relation, other: Some(other), amount } => {
+                Form::Compare { agent, relation, other, amount } => {
                     let (least, most) = range(relation, demanded(count(amount))?);
                     let both = least
                         .map(|least| ((agent, other), -least))
@@ -165,16 +157,15 @@ impl<'a> System<'a> {
                         *edge = (length, index).min(*edge);
                     }
                 }
-                Form::Implies { agent, reaches, other, demands } => {
-                    let level =
-                        |(relation, amount)| count(amount) + i64::from(relation == Relation::More);
-                    let (reaches, demands) =
-                        (level(reaches.parts()), demanded(level(demands.parts()))?);
+                Form::Implies { reaches, demands } => {
+                    let level = |floor: Bound| {
+                        received(floor) + i64::from(floor.on_receipt() == Relation::More)
+                    };
                     triggers.push(Trigger {
-                        reaches,
-                        demands,
-                        agent: agent as u32,
-                        other: other as u32,
+                        reaches: level(reaches),
+                        demands: demanded(level(demands))?,
+                        agent: reaches.agent as u32,
+                        other: demands.agent as u32,
                     });
                     trigger_rules.push(index);
                 }

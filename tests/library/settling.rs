@@ -3,6 +3,7 @@
 use crate::support::brute::{self, Case};
 use crate::support::oracle::{self, Bundles};
 use crate::support::{Rng, engines};
+use evenhand::formats::{Reader, Source};
 use evenhand::{
     Allocation, Amount, Engine, Error, Family, Instance, Job, Method, Options, Pot, Relation, Rule,
     Rules, Settlement, Threshold, Unit,
@@ -164,6 +165,29 @@ fn transfers_equal_brute_force_with_and_without_rules() {
         let settled = (0..cases).filter(|&seed| assert_settles(&engine, seed, false)).count();
         assert!((cases / 4..cases * 9 / 10).contains(&(settled as u64)), "{settled}");
     }
+}
+
+#[test]
+fn conditions_on_what_is_paid_equal_brute_force() {
+    let (engine, mut binding) = (Engine::cpu(), 0);
+    for seed in 0..600 {
+        let mut rng = Rng::new(seed);
+        let rooms = small_instance(&mut rng, 3, 3).with_quotas(vec![1; 3]).unwrap().with_fill(true);
+        let allocation = engine.allocate(&rooms, Method::Welfare).unwrap();
+        let (one, other) = (rng.below(3), rng.below(3));
+        let (x, y) = (rng.below(8) as i64, rng.below(8) as i64);
+        let (below, most) = (cents(x), cents(y));
+        let text = format!("if {one} pays less than {below} then {other} pays at most {most}");
+        let rules = Reader::new().rules(&Source::bytes("rules.txt", text), &rooms).unwrap();
+        let tests: [Test; 1] = [Box::new(move |t| -t[one] >= x || -t[other] <= y)];
+        let settle = |rules| engine.settle(&rooms, &allocation, Pot::Rent(cents(12)), rules).ok();
+        let (found, no_rules) = (settle(&rules), Rules::new());
+        let split = Split::new(&rooms, &allocation.to_bundles(), &tests, -12);
+        split.assert_best(found.as_ref(), true, &format!("seed {seed}"));
+        binding += usize::from(found != settle(&no_rules));
+        assert!(engine.payments_with(&rooms, &allocation, &rules).is_err());
+    }
+    assert!(binding > 50, "{binding}");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use super::lookup::Lookup;
 use super::marks::Evidence::Either;
 use super::{Reader, Source, at_line, marks, numbered_lines, numbers};
 use crate::model::{Amount, Instance, Result, limits};
-use crate::payments::{Relation, Rule, Rules, Threshold};
+use crate::payments::{Bound, Relation, Rule, Rules};
 
 /// A word, a quoted name, or one of `+ - < <= = >= >`.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +17,9 @@ enum Token {
 }
 
 const FORMS: &str = "a rule is like `Ann <= 10`, `Ann <= Bob + 5`, `Ann pays at most 900` or `if Ann > 3 then Bob > 7`";
+
+const NO_SIGN: &str =
+    "an amount takes no sign; for someone who pays, write it as in `Ann pays at most 900`";
 
 impl Reader {
     /// Reads payment rules, such as `Ann <= 10`, `Ann <= "Mary Lou" + 5`, `Ann pays at most 900`
@@ -153,21 +156,23 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn rule(&self, tokens: &[Token]) -> Result<Rule, String> {
-        if let Some(rule) = self.in_words(tokens) {
-            return rule;
+        let is_if = is(&tokens[0], "if") && !matches!(tokens.get(1), Some(Token::Relation(_)));
+        match self.in_words(tokens) {
+            Some(Ok(bound)) => return Ok(Rule::of(bound)),
+            Some(Err(cause)) if !is_if => return Err(cause),
+            _ => {}
         }
-        if is(&tokens[0], "if") && !matches!(tokens.get(1), Some(Token::Relation(_))) {
+        if is_if {
             let then = tokens
                 .iter()
                 .position(|token| is(token, "then"))
                 .ok_or("an `if` needs a `then`")?;
-            let ((agent, reaches), (other, demands)) =
-                (self.threshold(&tokens[1..then])?, self.threshold(&tokens[then + 1..])?);
-            return Ok(Rule::implies(agent, reaches, other, demands));
+            let (reaches, demands) = (&tokens[1..then], &tokens[then + 1..]);
+            return Ok(Rule::between_floors(self.floor(reaches)?, self.floor(demands)?));
         }
         let (agent, relation, right) = self.comparison(tokens)?;
         match right.iter().position(|token| matches!(token, Token::Sign(_))) {
-            Some(0) => Err("an amount takes no sign; for someone who pays, write it as in `Ann pays at most 900`".into()),
+            Some(0) => Err(NO_SIGN.into()),
             Some(at) if right[at] == Token::Sign('+') => Ok(Rule::compare(
                 agent,
                 relation,
@@ -206,7 +211,7 @@ impl Parser<'_> {
     }
 
     /// As in `Ann pays at most 900` and `Bob receives 20`, unless the line is in symbols.
-    fn in_words(&self, tokens: &[Token]) -> Option<Result<Rule, String>> {
+    fn in_words(&self, tokens: &[Token]) -> Option<Result<Bound, String>> {
         let verb = tokens.iter().rposition(|one| is(one, "pays") || is(one, "receives"))?;
         let (name, rest) = (&tokens[..verb], &tokens[verb + 1..]);
         let is_symbol = |token: &Token| matches!(token, Token::Relation(_));
@@ -226,8 +231,9 @@ impl Parser<'_> {
             [Token::Relation(relation), amount @ ..] => (*relation, amount),
             _ => Relation::WORDS.iter().find_map(phrase).unwrap_or((Relation::Equal, rest)),
         };
-        let rule = if is(&tokens[verb], "pays") { Rule::pays } else { Rule::bound };
-        Some(self.agent(name).and_then(|agent| Ok(rule(agent, relation, self.amount(amount)?))))
+        let pays = is(&tokens[verb], "pays");
+        let bound = |agent| Ok(Bound { agent, pays, relation, amount: self.amount(amount)? });
+        Some(self.agent(name).and_then(bound))
     }
 
     fn comparison<'t>(
@@ -243,12 +249,14 @@ impl Parser<'_> {
         Ok((self.agent(&tokens[..at])?, relation, &tokens[at + 1..]))
     }
 
-    fn threshold(&self, tokens: &[Token]) -> Result<(usize, Threshold), String> {
-        match self.comparison(tokens)? {
-            (agent, Relation::More, amount) => Ok((agent, Threshold::More(self.amount(amount)?))),
-            (agent, Relation::AtLeast, amount) => Ok((agent, Threshold::AtLeast(self.amount(amount)?))),
-            _ => Err("both parts of an `if` must use > or >=; with others there may be no least payments".into()),
-        }
+    /// One part of an `if`.
+    fn floor(&self, tokens: &[Token]) -> Result<Bound, String> {
+        let bound = self.in_words(tokens).unwrap_or_else(|| {
+            let (agent, relation, amount) = self.comparison(tokens)?;
+            Ok(Bound { agent, pays: false, relation, amount: self.amount(amount)? })
+        })?;
+        let cause = "both parts of an `if` must use > or >=, or `pays less than` or `pays at most`; with others there may be no least payments";
+        Some(bound).filter(|bound| bound.is_floor()).ok_or_else(|| cause.into())
     }
 
     fn agent(&self, tokens: &[Token]) -> Result<usize, String> {
@@ -265,6 +273,9 @@ impl Parser<'_> {
     }
 
     fn amount(&self, tokens: &[Token]) -> Result<Amount, String> {
+        if let [Token::Sign(_), ..] = tokens {
+            return Err(NO_SIGN.into());
+        }
         self.reader.lone_number(
             &joined(tokens).ok_or_else(|| format!("expected an amount of 0 or more; {FORMS}"))?,
         )
