@@ -111,18 +111,64 @@ pub(super) fn headed_columns(reader: &Reader, frame: &Frame) -> Vec<usize> {
         let is_ranking = |column: &usize| holds_rankings(reader, frame, *column);
         return frame.columns.iter().copied().take(64).find(is_ranking).into_iter().collect();
     }
-    // Goods may be called "Choice 1", but then their cells are values, and need not be whole.
-    let is_name =
-        |cell: &str| cell.is_empty() || reader.is_text(cell) || is_whole(without_float(cell));
-    let has_text = frame.below(columns[0]).any(|cell| reader.is_text(cell));
-    let has_names = has_text
-        || (columns.len() > 1 && columns.iter().all(|&column| frame.below(column).all(is_name)));
+    let has_names = frame.below(columns[0]).any(|cell| reader.is_text(cell))
+        || number_goods(reader, frame, &columns);
     let is_told = reader.layout == Some(Layout::Choices);
     match (counts_up, is_told) {
         (true, true) => [&columns[..], &further_choices(frame, &columns)].concat(),
         (true, _) if has_names => columns,
         _ => Vec::new(),
     }
+}
+
+/// Whether these columns hold the numbers of goods, and not values for goods called "Choice 1":
+/// people want the same ones, and few name one twice.
+fn number_goods(reader: &Reader, frame: &Frame, columns: &[usize]) -> bool {
+    let (mut named, mut listed, mut rows_with_repeats) = (HashSet::new(), 0, 0);
+    for row in &frame.rows[1..] {
+        let cells: Vec<&str> = row.cells().collect();
+        let filled =
+            columns.iter().filter_map(|&column| cells.get(column).filter(|one| !one.is_empty()));
+        if !filled.clone().all(|cell| reader.is_text(cell) || is_whole(without_float(cell))) {
+            return false;
+        }
+        let is_name = |name: &&str| *name != "0" && !scores::is_missing(name);
+        let names = filled.map(|cell| without_float(cell)).filter(is_name);
+        let own: HashSet<&str> = names.clone().collect();
+        rows_with_repeats += usize::from(own.len() < names.count());
+        listed += own.len();
+        named.extend(own);
+    }
+    columns.len() > 1 && named.len() < listed && 4 * rows_with_repeats < frame.rows.len()
+}
+
+/// A table's headings may ask for choices after all.
+pub(super) fn doubt_numbers(reader: &mut Reader, frame: &Frame) {
+    if reader.layout.is_some() || frame.header == Some(false) {
+        return;
+    }
+    let headed = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
+        frame.columns.iter().copied().take(64).filter(|&column| test(frame.top(column))).collect()
+    };
+    let rank = |heading: &str| ordinals::of_choice_heading(heading).or(ordinals::rank(heading));
+    let (asked, hinted) = (headed(&|one| rank(one).is_some()), headed(&ordinals::hints_at_choice));
+    let is_name = |cell: &str| cell.is_empty() || is_whole(without_float(cell));
+    let may_name = |columns: &[usize]| {
+        columns.len() > 1 && columns.iter().all(|&column| frame.below(column).all(is_name))
+    };
+    let counts_up = asked.iter().zip(1..).all(|(&column, at)| rank(frame.top(column)) == Some(at));
+    let doubted = match may_name(&asked) && counts_up {
+        true => asked.first(),
+        false => {
+            hinted.first().filter(|_| may_name(&hinted) && number_goods(reader, frame, &hinted))
+        }
+    };
+    reader.notices.extend(doubted.map(|&column| {
+        format!(
+            "{:?} was read as a good; if the cells name goods in order of preference, pass --layout choices",
+            frame.top(column)
+        )
+    }));
 }
 
 /// The later columns, such as "Backup", whose cells are mostly goods that were chosen in `asked`.

@@ -29,7 +29,9 @@ fn verdict(cell: &str, heading: &str) -> Option<Verdict> {
         "-1" => Some(Verdict::Barred),
         "0" | "-0" => Some(Verdict::Free),
         word if asks && scores::tick(word) == Some(true) => Some(Verdict::Barred),
-        word if asks && scores::tick(word) == Some(false) => Some(Verdict::Free),
+        word if (asks || word.contains("conflict")) && scores::tick(word) == Some(false) => {
+            Some(Verdict::Free)
+        }
         "1" => Some(Verdict::Forced),
         word => scores::is_conflict(word).then_some(Verdict::Barred),
     }
@@ -162,6 +164,11 @@ impl<'a> File<'a> {
             }
         }
         reader.notices.extend(self.pairs.left_out_notice(&self.remarks));
+        if let Some(column) = self.flag {
+            let cells = self.pairs.rows.iter().map(|row| row.cell(column));
+            let is_unknown = |cell: &&str| verdict(cell, self.pairs.heading(column)).is_none();
+            reader.notices.extend(scores::taken_for_conflicts(cells.filter(is_unknown)));
+        }
         if !blanks.is_empty() {
             let meaning = if self.blank_is_free { "no conflict" } else { "a conflict" };
             reader.notices.push(format!(

@@ -75,9 +75,13 @@ pub(super) fn raise(reader: &mut Reader, instance: &Instance, ranked: bool) -> R
             )
         }));
     }
+    let is_new_number = |name: &str| {
+        labels::ends_in(name, &["number", "nummer"])
+            && !notices.iter().any(|notice| notice.contains(&format!("{name:?}")))
+    };
     let heading = (0..goods.min(3))
         .map(|good| instance.good_name(good))
-        .find(|name| labels::labels_agents(name));
+        .find(|name| labels::labels_agents(name) || is_new_number(name));
     notices.extend(heading.map(|name| format!("{name:?} was read as a good; if it is none, pass --name-column, --skip-columns or --layout list")));
     Ok(())
 }

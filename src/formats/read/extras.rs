@@ -1,7 +1,7 @@
 //! The columns that exports and forms put beside the values: indexes, times, addresses, remarks.
 
 use super::frame::Frame;
-use super::{Reader, labels, numbers, questions};
+use super::{Layout, Reader, labels, numbers, ordinals, questions};
 use rayon::prelude::*;
 use std::collections::{HashMap, HashSet};
 
@@ -44,7 +44,8 @@ pub(super) fn drop_index(reader: &Reader, frame: &mut Frame) {
         let heads_list = [1, 2, 3].map(|position| frame.heading(position));
         let is_followed = labels::labels_index(frame.top(next))
             || labels::labels_names(frame.top(next))
-            || (labels::is_label(heads_list[0]) && labels::heads_list(heads_list));
+            || (labels::is_label(heads_list[0]) && labels::heads_list(heads_list))
+            || (reader.layout == Some(Layout::List) && frame.columns.len() == 4);
         if !is_index || !(is_followed || holds_names(reader, frame, next)) {
             return;
         }
@@ -118,6 +119,34 @@ pub(super) fn set_aside(reader: &mut Reader, frame: &mut Frame, spared: &[usize]
     reader
         .notices
         .extend(frame.left_out.iter().filter_map(|&column| repeated_address(frame, column)));
+    reader.notices.extend(rival_names(frame));
+}
+
+/// Leaves out a form's other questions, where one of them asks for ranks: their answers are none.
+pub(super) fn keep_ranked(reader: &Reader, frame: &mut Frame) {
+    if reader.ranks == Some(false) || frame.header == Some(false) {
+        return;
+    }
+    let (ranked, mut others): (Vec<usize>, Vec<usize>) =
+        frame.columns.par_iter().partition(|&&column| ordinals::says_ranks(frame.top(column)));
+    let headings: Vec<&str> = ranked.iter().map(|&column| frame.top(column)).collect();
+    let shared = questions::shortened(&headings, !frame.left_out.is_empty());
+    if shared.is_some_and(|(_, question)| ordinals::says_ranks(question)) {
+        others.retain(|&column| column != frame.columns[0] && !frame.top(column).is_empty());
+        frame.leave_out(&others);
+    }
+}
+
+/// A form may ask for a teacher's or a partner's name too.
+fn rival_names(frame: &Frame) -> Option<String> {
+    let is_name = |column: &usize| {
+        labels::naming_order(frame.top(*column)) == Some(0)
+            && frame.below(*column).any(|cell| !cell.is_empty())
+    };
+    let chosen = frame.columns.first().filter(|one| frame.names == Some(true) && is_name(one))?;
+    let rival = frame.left_out.iter().find(|column| is_name(column))?;
+    let [chosen, rival] = [chosen, rival].map(|&column| frame.label(column, true));
+    Some(format!("the agents go by {chosen}, and not by {rival}; --name-column picks another"))
 }
 
 /// The columns of first and of last names, if one of them was picked to name the agents.
@@ -158,6 +187,9 @@ fn without_values(reader: &Reader, frame: &Frame, spared: &[usize], is_form: boo
     let in_grid = questions::in_grid(&headings);
     let is_suspect: Vec<bool> =
         headings.par_iter().map(|heading| labels::may_be_aside(heading)).collect();
+    // Microsoft Forms has two times for each answer, and a third column that is often empty.
+    let has_two_times = is_form
+        && frame.columns.iter().take(4).filter(|&&column| holds_times(frame, column)).count() > 1;
     let (mut aside, mut other_text, mut has_answers) = (Vec::new(), Vec::new(), !spared.is_empty());
     for (position, &column) in frame.columns.iter().enumerate().skip(1) {
         let heading = headings[position];
@@ -170,7 +202,8 @@ fn without_values(reader: &Reader, frame: &Frame, spared: &[usize], is_form: boo
         let profile = Profile::of(reader, frame, column);
         let is_blank = profile.text + profile.values == 0;
         let is_aside = if labels::labels_remarks(heading) {
-            profile.is_text() || (is_blank && reader.skipped_columns.is_empty())
+            let is_no_good = is_form || labels::is_only_remarks(heading);
+            profile.is_text() || (is_blank && is_no_good && reader.skipped_columns.is_empty())
         } else if is_suspect[position] {
             profile.text > 2 * profile.values
                 || (is_form
@@ -178,7 +211,7 @@ fn without_values(reader: &Reader, frame: &Frame, spared: &[usize], is_form: boo
                         || labels::labels_agents(heading)
                         || labels::labels_form_time(heading)))
         } else {
-            holds_times(frame, column)
+            holds_times(frame, column) || (is_blank && has_two_times)
         };
         if is_aside {
             aside.push(column);
@@ -222,7 +255,8 @@ fn name_column(
             && !holds_times(frame, column)
             && !labels::may_be_aside(frame.top(column));
         if is_filled && (standing.is_some() || may_be_asked) {
-            let order = (standing.is_none(), !profile.is_unique(), !profile.is_text(), standing);
+            let merit = (standing, !labels::labels_agents(frame.top(column)));
+            let order = (standing.is_none(), !profile.is_unique(), !profile.is_text(), merit);
             candidates.push((order, column));
         }
     }

@@ -156,10 +156,19 @@ pub(super) fn labels_names(cell: &str) -> bool {
 pub(super) fn may_identify(cell: &str) -> bool {
     const HOLDERS: &[&str] =
         &["team", "group", "class", "candidate", "guest", "child", "pupil", "family", "code"];
-    let text = cell.to_lowercase();
-    is_made_of(cell, HOLDERS, &[AGENT_WORDS])
+    const ENTRIES: &[&str] = &["manuscript", "abstract", "proposal", "application", "poster"];
+    [HOLDERS, ENTRIES].iter().any(|list| is_made_of(cell, list, &[AGENT_WORDS]))
         || mentions(cell, &["id", "#", "nr"])
-        || ["number", "nummer"].iter().any(|end| text.ends_with(end))
+        || ends_in(cell, &["number", "nummer"])
+}
+
+/// Whether a cell's last word is one of these, or a compound of one.
+pub(super) fn ends_in(cell: &str, list: &[&str]) -> bool {
+    let bytes = cell.as_bytes();
+    let ends = |end: &&str| {
+        bytes[bytes.len().saturating_sub(end.len())..].eq_ignore_ascii_case(end.as_bytes())
+    };
+    list.iter().any(ends)
 }
 
 /// A heading for either side.
@@ -211,10 +220,16 @@ pub(super) fn labels_capacity(name: &str) -> bool {
         "qty",
         "kapazität",
         "plätze",
+        "capacité",
+        "capacidad",
+        "plazas",
+        "size",
     ];
-    let fillers = [AGENT_WORDS, GOOD_WORDS, &["max", "min", "of", "per", "number", "available"]];
+    const FILLERS: &[&str] = &["max", "min", "of", "per", "number", "available", "class", "group"];
+    let fillers = [AGENT_WORDS, GOOD_WORDS, FILLERS];
     // Max alone is a person.
     is_made_of(name, LIMITS, &fillers)
+        || (!name.contains(' ') && ends_in(name, &["capacity", "capacities"]))
         || (name.contains([' ', '_']) && is_made_of(name, &["max", "min"], &fillers))
 }
 
@@ -249,8 +264,17 @@ pub(super) fn labels_remarks(cell: &str) -> bool {
     mentions(cell, REMARK_WORDS)
 }
 
+/// A heading such as "Other comments", which unlike "Bank notes" could not name a good.
+pub(super) fn is_only_remarks(cell: &str) -> bool {
+    cell.ends_with('?')
+        || is_made_of(cell, REMARK_WORDS, &[&["any", "other", "additional", "your", "else", "or"]])
+}
+
 pub(super) fn labels_conflicts(cell: &str) -> bool {
+    const BARS: &[&str] = &["blocked", "barred", "excluded", "forbidden"];
     mentions(cell, &["conflict", "conflicted", "conflicttype", "coi"])
+        || ends_in(cell, &["conflict", "konflikt", "conflit", "conflicto"])
+        || is_made_of(cell, BARS, &[&["is"]])
 }
 
 /// How good a column with this heading is for naming agents, where 0 is best.

@@ -4,7 +4,7 @@ use super::frame::Frame;
 use super::grid::{Grid, Row};
 use super::list::{self, Columns};
 use super::values::Parsed;
-use super::{Layout, Reader, choices, extras, preamble, table};
+use super::{Layout, Reader, choices, extras, labels, numbers, preamble, table};
 use crate::model::{Error, Result};
 use rayon::prelude::*;
 
@@ -55,7 +55,19 @@ pub(super) fn read(reader: &mut Reader, mut grid: Grid) -> Result<Parsed> {
     if frame.columns.is_empty() {
         return Err(Error::input("", "no column is left that could hold values"));
     }
-    if is_choices { choices::read(reader, frame, asked) } else { table::read(reader, frame) }
+    if is_choices {
+        return choices::read(reader, frame, asked);
+    }
+    extras::keep_ranked(reader, &mut frame);
+    choices::doubt_numbers(reader, &frame);
+    let is_indexed = frame.columns.len() == 4
+        && labels::labels_index(frame.heading(0))
+        && frame.below(frame.columns[0]).all(numbers::is_whole);
+    let parsed = table::read(reader, frame)?;
+    if is_indexed {
+        list::doubt_table(reader, &parsed.instance);
+    }
+    Ok(parsed)
 }
 
 /// The grid without its margins, and without the columns of `--skip-columns`.

@@ -1,6 +1,6 @@
 //! Ranks as people write them, in cells and in headings.
 
-use super::labels::{mentions, words};
+use super::labels::{ends_in, mentions, words};
 
 const SPELLED: [&str; 10] =
     ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"];
@@ -13,7 +13,8 @@ fn ordinal(word: &str) -> Option<u64> {
     }
     let (digits, ending) = word.split_at_checked(word.len().checked_sub(2)?)?;
     let is_ending = ["st", "nd", "rd", "th"].iter().any(|one| one.eq_ignore_ascii_case(ending));
-    digits.parse().ok().filter(|&rank| is_ending && rank > 0)
+    // R puts an X before a heading that starts with a digit.
+    digits.trim_start_matches('x').parse().ok().filter(|&rank| is_ending && rank > 0)
 }
 
 /// The rank in a cell such as `1st`, `2nd choice` or `Choice 3`.
@@ -53,6 +54,13 @@ pub(super) fn of_choice_heading(heading: &str) -> Option<u64> {
         }
     }
     None
+}
+
+/// A heading that may ask for a choice, in words that may name a good as well.
+pub(super) fn hints_at_choice(heading: &str) -> bool {
+    const HINTS: &[&str] =
+        &["option", "opción", "opcion", "choix", "vœu", "voeu", "keuze", "scelta"];
+    mentions(heading, HINTS) || words(heading).any(|word| ends_in(word, &["wunsch", "wahl"]))
 }
 
 /// Whether a heading says that the numbers below it are ranks, with 1 the best.

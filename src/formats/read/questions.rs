@@ -1,5 +1,6 @@
 //! Takes the text of a form's question off the headings that share it.
 
+use super::{labels, ordinals};
 use std::collections::{HashMap, HashSet};
 
 /// The two parts of `Rate these [piano]`.
@@ -34,6 +35,7 @@ pub(super) fn in_grid(headings: &[&str]) -> Vec<bool> {
 
 /// The goods' names without their question, and that question, if the names stay distinct.
 /// Microsoft Forms sets it off with a point, which only counts in what is known to be a form.
+/// Elsewhere `Desk [oak]` is a name, so the text before the brackets must read as a question.
 pub(super) fn shortened<'a>(
     headings: &[&'a str],
     is_form: bool,
@@ -56,5 +58,14 @@ pub(super) fn shortened<'a>(
         None => return None,
     };
     let distinct: HashSet<_> = names.iter().filter(|name| !name.is_empty()).collect();
-    (distinct.len() == names.len()).then_some((names, question))
+    (distinct.len() == names.len() && (is_form || asks(question))).then_some((names, question))
+}
+
+fn asks(text: &str) -> bool {
+    const PROMPTS: &[&str] = &["rate", "rank", "pick", "choose", "please", "how", "which", "your"];
+    text.is_empty()
+        || text.ends_with(['?', ':', '.'])
+        || labels::mentions(text, PROMPTS)
+        || labels::mentions(text, &["rating", "ranking", "preference"])
+        || ordinals::says_ranks(text)
 }

@@ -148,7 +148,8 @@ fn with_points(mut instance: Instance, ranks: Vec<u32>, points: impl Fn(u32) -> 
     instance
 }
 
-/// Whether most agents give each of the numbers from 1 to some k once, and nothing else.
+/// Whether most agents give each of the numbers from 1 to some k once, and nothing else but
+/// perhaps one higher number to all the rest.
 pub(super) fn look_like_ranks(instance: &Instance) -> bool {
     const PROBE: usize = 1024;
     if instance.unit() != Unit::ONE || instance.shift() > 0 {
@@ -157,7 +158,13 @@ pub(super) fn look_like_ranks(instance: &Instance) -> bool {
     let (mut ranked, mut others, mut longest, mut twos, mut given) = (0, 0, 0, 0, Vec::new());
     for agent in 0..instance.agents() {
         given.clear();
-        for &count in instance.row(agent).iter().filter(|&&count| count > 0) {
+        let (row, mut fillers) = (instance.row(agent), 0);
+        let top = row.iter().copied().max().unwrap_or(0);
+        for &count in row.iter().filter(|&&count| count > 0) {
+            if count == top && top > 3 {
+                fillers += 1;
+                continue;
+            }
             if count as usize > instance.goods() {
                 return false;
             }
@@ -168,7 +175,8 @@ pub(super) fn look_like_ranks(instance: &Instance) -> bool {
             }
         }
         given.sort_unstable();
-        if given.iter().copied().eq(1..=given.len() as u32) {
+        let is_filled_up = given.len() > 2 || (given.len() == 2 && fillers > 1 && top > 9);
+        if (fillers == 0 || is_filled_up) && given.iter().copied().eq(1..=given.len() as u32) {
             ranked += usize::from(!given.is_empty());
             longest = longest.max(given.len());
             twos += usize::from(given.len() == 2);

@@ -2,6 +2,8 @@
 
 use super::numbers::{self, Form, Value};
 use super::{DecimalMark, ordinals};
+use crate::model::listing;
+use std::collections::BTreeSet;
 
 const DEFAULTS: [(&str, u64); 5] = [("yes", 2), ("maybe", 1), ("no", 0), ("true", 1), ("false", 0)];
 /// The [`Form::Word`] of the default words. Those of `--scores` count from 0, and share the last.
@@ -38,10 +40,24 @@ pub(super) fn is_missing(word: &str) -> bool {
 /// What a cell of a column of ticks says.
 pub(super) fn tick(cell: &str) -> Option<bool> {
     match cell.to_lowercase().as_str() {
-        "1" | "1.0" | "yes" | "y" | "true" | "t" | "x" => Some(true),
-        "0" | "0.0" | "-0.0" | "no" | "n" | "false" | "f" => Some(false),
-        word => is_missing(word).then_some(false),
+        "1" | "1.0" | "yes" | "y" | "true" | "t" | "x" | "ja" | "oui" | "sí" | "si" | "wahr"
+        | "vrai" | "verdadero" => Some(true),
+        "0" | "0.0" | "-0.0" | "no" | "n" | "false" | "f" | "nein" | "non" | "falsch" | "faux"
+        | "falso" => Some(false),
+        word => {
+            let denied = ["no ", "not a ", "not "].iter().find_map(|no| word.strip_prefix(no));
+            let is_denial = denied.is_some_and(|rest| is_conflict(rest) || rest == "conflicted");
+            (is_denial || is_missing(word)).then_some(false)
+        }
     }
+}
+
+/// A notice for the unknown words in a column that marks conflicts.
+pub(super) fn taken_for_conflicts<'a>(cells: impl Iterator<Item = &'a str>) -> Option<String> {
+    let words: BTreeSet<&str> = cells.filter(|cell| !cell.is_empty()).collect();
+    let all = listing(words.iter().map(|word| format!("{word:?}")), 12);
+    (!words.is_empty())
+        .then(|| format!("{all} was read as a conflict; 0 or no says that there is none"))
 }
 
 fn word_form(index: usize) -> u8 {

@@ -178,3 +178,21 @@ fn arrays_in_memory_are_read_as_their_text_would_be() {
     refused(Input::array(2, 2, &[1u8, 2, 3]), &["2 by 2"]);
     refused(Input::array(1, 2, &[1.0, f64::NAN]), &["row 0, column 1", "NaN"]);
 }
+
+#[test]
+fn a_word_for_no_bars_nothing_and_an_unknown_one_is_named() {
+    for (heading, no, yes) in [
+        ("conflict", "No conflict", "Conflict"),
+        ("Konflikt", "FALSCH", "ja"),
+        ("isConflict", "0", "1"),
+    ] {
+        let pairs = format!("paper,reviewer,{heading}\na,u,{no}\nb,u,{yes}\n");
+        read(barring(&pairs)).is("u,v a:0.7,0.2 b:x,0.6").quietly();
+        let list = format!("paper,reviewer,score,{heading}\na,u,4,{no}\na,v,5,{yes}\n");
+        read(input(&list)).is("u,v a:4,x").quietly();
+    }
+    read(barring("paper,reviewer,conflict\na,u,nej\nb,u,1\n"))
+        .says(&["\"nej\" was read as a conflict"]);
+    read(input("paper,reviewer,score,conflict\na,u,4,nej\n"))
+        .says(&["\"nej\" was read as a conflict"]);
+}

@@ -115,3 +115,51 @@ fn a_fact_about_the_others_gets_a_notice_in_the_right_terms() {
     let stock = input("item,Qty,Ann,Bob\nvase,2,30,9\nlamp,1,5,70\n").with_transpose(true);
     read(stock).says(&["\"Qty\" was read as one more agent", "--copies"]);
 }
+
+#[test]
+fn stacked_frames_and_bare_values() {
+    for header in [",,0", "heir,,0", "heir,item,0", ",,worth"] {
+        read(input(&format!("{header}\nKim,vase,4\nKim,rug,8\nLou,vase,6\n")))
+            .is(PLAIN)
+            .says(&["header"]);
+    }
+    read(input("wer,was,0\nKim,vase,4\nKim,rug,8\n")).says(&["--header yes"]);
+    read(input(r#"[["Kim", "vase", 4], ["Kim", "rug", 8], ["Lou", "vase", 6]]"#))
+        .is(PLAIN)
+        .quietly();
+    read(input(r#"[["Kim", 4, 8], ["Lou", 6, null]]"#)).is("0,1 Kim:4,8 Lou:6,0").quietly();
+}
+
+#[test]
+fn a_list_of_numbers_is_noticed_behind_an_index_and_in_json() {
+    let pairs = [[1, 7, 5], [2, 8, 9], [2, 7, 2], [1, 8, 1]];
+    let indexed = pairs.iter().zip(0..).map(|([a, b, c], index)| format!("{index},{a},{b},{c}\n"));
+    let records = pairs.map(|[a, b, c]| serde_json::json!({"coach": a, "gym": b, "rating": c}));
+    for text in [
+        format!(",coach,gym,rating\n{}", indexed.collect::<String>()),
+        serde_json::to_string(&records).unwrap(),
+        "[[1, 7, 5], [1, 8, 1], [2, 7, 2], [2, 8, 9]]".into(),
+    ] {
+        read(input(&text)).says(&["--layout list"]);
+        let told = Reader::new().with_layout(evenhand::formats::Layout::List);
+        read_with(told, input(&text)).is("7,8 1:5,1 2:2,9");
+    }
+    read(input(",vase,rug,lamp\n0,4,8,1\n1,6,0,2\n2,4,3,3\n3,1,3,9\n")).quietly();
+}
+
+#[test]
+fn forms_in_other_languages_and_with_other_names() {
+    let german = "ID;Startzeit;Fertigstellungszeit;Name;Zeitpunkt der letzten Änderung;vase;rug\n\
+        1;04.03.26 08:15;04.03.26 08:16;Kim;;4;8\n2;04.03.26 09:30;04.03.26 09:33;Lou;;6;\n";
+    read(input(german)).is(PLAIN).says(&["Änderung"]);
+    let two =
+        "Timestamp,Tutor name,Student name,vase,rug\n3/4/2026,Ng,Kim,4,8\n3/4/2026,Li,Lou,6,\n";
+    read(input(two)).is(PLAIN).says(&["Tutor name", "--name-column"]);
+}
+
+#[test]
+fn goods_keep_names_that_only_resemble_a_form_s() {
+    read(input("name,Desk [oak],Desk [elm],Bank notes\nKim,4,8,\nLou,6,1,\n"))
+        .is("Desk [oak],Desk [elm],Bank notes Kim:4,8,0 Lou:6,1,0")
+        .quietly();
+}

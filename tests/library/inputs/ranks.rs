@@ -100,3 +100,42 @@ fn a_later_column_of_goods_is_a_choice_only_if_the_user_says_so() {
     let told = Reader::new().with_layout(evenhand::formats::Layout::Choices);
     read_with(told, input(sheet)).is("art,chess Al:2,1 Bo:1,2").says(&["--skip-columns"]);
 }
+
+#[test]
+fn a_form_s_other_questions_do_not_hide_its_ranks() {
+    for question in ["Rank them [{}]", "Rank the clubs.{}"] {
+        let [art, band] = ["Art", "Band"].map(|club| question.replace("{}", club));
+        let form = format!(
+            "Timestamp,Name,Grade,{art},{band},Here before?\n1/5/2026,Kim,7,1,2,Yes\n1/5/2026,Lou,8,2,1,No\n"
+        );
+        read(input(&form)).is("Art,Band Kim:2,1 Lou:1,2").says(&["Grade", "Here before?", "ranks"]);
+    }
+    let papers = "name,Learning to rank,Ranking trees,Heaps\nKim,4,8,1\n";
+    read(input(papers)).is("Learning to rank,Ranking trees,Heaps Kim:4,8,1").quietly();
+}
+
+#[test]
+fn ranks_with_one_number_for_all_the_rest_get_a_notice() {
+    for rest in ["4", "99"] {
+        let sheet = "name,a,b,c,d,e\nKim,1,2,3,_,_\nLou,_,3,_,2,1\n".replace('_', rest);
+        read(input(&sheet)).says(&["--ranks"]);
+    }
+    read(input("name,a,b,c\nKim,1,2,90\nLou,2,1,70\n")).quietly();
+}
+
+#[test]
+fn numbers_under_choice_headings_are_goods_only_if_people_share_them() {
+    read(input("Name,X1st.choice,X2nd.choice\nKim,8,30\nLou,8,5\n"))
+        .is("8,30,5 Kim:2,1,0 Lou:2,0,1");
+    let dates = "name,First pick,Second pick,vase\nKim,90,50,20\nLou,80,70,35\n";
+    read(input(dates))
+        .is("First pick,Second pick,vase Kim:90,50,20 Lou:80,70,35")
+        .says(&["--layout choices"]);
+    for header in ["Erstwunsch,Zweitwunsch", "Choix 1,Choix 2", "Option 1,Option 2"] {
+        let sheet = format!("Name,{header}\nKim,8,30\nLou,8,5\n");
+        read(input(&sheet)).says(&["--layout choices"]);
+        read_with(Reader::new().with_layout(Layout::Choices), input(&sheet))
+            .is("8,30,5 Kim:2,1,0 Lou:2,0,1");
+    }
+    read(input("Name,Option 1,Option 2\nKim,4,4\nLou,4,5\n")).quietly();
+}

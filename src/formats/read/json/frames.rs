@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 type Cells = Vec<Vec<String>>;
 
-/// The frame with its keys as the header, unless the document is a plain table of values.
+/// The frame, with its keys as the header if it has any, unless the document is a plain table of values.
 pub(super) fn as_grid(reader: &Reader, top: &[Member]) -> Result<Option<Grid<'static>>> {
     let Some((key, first)) = top.first() else { return Ok(None) };
     if let (Some(columns), Some(data)) = (field(top, "columns"), field(top, "data"))
@@ -16,7 +16,7 @@ pub(super) fn as_grid(reader: &Reader, top: &[Member]) -> Result<Option<Grid<'st
     {
         return Ok(Some(Grid::of_cells(split(columns, field(top, "index"), data)?)));
     }
-    if !first.is_object() {
+    if !first.is_collection() {
         return Ok(None);
     }
     let is_text = |member: &Member| member.1.word().is_some_and(|word| reader.is_text(&word));
@@ -25,7 +25,17 @@ pub(super) fn as_grid(reader: &Reader, top: &[Member]) -> Result<Option<Grid<'st
         || reader.name_column.is_some()
         || !reader.skipped_columns.is_empty()
         || reader.layout == Some(Layout::List);
-    if key.is_some() {
+    if !first.is_object() {
+        // With `orient="values"`, names stand beside numbers, where choices are all names.
+        let is_number =
+            |member: &Member| !member.1.is_collection() && !member.1.is_null() && !is_text(member);
+        let is_mixed = members.first().is_some_and(is_text) && members.iter().any(is_number);
+        if key.is_some() || reader.layout == Some(Layout::Choices) || !(is_told || is_mixed) {
+            return Ok(None);
+        }
+        let rows = top.iter().map(|row| cells(row.1)).collect::<Result<Cells>>()?;
+        return Ok(Some(Grid { headed: false, ..Grid::of_cells(rows) }));
+    } else if key.is_some() {
         // By default pandas writes column after column, each keyed by the numbers of the rows.
         let is_numbered = members
             .iter()
@@ -89,11 +99,15 @@ fn transposed(rows: Cells) -> Cells {
     (0..rows[0].len()).map(|column| rows.iter().map(|row| row[column].clone()).collect()).collect()
 }
 
+fn cells(list: Node) -> Result<Vec<String>> {
+    if list.is_object() {
+        return Err(list.invalid("lists and objects cannot be mixed"));
+    }
+    list.members()?.iter().map(|member| member.1.cell()).collect()
+}
+
 /// pandas' `orient="split"`.
 fn split(columns: Node, index: Option<Node>, data: Node) -> Result<Cells> {
-    let cells = |list: Node| {
-        list.members()?.iter().map(|member| member.1.cell()).collect::<Result<Vec<_>>>()
-    };
     let mut rows = vec![cells(columns)?];
     for (_, row) in data.members()? {
         rows.push(cells(row)?);

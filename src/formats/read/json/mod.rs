@@ -10,7 +10,7 @@ mod table;
 pub(super) use node::{Member, Node, field};
 
 use super::values::Parsed;
-use super::{Reader, layout};
+use super::{Reader, layout, list};
 use crate::model::Result;
 
 const KEYS: [&str; 7] = [
@@ -53,9 +53,16 @@ pub(super) fn read(reader: &mut Reader, text: &str) -> Result<Parsed> {
 
 fn unwrapped(reader: &mut Reader, text: &str, top: &[Member]) -> Result<Parsed> {
     reject_misplaced(top)?;
-    let Some(grid) = frames::as_grid(reader, top)? else { return values(reader, text, top, &[]) };
+    let Some(grid) = frames::as_grid(reader, top)? else {
+        let parsed = values(reader, text, top, &[])?;
+        if !parsed.ranked && top.iter().all(|row| row.0.is_none()) {
+            list::doubt_table(reader, &parsed.instance);
+        }
+        return Ok(parsed);
+    };
     reader.has_plain_numbers = true;
-    layout::read(reader, grid).map_err(|error| error.within("as a table with its keys in line 1"))
+    let shape = if grid.headed { "its keys in line 1" } else { "a line for each list" };
+    layout::read(reader, grid).map_err(|error| error.within(&format!("as a table with {shape}")))
 }
 
 fn values(reader: &mut Reader, text: &str, rows: &[Member], top: &[Member]) -> Result<Parsed> {

@@ -3,9 +3,11 @@
 use crate::formats::read::frame::Frame;
 use crate::formats::read::grid::Row;
 use crate::formats::read::{Reader, at_line, labels, numbers};
-use crate::model::{Result, limits};
+use crate::model::{Instance, Result, limits};
 use rayon::prelude::*;
-use std::collections::HashSet;
+use std::{collections::HashSet, hash::Hash};
+
+const FLAGS: &str = "pass --layout table or --layout list";
 
 pub fn is_list(reader: &mut Reader, frame: &Frame) -> Result<bool> {
     let headings = [0, 1, 2].map(|position| frame.heading(position));
@@ -21,7 +23,9 @@ pub fn is_list(reader: &mut Reader, frame: &Frame) -> Result<bool> {
     let mostly = |column: usize, test: &(dyn Fn(&str) -> bool + Sync)| {
         2 * body.par_iter().filter(|row| test(row.cell(column))).count() > body.len()
     };
-    if headings[0].is_empty() || body.is_empty() || labels::labels_timestamp(headings[0]) {
+    // pandas leaves the headings of a stacked frame's names empty.
+    let has_corner = headings[0].is_empty() && !headings[1].is_empty();
+    if has_corner || body.is_empty() || labels::labels_timestamp(headings[0]) {
         return Ok(false);
     } else if mostly(middle, &|cell| reader.is_text(cell))
         || (mostly(last, &|cell| reader.is_word(cell)) && mostly(middle, &numbers::is_numeric))
@@ -29,10 +33,14 @@ pub fn is_list(reader: &mut Reader, frame: &Frame) -> Result<bool> {
         return Ok(true);
     }
     // What is left has numbers in the middle, which may be values or the names of goods.
-    if body.len() < 3 || !body.par_iter().all(|row| numbers::is_whole(row.cell(middle))) {
+    if headings[0].is_empty()
+        || body.len() < 3
+        || !body.par_iter().all(|row| numbers::is_whole(row.cell(middle)))
+    {
         return Ok(false);
     }
-    let census = Census::of(body, [first, middle]);
+    let pair = |row| [first, middle].map(|column| Row::cell(row, column));
+    let census = Census::of(&body.par_iter().map(pair).collect::<Vec<_>>());
     if mostly(first, &|cell| reader.is_text(cell)) {
         let is_list = census.agents < census.rows && census.repeats == 0 && census.has_groups();
         let cause =
@@ -40,21 +48,39 @@ pub fn is_list(reader: &mut Reader, frame: &Frame) -> Result<bool> {
         reader.notices.extend(is_list.then(|| cause.to_owned()));
         return Ok(is_list);
     }
-    let flags = "pass --layout table or --layout list";
     if census.is_orderly() {
         let cause = "this is ambiguous: it may be a table of three goods or a list of agent, good and value";
-        return Err(at_line(frame.rows[0].line, format!("{cause}; {flags}")));
+        return Err(at_line(frame.rows[0].line, format!("{cause}; {FLAGS}")));
     }
     let has_ids = body.par_iter().all(|row| numbers::is_whole(row.cell(first)));
     let hinted = headings.iter().any(|one| labels::is_label(one) || labels::labels_values(one));
     let has_fractions = body.par_iter().any(|row| row.cell(last).contains(['.', ',']));
     if has_ids && census.may_be_list(!headed || hinted || has_fractions) {
-        reader.notices.push(format!(
-            "it was read as a table with a row for each of {} agents, but its numbers repeat as in a list of agent, good and value; {flags}",
-            census.rows
-        ));
+        reader.notices.push(census.doubt());
     }
     Ok(false)
+}
+
+/// A table of three goods whose rows have no names may be a list that a program wrote.
+pub fn doubt_table(reader: &mut Reader, table: &Instance) {
+    if table.goods() != 3 || reader.layout.is_some() {
+        return;
+    }
+    let (rows, _) = table.values().as_chunks::<3>();
+    let is_id = |count: u32| {
+        count
+            .checked_sub(table.shift())
+            .is_some_and(|id| table.unit().amount(id.into()).last_place() >= 0)
+    };
+    if rows.len() < 3 || !rows.iter().all(|row| is_id(row[0]) && is_id(row[1])) {
+        return;
+    }
+    let census = Census::of(&rows.iter().map(|row| [row[0], row[1]]).collect::<Vec<_>>());
+    let is_hinted =
+        labels::labels_values(&table.good_name(2)) || !rows.iter().all(|row| is_id(row[2]));
+    if census.is_orderly() || (census.may_be_list(is_hinted) && (is_hinted || census.rows >= 50)) {
+        reader.notices.push(census.doubt());
+    }
 }
 
 /// What the first two columns would be, as the agents and the goods of a list.
@@ -69,9 +95,7 @@ struct Census {
 }
 
 impl Census {
-    fn of(body: &[Row], columns: [usize; 2]) -> Self {
-        let pairs: Vec<[&str; 2]> =
-            body.par_iter().map(|row| columns.map(|column| row.cell(column))).collect();
+    fn of<T: Copy + Eq + Hash + Sync>(pairs: &[[T; 2]]) -> Self {
         let distinct =
             |side: usize| pairs.iter().map(|pair| pair[side]).collect::<HashSet<_>>().len();
         let runs = |side: usize| pairs.chunk_by(|a, b| a[side] == b[side]).count();
@@ -79,6 +103,13 @@ impl Census {
         let repeats = pairs.len() - pairs.iter().collect::<HashSet<_>>().len();
         let is_grouped = runs(0) == agents || runs(1) == goods;
         Self { rows: pairs.len(), agents, goods, repeats, is_grouped }
+    }
+
+    fn doubt(&self) -> String {
+        format!(
+            "it was read as a table with a row for each of {} agents, but its numbers repeat as in a list of agent, good and value; {FLAGS}",
+            self.rows
+        )
     }
 
     fn has_groups(&self) -> bool {

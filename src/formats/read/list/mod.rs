@@ -4,7 +4,7 @@ mod columns;
 mod detect;
 
 pub(super) use columns::Columns;
-pub(super) use detect::is_list;
+pub(super) use detect::{doubt_table, is_list};
 
 use super::entries::Entries;
 use super::frame::Frame;
@@ -12,14 +12,19 @@ use super::grid::Row;
 use super::labels::{self, Side};
 use super::numbers::Value;
 use super::values::Parsed;
-use super::{DecimalMark, Reader, Totals, at_line, ordinals, scores};
+use super::{DecimalMark, Reader, Totals, at_line, numbers, ordinals, scores};
 use crate::model::Result;
 
 pub(super) fn read(reader: &mut Reader, mut frame: Frame, columns: Columns) -> Result<Parsed> {
     let headings = [columns.agent, columns.good, columns.value].map(|column| frame.top(column));
     let headed = frame.header.unwrap_or_else(|| has_header(reader, &frame, columns));
-    if headed && frame.header.is_none() && !labels::heads_list(headings) {
-        let (line, heading) = (frame.rows[0].line, headings[2]);
+    let (line, heading) = (frame.rows[0].line, headings[2]);
+    if frame.header.is_none() && may_head_series(&frame, columns) {
+        let (reading, other) = if headed { ("a header", "no") } else { ("a pair", "yes") };
+        reader.notices.push(format!(
+            "line {line} was read as {reading}; if it is none, pass --header {other}"
+        ));
+    } else if headed && frame.header.is_none() && !labels::heads_list(headings) {
         let is_clear = labels::is_label(headings[0]) || labels::labels_values(heading);
         let other = if is_clear { "" } else { "; if it is a pair, pass --header no" };
         reader.notices.push(format!(
@@ -41,6 +46,12 @@ pub(super) fn read(reader: &mut Reader, mut frame: Frame, columns: Columns) -> R
     for row in rows {
         list.read_row(reader, row)?;
     }
+    if let Some(column) = columns.conflict {
+        let is_unknown = |cell: &&str| scores::tick(cell).is_none() && !scores::is_conflict(cell);
+        reader.notices.extend(scores::taken_for_conflicts(
+            rows.iter().map(|row| row.cell(column)).filter(is_unknown),
+        ));
+    }
     let headings = if headed { headings } else { [""; 3] };
     note_orientation(reader, headings);
     let ranks = rank_heading(reader, headings[2]);
@@ -55,10 +66,22 @@ fn has_header(reader: &Reader, frame: &Frame, columns: Columns) -> bool {
     let headings = used.map(|column| frame.top(column));
     let recurs = |column: usize| frame.below(column).any(|cell| cell == frame.top(column));
     let is_labelled = labels::heads_list(headings) || labels::is_label(headings[0]);
+    if may_head_series(frame, columns) {
+        return headings.contains(&"") || headings.into_iter().any(labels::is_label);
+    }
     reader.is_text(headings[2])
         && !scores::is_missing(headings[2])
         && !recurs(columns.value)
         && (is_labelled || !(recurs(columns.agent) || recurs(columns.good)))
+}
+
+/// pandas heads a series that has no name with a 0.
+fn may_head_series(frame: &Frame, columns: Columns) -> bool {
+    let is_new = |column: usize| frame.below(column).all(|cell| cell != frame.top(column));
+    let is_word = |column: usize| !numbers::is_numeric(frame.top(column));
+    frame.top(columns.value) == "0"
+        && frame.rows.len() > 2
+        && [columns.agent, columns.good].into_iter().all(|column| is_word(column) && is_new(column))
 }
 
 fn note_orientation(reader: &mut Reader, [agents, goods, _]: [&str; 3]) {

@@ -2,7 +2,7 @@
 //! the names are numbers, the corner cell and the pattern of the numbers do.
 
 use crate::formats::read::frame::Frame;
-use crate::formats::read::{Reader, at_line, labels, numbers, ordinals};
+use crate::formats::read::{Reader, at_line, labels, numbers};
 use crate::model::Result;
 use std::collections::HashSet;
 
@@ -95,13 +95,7 @@ impl Edges<'_> {
         let Self { corner, top, side, top_tally: (top_text, top_values), .. } = self;
         let side_has_labels = || side.iter().take(100).any(|name| labels::is_label(name));
         if self.is_labelled && (labels::labels_names(corner) || !side_has_labels()) {
-            if top.len() > 1 && top.iter().zip(1..).all(|(one, at)| ordinals::rank(one) == Some(at))
-            {
-                notices.push(format!(
-                    "{:?} was read as a good; if the cells name goods in order of preference, pass --layout choices",
-                    top[0]
-                ));
-            } else if *top_text == 0 && *top_values > 0 && rising(top).is_none() {
+            if *top_text == 0 && *top_values > 0 && rising(top).is_none() {
                 notices.push(format!(
                     "line {} was read as a header of numbers; if it is an agent, pass --header no",
                     self.frame.rows[0].line

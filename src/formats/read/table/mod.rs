@@ -135,9 +135,9 @@ impl<'a> Table<'a> {
         let headings =
             self.goods.iter().map(|&column| header.as_name(column, self.frame.top(column)));
         let mut names: Vec<&str> = headings.collect::<Result<_>>()?;
-        if let Some((short, question)) =
-            questions::shortened(&names, !self.frame.left_out.is_empty())
-        {
+        let is_form =
+            !self.frame.left_out.is_empty() || labels::labels_timestamp(self.frame.top(0));
+        if let Some((short, question)) = questions::shortened(&names, is_form) {
             reader
                 .notices
                 .push(format!("the question {question:?} was taken off the goods' names"));
