@@ -90,7 +90,10 @@ impl Run<'_> {
         let for_payments = job.options.for_payments || job.wants_payments();
         let options = job.options.clone().with_payments(for_payments);
         let outcome = match job.method().unwrap_or(Method::Auto) {
-            Method::Auto | Method::Fairest | Method::Welfare if job.pot.is_some() => {
+            // With an order of turns, the method itself refuses, under its own name.
+            Method::Auto | Method::Fairest | Method::Welfare
+                if job.pot.is_some() && options.order.is_none() =>
+            {
                 highest_welfare(engine, instance, &options)
             }
             method => engine.allocate_with(instance, method, &options),

@@ -49,12 +49,12 @@ pub(super) fn among_ties(
     Ok(best)
 }
 
-/// Whether no rent is negative, and then how well off the worst off is.
+/// Whether no rent is negative, whether no envy is left, and then how well off the worst off is.
 fn score(
     instance: &Instance,
     allocation: &Allocation,
     settlement: &Settlement,
-) -> (bool, Option<i64>) {
+) -> (bool, bool, Option<i64>) {
     let scale = 10i64.pow(instance.unit().exponent().abs_diff(settlement.unit().exponent()));
     let outcome = |(agent, count): (usize, &i64)| {
         instance.signed(EnvyCell::seen_by(instance, agent, allocation.held(agent)).sum) * scale
@@ -62,5 +62,6 @@ fn score(
     };
     let counts = settlement.counts().iter();
     let is_rent = matches!(settlement.pot(), Pot::Rent(_));
-    (is_rent && counts.clone().all(|&count| count <= 0), counts.enumerate().map(outcome).min())
+    let all_pay = is_rent && counts.clone().all(|&count| count <= 0);
+    (all_pay, settlement.is_exact(), counts.enumerate().map(outcome).min())
 }

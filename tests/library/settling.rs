@@ -109,10 +109,8 @@ impl<'a> Split<'a> {
             assert!(is_paid_up(transfers), "{context}");
             all.retain(|split| is_paid_up(split));
         }
-        // With a cent of envy the worst off may do better, and in no case do they do worse.
         let best = all.iter().map(|split| self.worst(split)).max();
-        assert!(best <= Some(self.worst(transfers)), "{best:?}: {context}");
-        assert!(found.is_exact() || best < Some(self.worst(transfers)), "{context}");
+        assert_eq!(best, found.is_exact().then(|| self.worst(transfers)), "{context}");
 
         let mut balances = vec![0; transfers.len()];
         let handovers = found.handovers();
@@ -165,6 +163,14 @@ fn transfers_equal_brute_force_with_and_without_rules() {
         let settled = (0..cases).filter(|&seed| assert_settles(&engine, seed, false)).count();
         assert!((cases / 4..cases * 9 / 10).contains(&(settled as u64)), "{settled}");
     }
+}
+
+#[test]
+fn the_worst_off_gives_up_a_cent_sooner_than_leave_envy() {
+    let rooms = Instance::from_rows([[100, 200, 200], [300, 200, 300], [300, 100, 300]]).unwrap();
+    let job = Job::allocate(Method::Auto).with_settlement(Pot::Rent(1000.into()));
+    let report = Engine::cpu().run(&rooms, &job).unwrap();
+    assert_eq!(report.settlement().unwrap().counts(), [-26_668, -36_666, -36_666]);
 }
 
 #[test]

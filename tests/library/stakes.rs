@@ -338,3 +338,28 @@ fn settling_gives_each_their_share_of_the_whole() {
         }
     }
 }
+
+#[test]
+fn settling_owes_nobody_more_goods_than_they_could_hold_if_it_must() {
+    let job = Job::allocate(Method::Auto).with_settlement(Pot::Cash(0.into()));
+    let settled = |first: u32| {
+        let seats = Instance::from_rows([[first], [100]]).unwrap().with_copies([2]).unwrap();
+        let report = Engine::cpu().run(&seats.with_shares([2, 3]).unwrap(), &job).unwrap();
+        let mut text = Vec::new();
+        report.write(evenhand::formats::Format::Text, &mut text).unwrap();
+        let is_capped = String::from_utf8(text).unwrap().contains("more than they could hold");
+        (report.settlement().unwrap().counts().to_vec(), is_capped)
+    };
+    assert_eq!(settled(0), (vec![0, 0], true));
+    assert_eq!(settled(100), (vec![-2000, 2000], false));
+}
+
+#[test]
+fn shares_of_a_whole_with_negative_values_are_not_settled() {
+    use evenhand::formats::{Input, Reader};
+    let rooms = Input::array(2, 2, &[10, -1000, 10, 0]).with_quota(1).with_fill(true);
+    let rooms = Reader::new().read(&rooms).unwrap().with_shares([1, 9]).unwrap();
+    let job = Job::allocate(Method::Auto).with_settlement(Pot::Cash(0.into()));
+    let error = Engine::cpu().run(&rooms, &job).unwrap_err().to_string();
+    assert!(error.contains("not negative"), "{error}");
+}

@@ -42,18 +42,29 @@ impl Report<'_> {
             Pot::Cash(cash) => format!("The transfers hand out {}.", money(cash.to_string())),
         };
         let unit = settlement.unit().amount(1);
+        let is_rent = matches!(settlement.pot(), Pot::Rent(_));
+        // Only a rent of 0 can have been held back from going below it.
+        let is_held_back =
+            is_rent && settlement.counts().iter().max().is_some_and(|&most| most == 0);
+        let terms = match (self.has_rules, is_held_back) {
+            (true, true) => " within the rules and without a negative rent",
+            (true, false) => " within the rules",
+            (false, true) => " without a negative rent",
+            (false, false) => "",
+        };
+        let is_limited =
+            self.instance.has_clashes() || self.instance.capacity_constraint().is_some();
+        let or_less = if is_limited { ", or the most that they could hold" } else { "" };
         let effect = match (self.instance.unequal_shares(), settlement.is_exact()) {
-            (None, true) => {
-                "With them, nobody envies anybody, and the worst off is as well off as this division allows."
-                    .into()
-            }
+            (None, true) => format!(
+                "With them, nobody envies anybody, and the worst off is as well off as this division allows{terms}."
+            ),
             (None, false) => {
                 format!("They do not divide evenly, so some envy is left, but none above {unit}.")
             }
-            (_, true) => {
-                "With them, everyone has at least their share of the whole, by their own values."
-                    .into()
-            }
+            (_, true) => format!(
+                "With them, everyone has at least their share of the whole, by their own values{or_less}."
+            ),
             (_, false) => format!(
                 "They do not divide evenly, so everyone has their share only to within {unit}."
             ),
@@ -63,7 +74,7 @@ impl Report<'_> {
             .filter(|&agent| settlement.counts()[agent] > 0)
             .map(|agent| self.instance.agent_name(agent))
             .collect();
-        if matches!(settlement.pot(), Pot::Rent(_)) && !paid_to_stay.is_empty() {
+        if is_rent && !paid_to_stay.is_empty() {
             lines.push(format!(
                 "Envy-freeness{} forces a negative rent: the others pay {} to take that room.",
                 if self.has_rules { " within the rules" } else { "" },
@@ -86,8 +97,13 @@ impl Report<'_> {
             let whole: u64 = shares.iter().map(|&share| u64::from(share)).sum();
             let share = Fraction(Fraction::ratio(shares[agent].into(), whole));
             let estate = checked.fairness.totals[agent] as i64 * scale;
-            let estate = money(signed(unit, estate + settlement.counts().iter().sum::<i64>()));
-            return format!("{name} ends with {own}, for a share of {share} of {estate}.");
+            let estate = estate + settlement.counts().iter().sum::<i64>();
+            let is_capped = i128::from(place(agent) + 1) * i128::from(whole)
+                < i128::from(estate) * i128::from(shares[agent]);
+            let (estate, excess) =
+                (money(signed(unit, estate)), ", which is more than they could hold");
+            let excess = if is_capped { excess } else { "" };
+            return format!("{name} ends with {own}, for a share of {share} of {estate}{excess}.");
         }
         let mut others: Vec<usize> = (0..instance.agents()).filter(|&one| one != agent).collect();
         others.sort_by_cached_key(|&other| -place(other));

@@ -94,6 +94,8 @@ impl Pot {
             "--rent goes with neither chores nor unequal shares; use --settle"
         } else if weighted && !rules.lines.is_empty() {
             "unequal shares fix every transfer, which leaves rules no room; use --settle alone"
+        } else if weighted && instance.shift() > 0 {
+            "settling by unequal shares needs values that are not negative; leave out --shares, or --settle"
         } else {
             return Ok(());
         };

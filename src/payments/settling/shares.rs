@@ -1,5 +1,6 @@
 //! Under unequal shares, each gets their share of the whole by their own values, and then their
-//! share of what is left over.
+//! share of what is left over. Where that does not go round, nobody is owed more for the goods than
+//! they could hold.
 
 use super::Transfers;
 use crate::engine::Engine;
@@ -10,15 +11,26 @@ use std::cmp::Reverse;
 pub(super) fn transfers(engine: &Engine, system: &System, cash: i64) -> Result<Transfers> {
     let instance = system.graph.instance;
     let agents = 0..instance.agents();
-    let totals = engine.check_envy(instance, system.allocation)?.totals;
+    let fairness = engine.check_envy(instance, system.allocation)?;
     let share = |agent| i128::from(instance.share(agent));
     let whole: i128 = agents.clone().map(share).sum();
     // What each is owed beyond their bundle, times the sum of the shares.
-    let owed = |agent: usize| {
-        let estate = i128::from(totals[agent]) * i128::from(system.graph.scale) + i128::from(cash);
-        share(agent) * estate - whole * i128::from(system.utility(agent, agent))
+    let owed_if = |is_capped: bool, agent: usize| {
+        let mut goods = share(agent) * i128::from(fairness.totals[agent]);
+        if is_capped {
+            let capped = fairness.totals_for(true);
+            // Rounding up undoes the rounding of the capped total.
+            goods =
+                goods.min((share(agent) * i128::from(capped[agent]) + whole - 1) / whole * whole);
+        }
+        goods * i128::from(system.graph.scale) + share(agent) * i128::from(cash)
+            - whole * i128::from(system.utility(agent, agent))
     };
-    let surplus = whole * i128::from(cash) - agents.clone().map(owed).sum::<i128>();
+    let surplus_if = |is_capped| {
+        whole * i128::from(cash) - agents.clone().map(|one| owed_if(is_capped, one)).sum::<i128>()
+    };
+    let is_capped = surplus_if(false) < 0;
+    let (owed, surplus) = (|agent| owed_if(is_capped, agent), surplus_if(is_capped));
     if surplus < 0 {
         let summary = format!(
             "No transfers give everyone their share: this allocation is worth {} too little in all.",

@@ -12,7 +12,7 @@ use std::mem::{replace, take};
 
 /// Each `if` rule that is broken splits the problem in two. This bounds cases × agents.
 const MOST_CASE_CELLS: usize = 20_000_000;
-/// How many units the worst off may lose, if that is the only way for whole units to add up.
+/// How many units the worst off may lose, so that whole units add up without envy.
 const MOST_STEPS_BACK: i128 = 8;
 
 pub(super) struct Problem<'a> {
@@ -118,9 +118,9 @@ impl<'a> Problem<'a> {
         Ok(best.ok_or((first_conflict.unwrap_or(Conflict::Fractions), tried > 1)))
     }
 
-    fn score(&self, transfers: &Transfers) -> (Option<i64>, bool) {
+    fn score(&self, transfers: &Transfers) -> (bool, Option<i64>) {
         let outcomes = self.utilities.iter().zip(&transfers.counts);
-        (outcomes.map(|(utility, count)| utility + count).min(), transfers.exact)
+        (transfers.exact, outcomes.map(|(utility, count)| utility + count).min())
     }
 
     /// Raises everyone alike, within the bounds, as far as the total allows.
@@ -138,10 +138,10 @@ impl<'a> Problem<'a> {
                 level += 1 << bit;
             }
         }
-        for level in (level - MOST_STEPS_BACK..=level).rev() {
-            let spare = i128::from(self.total) - at(level).sum::<i128>();
-            let counts: Vec<i64> = at(level).map(|count| count as i64).collect();
-            for exact in [true, false] {
+        for exact in [true, false] {
+            for level in (level - MOST_STEPS_BACK..=level).rev() {
+                let spare = i128::from(self.total) - at(level).sum::<i128>();
+                let counts: Vec<i64> = at(level).map(|count| count as i64).collect();
                 let placing = cents::Placing::new(&self.system, &self.utilities, bounds, exact);
                 if let Some(counts) = placing.place(&counts, spare as usize) {
                     return Ok(Transfers { counts, exact });
