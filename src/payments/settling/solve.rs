@@ -14,6 +14,8 @@ use std::mem::{replace, take};
 const MOST_CASE_CELLS: usize = 20_000_000;
 /// How many units the worst off may lose, so that whole units add up without envy.
 const MOST_STEPS_BACK: i128 = 8;
+/// A step back to avoid a unit of envy costs passes over all pairs. This bounds steps × pairs.
+const MOST_STEP_PAIRS: usize = 100_000;
 
 pub(super) struct Problem<'a> {
     engine: &'a Engine,
@@ -138,8 +140,9 @@ impl<'a> Problem<'a> {
                 level += 1 << bit;
             }
         }
-        for exact in [true, false] {
-            for level in (level - MOST_STEPS_BACK..=level).rev() {
+        let affordable = (MOST_STEP_PAIRS / self.base.len().pow(2).max(1)) as i128;
+        for (exact, steps) in [(true, affordable.min(MOST_STEPS_BACK)), (false, MOST_STEPS_BACK)] {
+            for level in (level - steps..=level).rev() {
                 let spare = i128::from(self.total) - at(level).sum::<i128>();
                 let counts: Vec<i64> = at(level).map(|count| count as i64).collect();
                 let placing = cents::Placing::new(&self.system, &self.utilities, bounds, exact);
