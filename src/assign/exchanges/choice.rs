@@ -44,7 +44,7 @@ impl Holdings<'_> {
         vectorized!(for (key, ((&own, price), &value)) in keys.iter_mut().zip(goods) {
             let (loss, relief) = ((held - i64::from(own) + price).max(1), relief(value));
             // Positive floats are in the order of their bits.
-            let rate = -i64::from((loss as f32 / relief as f32).to_bits());
+            let rate = -i64::from((float(loss) / float(relief)).to_bits());
             *key = if relief > 0 { rate } else { CLOSED };
         });
         self.best_goods(agent, keys, holders)
@@ -62,6 +62,13 @@ impl Holdings<'_> {
         held.chain(self.instance.conflicts_of(agent)).for_each(|good| keys[good] = CLOSED);
         best_indexes(&keys, (holders / self.usual_load).max(LEAST_TAKES), agent).0
     }
+}
+
+/// A count from 0 to 2⁵² as a float. Before AVX-512, vectors have no such conversion of their own.
+#[inline(always)]
+fn float(count: i64) -> f32 {
+    const BIAS: f64 = (1u64 << 52) as f64;
+    (f64::from_bits(BIAS.to_bits() | count.min((1 << 52) - 1) as u64) - BIAS) as f32
 }
 
 /// The feasible exchanges with the lowest scores, earlier ones first on a tie.
