@@ -62,7 +62,7 @@ fn unwrapped(reader: &mut Reader, text: &str, top: &[Member]) -> Result<Parsed> 
     };
     reader.has_plain_numbers = true;
     let shape = if grid.headed { "its keys in line 1" } else { "a line for each list" };
-    layout::read(reader, grid).map_err(|error| error.within(&format!("as a table with {shape}")))
+    layout::read(reader, grid).map_err(|error| error.within(format!("as a table with {shape}")))
 }
 
 fn values(reader: &mut Reader, text: &str, rows: &[Member], top: &[Member]) -> Result<Parsed> {
