@@ -108,6 +108,19 @@ fn the_auction_agrees_across_tiles_whichever_side_has_more_places() {
 }
 
 #[test]
+#[ignore = "large"]
+fn the_auction_agrees_past_65_535_rows_or_columns() {
+    let Some(engine) = gpu() else { return };
+    for (rows, columns, quota, copies) in [(70_000, 5, 1, 10_000), (5, 70_000, 10_000, 1)] {
+        let values = Instance::generate(Family::Topics, rows, columns, 1).unwrap();
+        let weights = Matrix::new(rows, columns, values.values().to_vec()).unwrap();
+        let (quotas, copies) = (vec![quota; rows], vec![copies; columns]);
+        let sale = kernels::auction(&engine, &weights, &quotas, &copies).unwrap();
+        assert_proved(&weights, &quotas, &copies, &sale);
+    }
+}
+
+#[test]
 fn the_methods_run_the_auction_on_the_device_and_agree_with_the_cpu() {
     let Some(engine) = gpu() else { return };
     let assert_bids_on_device = |job: &dyn Fn(&Engine) -> Allocation| {

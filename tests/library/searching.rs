@@ -147,6 +147,17 @@ fn the_back_ends_agree_when_the_effort_runs_out() {
 }
 
 #[test]
+#[ignore = "large"]
+fn the_back_ends_agree_on_levels_past_65_535_nodes() {
+    let Some(engine) = gpu() else { return };
+    let instance = Instance::generate(Family::Estate, 20, 60, 1).unwrap();
+    let expected = run(&Engine::cpu(), &instance, Method::Nash, 10_000_000);
+    // There is one level to a good, so the average level is that wide.
+    assert!(search(&expected).nodes() > 60 * 65_535);
+    assert_eq!(run(&engine, &instance, Method::Nash, 10_000_000), expected);
+}
+
+#[test]
 fn a_gap_bounds_what_more_effort_finds() {
     let engine = Engine::cpu();
     let mut unproved = 0;
