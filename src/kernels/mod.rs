@@ -19,6 +19,7 @@ pub(crate) mod closure;
 pub(crate) mod eliminate;
 pub(crate) mod envy_table;
 pub(crate) mod field;
+pub(crate) mod forest;
 pub(crate) mod frontier;
 pub(crate) mod highest_bidder;
 #[cfg(feature = "gpu")]
