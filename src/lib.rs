@@ -35,7 +35,6 @@
 #![warn(missing_docs, missing_debug_implementations)]
 
 mod allocate;
-mod assign;
 #[cfg(feature = "gpu")]
 mod device;
 mod engine;
@@ -46,6 +45,7 @@ pub mod kernels;
 mod model;
 mod payments;
 mod search;
+mod solve;
 
 pub use allocate::{
     AdditiveQueries, Batch, BatchOutcome, Experiment, ExperimentOutcome, Method, Options, Outcome,
@@ -55,8 +55,8 @@ pub use engine::{Adapter, Engine, GpuStats, Progress, StepStats};
 pub use fairness::{Breach, Envy, Fairness, Property, Transfer, Verdicts, Witness};
 pub use job::{Job, JobReport};
 pub use model::{
-    Allocation, Amount, Cause, DeviceFault, Error, Family, Fraction, Impasse, Instance, Obstacle,
-    Result, Shortfall, ShortfallKind, Step, Unit, limits,
+    Allocation, Amount, Cause, DeviceFault, Error, Family, Fraction, Impasse, Instance, Limit,
+    Obstacle, Result, Shortfall, ShortfallKind, Span, Step, Unit, limits,
 };
 pub use payments::{
     Handover, Payments, Pot, RejectionGraph, Relation, Rule, Rules, Settlement, Threshold,

@@ -5,10 +5,10 @@
 //! taken. The GPU sorts and scans, and the CPU selects without sorting.
 
 use super::{Method, require_agents};
-use crate::assign::leftovers;
 use crate::engine::{Cost, Engine, step};
 use crate::kernels::{simd::vectorized, sort::Ratio};
 use crate::model::{Allocation, Instance, NONE, Result};
+use crate::solve::leftovers;
 use rayon::prelude::*;
 
 /// Goods in one task.

@@ -19,9 +19,9 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     let is_weighted = instance.unequal_shares().is_some();
     let (outcome, reason) = if instance.is_chores() {
         for_chores(engine, instance, options)?
-    } else if let Some(kind) = instance.capacity_constraint().filter(|_| is_weighted) {
+    } else if let Some(kind) = instance.first_constraint().filter(|_| is_weighted) {
         (run(Method::RoundRobin)?, format!("the instance has unequal shares and {kind}"))
-    } else if let Some(kind) = instance.capacity_constraint() {
+    } else if let Some(kind) = instance.first_constraint() {
         match options.for_payments.then(|| rounds_that_fit(engine, instance)).transpose()?.flatten()
         {
             Some(outcome) => {
@@ -62,15 +62,14 @@ fn for_chores(
     instance: &Instance,
     options: &Options,
 ) -> Result<(Outcome, String)> {
-    if instance.capacity_constraint().is_some() && !instance.has_clashes() && !options.for_payments
-    {
+    if instance.is_assignment() && !instance.has_clashes() && !options.for_payments {
         let mut cheapest = engine.allocate_with(instance, Method::Welfare, options)?;
         cheapest.verify(engine, instance, &[Property::Ef1])?;
         if cheapest.guarantees.contains(&Property::Ef1) {
             return Ok((cheapest, "the least total cost is EF1 here".into()));
         }
     }
-    let (method, reason) = match instance.capacity_constraint() {
+    let (method, reason) = match instance.first_constraint() {
         Some(kind) => (Method::RoundRobin, format!("these are chores with {kind}")),
         None if options.for_payments => {
             (Method::MatchingRounds, "payments were asked for, and it keeps them small".into())

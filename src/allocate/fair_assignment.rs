@@ -4,11 +4,11 @@
 //! exchanges. EF1 need not exist under constraints, so it is promised only when reached.
 
 use super::{Method, Outcome};
-use crate::assign::exchanges::Holdings;
-use crate::assign::repair::repair;
-use crate::assign::{Bundles, clashes, envy, exhaustive, flow, picking, size, unevenness, welfare};
 use crate::engine::Engine;
 use crate::model::{Allocation, Error, Instance, Result};
+use crate::solve::exchanges::Holdings;
+use crate::solve::repair::repair;
+use crate::solve::{Bundles, clashes, envy, exhaustive, flow, picking, size, unevenness, welfare};
 use std::cmp::{Reverse, max_by_key};
 
 /// Up to this many cells, a complete search for the best fair assignment is quick.
@@ -20,7 +20,7 @@ const LAST_EFFORT: u64 = 30;
 pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> {
     let best = flow::optimum(engine, instance)?;
     let optimum = welfare(instance, &best.bundles);
-    let room: usize = (0..instance.agents()).map(|agent| instance.room(agent)).sum();
+    let room: usize = (0..instance.agents()).map(|agent| instance.capacity(agent)).sum();
     let supply: usize = (0..instance.goods()).map(|good| instance.supply(good)).sum();
     let is_full = size(&best.bundles) == room.min(supply);
     let fullest = if is_full { best.clone() } else { flow::fullest(engine, instance)? };

@@ -81,7 +81,7 @@ impl<'a> Climb<'a> {
         };
         let is_best = if for_payments { climb.save_money()? } else { climb.ascend(top.proved)? };
         let is_highest = !climb.relaxed_goal().prefers(&highest, &climb.best)?;
-        if top.proved && is_highest && instance.capacity_constraint().is_none() {
+        if top.proved && is_highest && instance.is_division() {
             climb.granted.push(Property::Po);
         }
         let mut search = Search::new(climb.searcher.nodes, climb.proved && is_best, climb.gap)
@@ -165,7 +165,7 @@ impl<'a> Climb<'a> {
             goal.envy = Some(property);
         }
         // When every good is given out once, envy-freeness implies proportionality.
-        let is_plain = self.instance.capacity_constraint().is_none();
+        let is_plain = self.instance.is_division();
         if matches!(property, Prop | Wprop) || (is_plain && matches!(property, Ef | Wef)) {
             let weighted = matches!(property, Wef | Wprop);
             let fairness = self.best.fairness(self.instance)?;
@@ -225,7 +225,7 @@ fn most_goods(
     known: &mut Vec<Candidate>,
 ) -> Result<(usize, bool)> {
     let size = |known: &[Candidate]| known.iter().map(|one| one.allocation.members.len()).max();
-    if instance.capacity_constraint().is_none() || instance.is_chores() {
+    if instance.is_division() || instance.is_chores() {
         return Ok((0, true));
     } else if !instance.has_clashes() || !is_searchable(instance) {
         return Ok((size(known).unwrap_or(0), !instance.has_clashes()));

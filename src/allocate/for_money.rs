@@ -2,12 +2,12 @@
 
 use super::start::Start;
 use super::{Method, Options, Outcome, lottery};
-use crate::assign::ties;
 use crate::engine::Engine;
 use crate::fairness::Property;
 use crate::fairness::envy_graph::EnvyGraph;
 use crate::model::{Allocation, Instance, Result};
 use crate::search::{Goal, Measure, Search, Searcher};
+use crate::solve::ties;
 
 /// The highest welfare, for settling up: money can then make good any difference.
 pub(crate) fn highest_welfare(
@@ -25,7 +25,7 @@ pub(crate) fn highest_welfare(
         true => searched(engine, instance, options)?,
         false => engine.allocate_with(instance, Method::Welfare, options)?,
     };
-    if instance.capacity_constraint().is_none() {
+    if instance.is_division() {
         outcome.allocation = ties::spread(instance, outcome.allocation);
     }
     let reason = "settling up makes the highest welfare Pareto optimal, money included";

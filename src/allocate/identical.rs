@@ -1,10 +1,10 @@
 //! Round-robin for agents with the same values is a sort and a deal (Theorem 6).
 
 use super::{Method, unsuitable};
-use crate::assign::leftovers;
 use crate::engine::{Cost, Engine, step};
 use crate::kernels::{simd::grain, sort};
 use crate::model::{Allocation, Instance, NONE, Result, limits};
+use crate::solve::leftovers;
 use rayon::prelude::*;
 
 impl Engine {

@@ -5,12 +5,12 @@
 //! plenty, short augmenting paths through the agents' favourites settle a round, on the CPU. A round
 //! in which many agents compete for the same goods goes to the auction.
 
-use crate::assign::leftovers;
-use crate::assign::wishlist::{Stock, Wishlist};
 use crate::engine::Engine;
 use crate::kernels::assignment::Assignment;
 use crate::kernels::simd::grain;
 use crate::model::{Allocation, Instance, NONE, Result};
+use crate::solve::leftovers;
+use crate::solve::wishlist::{Stock, Wishlist};
 use rayon::prelude::*;
 use std::{cmp::Reverse, collections::BinaryHeap};
 

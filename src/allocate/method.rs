@@ -167,7 +167,7 @@ impl Outcome {
     pub(super) fn new(instance: &Instance, method: Method, allocation: Allocation) -> Self {
         use Property::{Ef1, EfxPositive, EnvyFreeable, Feasible, Fpo, Po, Wef1};
         let ef1 = if instance.unequal_shares().is_some() { Wef1 } else { Ef1 };
-        let guarantees = match (method, instance.capacity_constraint()) {
+        let guarantees = match (method, instance.first_constraint()) {
             (Method::Fairest | Method::Nash | Method::Leximin, _) => Vec::new(),
             (Method::Welfare, Some(_)) => vec![Feasible, Po],
             (Method::FairAssignment | Method::Maximin | Method::Auto, _) | (_, Some(_)) => {

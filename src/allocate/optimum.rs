@@ -2,12 +2,12 @@
 
 use super::start::Start;
 use super::{Method, Options, Outcome};
-use crate::assign::leftovers::Reply;
-use crate::assign::{self, Bundles, leftovers};
 use crate::engine::Engine;
 use crate::fairness::Property;
 use crate::model::{Allocation, Error, Instance, Result};
 use crate::search::{Candidate, Goal, Measure, Search, Searcher, is_searchable};
+use crate::solve::leftovers::Reply;
+use crate::solve::{self, Bundles, leftovers};
 
 /// Up to this size, `leximin` also starts from `maximin` where it cannot search.
 const MAXIMIN_CELLS: usize = 1_000_000;
@@ -32,7 +32,7 @@ pub(super) fn allocate(
     let mut searcher = Searcher::new(engine, options.effort_for(instance));
     let found = searcher.best(&Goal::new(instance, measure), &start.known, 1)?;
     let Some(mut best) = found.best else { return Err(start.failure(instance, found.proved)) };
-    let is_plain = instance.capacity_constraint().is_none();
+    let is_plain = instance.is_division();
     if !is_plain {
         best = Candidate::new(instance, with_spare_copies(instance, &best.allocation));
     }
@@ -53,10 +53,10 @@ fn with_spare_copies(instance: &Instance, allocation: &Allocation) -> Allocation
     let mut bundles: Bundles =
         (0..instance.agents()).map(|agent| allocation.held(agent).to_vec()).collect();
     let mut queue = leftovers::Queue::new(bundles.iter().map(Vec::len));
-    for (good, load) in assign::loads(instance, &bundles).into_iter().enumerate() {
+    for (good, load) in solve::loads(instance, &bundles).into_iter().enumerate() {
         queue.offer(instance.supply(good) - load as usize, |agent| {
             let bundle = &mut bundles[agent];
-            if bundle.len() == instance.room(agent) {
+            if bundle.len() == instance.capacity(agent) {
                 return Reply::Full;
             } else if bundle.contains(&(good as u32)) || !instance.permits(agent, good, bundle) {
                 return Reply::Declines;

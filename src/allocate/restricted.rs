@@ -4,12 +4,12 @@
 //! valued goods. Each step depends on the last, so it runs on the CPU.
 
 use super::{Method, unsuitable};
-use crate::assign::leftovers;
 use crate::engine::Engine;
 use crate::fairness::efficiency::common_prices;
 use crate::kernels::simd::{grain, vectorized};
 use crate::kernels::sort::cpu::falling_order;
 use crate::model::{Allocation, Instance, NONE, Result, zeroed};
+use crate::solve::leftovers;
 use rayon::prelude::*;
 
 /// The goods that someone values, in classes of one price, dearest first.

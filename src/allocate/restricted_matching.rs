@@ -5,12 +5,12 @@
 //! earliest places that can all be filled, and the goods are matched to those. Lemma 2 holds.
 
 use super::{Method, restricted::price_classes};
-use crate::assign::leftovers;
 use crate::engine::Engine;
 use crate::fairness::Property;
 use crate::kernels::matching::{self, ATTEMPTS, Draw};
 use crate::kernels::{Matrix, eliminate};
 use crate::model::{Allocation, BitMatrix, Error, Instance, NONE, Result, limits};
+use crate::solve::leftovers;
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance, seed: u64) -> Result<Allocation> {

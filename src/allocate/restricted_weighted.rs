@@ -4,10 +4,10 @@
 //! agent's `c`-th place. An agent needs only as many places as goods that it values.
 
 use super::{Method, restricted::price_classes};
-use crate::assign::leftovers;
 use crate::engine::Engine;
 use crate::kernels::{Matching, Matrix, min_matching::points_for, min_weight_matching};
 use crate::model::{Allocation, Error, Instance, NONE, Result};
+use crate::solve::leftovers;
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance, seed: u64) -> Result<Allocation> {
     let classes = price_classes(instance, Method::RestrictedWeighted)?;

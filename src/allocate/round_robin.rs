@@ -3,12 +3,12 @@
 //! Each pick depends on all earlier ones, and Theorem 7 shows that no fast parallel algorithm is
 //! likely to predict them. So the picking runs on one CPU thread, and the others rank goods for it.
 
-use crate::assign::leftovers;
-use crate::assign::picking::{pick, with_capacities};
 use crate::engine::Engine;
 use crate::kernels::simd::grain;
 use crate::kernels::sort::cpu::falling_order;
 use crate::model::{Allocation, Error, Instance, NONE, Result};
+use crate::solve::leftovers;
+use crate::solve::picking::{pick, with_capacities};
 use rayon::prelude::*;
 
 pub(super) fn allocate(
@@ -18,7 +18,7 @@ pub(super) fn allocate(
 ) -> Result<Allocation> {
     let order = order
         .map_or_else(|| Ok((0..instance.agents()).collect()), |order| validated(instance, order))?;
-    if instance.capacity_constraint().is_some() {
+    if instance.is_assignment() {
         return with_capacities(engine, instance, &order, false).map(Allocation::from_lists);
     }
     let mut owners = vec![NONE; instance.goods()];

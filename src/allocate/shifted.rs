@@ -2,9 +2,9 @@
 //! with another, and a shift adds more to a larger quota and hides who has nothing to gain.
 
 use super::{Method, Outcome};
-use crate::assign::{envy, utility};
 use crate::engine::Engine;
 use crate::model::{Error, Instance, Result};
+use crate::solve::{envy, utility};
 
 pub(super) fn applies(instance: &Instance, method: Method) -> bool {
     matches!(method, Method::Maximin | Method::Leximin)
@@ -86,7 +86,7 @@ fn without_the_idle(
 ) -> Result<Outcome> {
     let (shift, goods) = (level.shift(), level.goods());
     let is_idle = |&agent: &usize| {
-        let is_full = level.forced_of(agent).len() == level.room(agent);
+        let is_full = level.forced_of(agent).len() == level.capacity(agent);
         let is_open = |good| level.is_forced(agent, good) || (!is_full && level.copies(good) > 0);
         (0..goods).all(|good| level.row(agent)[good] <= shift || !is_open(good))
     };

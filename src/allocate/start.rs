@@ -26,15 +26,14 @@ impl Start {
             }
             other => other?,
         };
-        let was_too_large = first.method == Method::RoundRobin
-            && instance.capacity_constraint().is_none()
-            && !instance.is_chores();
+        let was_too_large =
+            first.method == Method::RoundRobin && instance.is_division() && !instance.is_chores();
         if was_too_large && instance.values().len() <= MARKET_CELLS {
             start.add(instance, engine.allocate_with(instance, Method::Market, options)?);
         }
         // For shares or payments, `auto` may leave out goods that could be given.
         let may_leave_out = first.method != Method::FairAssignment && !instance.is_chores();
-        if may_leave_out && instance.capacity_constraint().is_some() {
+        if may_leave_out && instance.is_assignment() {
             match engine.allocate(&instance.without_shares(), Method::FairAssignment) {
                 Err(Error::Unmet(_)) => {}
                 fullest => start.known.push(Candidate::new(instance, fullest?)),
@@ -56,8 +55,7 @@ impl Start {
             outcome.rates.clone_from(&kept.rates);
             outcome.prices.clone_from(&kept.prices);
         }
-        outcome
-            .guarantee(Vec::from_iter(instance.capacity_constraint().map(|_| Property::Feasible)));
+        outcome.guarantee(Vec::from_iter(instance.first_constraint().map(|_| Property::Feasible)));
     }
 
     /// The error for a search that found nothing feasible, and `proved` it or did not.

@@ -5,7 +5,7 @@ use super::Method::{
     Nash, RoundRobin, Welfare,
 };
 use super::{Options, unsuitable};
-use crate::model::{Instance, Result};
+use crate::model::{Feature, Instance, Result};
 
 const FOR_CAPACITIES: &[Method] =
     &[Auto, Welfare, RoundRobin, FairAssignment, Fairest, Nash, Leximin, Maximin];
@@ -17,9 +17,9 @@ pub(super) fn require(instance: &Instance, method: Method, options: &Options) ->
     instance.validate_stakes(options.for_payments)?;
     let (chores, shares) = (instance.is_chores(), instance.unequal_shares().is_some());
     let terms = [
-        (chores.then_some("chores"), FOR_CHORES),
-        (shares.then_some("unequal shares"), FOR_SHARES),
-        (instance.capacity_constraint(), FOR_CAPACITIES),
+        (chores.then_some(Feature::Chores), FOR_CHORES),
+        (shares.then_some(Feature::Shares), FOR_SHARES),
+        (instance.first_constraint(), FOR_CAPACITIES),
     ];
     for (kind, methods) in terms {
         if let Some(kind) = kind.filter(|_| !methods.contains(&method)) {

@@ -1,10 +1,10 @@
 //! The allocation with the highest sum of utilities (Theorem 10).
 
 use super::{Method, Outcome, unsuitable};
-use crate::assign::flow;
 use crate::engine::Engine;
 use crate::kernels::highest_bidder::highest_bidders;
 use crate::model::{Allocation, Instance, NONE, Result};
+use crate::solve::flow;
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> {
     if instance.has_clashes() {
@@ -14,7 +14,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> 
             Method::FairAssignment,
         ));
     }
-    if instance.capacity_constraint().is_some() {
+    if instance.is_assignment() {
         let best = flow::optimum(engine, instance)?;
         let outcome = Outcome::new(instance, Method::Welfare, Allocation::from_lists(best.bundles));
         return Ok(Outcome { prices: Some(best.prices), ..outcome });

@@ -36,7 +36,7 @@ impl Certificate<'_> {
 
 /// Each bundle bounds the ratio of the rates from one side, and the bounds must not cross.
 fn two_rates_prove(instance: &Instance, allocation: &Allocation) -> bool {
-    let is_plain = instance.agents() == 2 && instance.capacity_constraint().is_none();
+    let is_plain = instance.agents() == 2 && instance.is_division();
     if !is_plain || waste(instance, allocation).is_some() {
         return false;
     }
@@ -52,7 +52,7 @@ fn two_rates_prove(instance: &Instance, allocation: &Allocation) -> bool {
 /// each holder's goods is compared exactly.
 fn rates_prove(instance: &Instance, allocation: &Allocation, rates: &[Fraction]) -> bool {
     let floats: Vec<f64> = rates.iter().map(Fraction::to_f64).collect();
-    let is_plain = instance.capacity_constraint().is_none();
+    let is_plain = instance.is_division();
     let in_range = floats.iter().all(|rate| (1e-290..1e290).contains(rate));
     if !is_plain || !in_range || rates.len() != instance.agents() {
         return false;

@@ -64,7 +64,7 @@ impl Engine {
         }
         if on_host && certificate.is_some_and(|claim| claim.proves(instance, allocation)) {
             verdicts.extend([(Property::Po, None), (Property::Fpo, None)]);
-        } else if on_host && instance.capacity_constraint().is_none() {
+        } else if on_host && instance.is_division() {
             let thorough = cheap || asked(Property::Po) || asked(Property::Fpo);
             decide_efficiency(self, instance, allocation, thorough, verdicts)?;
         }

@@ -19,7 +19,7 @@ pub(crate) fn first_breach(instance: &Instance, allocation: &Allocation) -> Opti
         if let Some(&good) = forced.iter().find(|good| held.binary_search(good).is_err()) {
             return Some(Breach::Forced { agent, good: good as usize });
         }
-        let over = (held.len() > instance.room(agent)).then_some(Breach::OverQuota(agent));
+        let over = (held.len() > instance.capacity(agent)).then_some(Breach::OverQuota(agent));
         over.or((held.len() < instance.demand(agent)).then_some(Breach::UnderQuota(agent)))
     };
     let of_good = |(good, load): (usize, u32)| {

@@ -57,7 +57,7 @@ impl Engine {
         allocations: &[Allocation],
     ) -> Result<Vec<Verdicts>> {
         let shape = Shape { agents: instance.agents(), goods: instance.goods() };
-        if instance.capacity_constraint().is_some() || instance.is_chores() || !shape.is_small() {
+        if instance.is_assignment() || instance.is_chores() || !shape.is_small() {
             return allocations
                 .iter()
                 .map(|allocation| self.verdicts(instance, allocation))

@@ -53,14 +53,14 @@ fn holds_its_best(
     let surpluses = row.iter().zip(&*open).map(|(&value, price)| i64::from(value) - price);
     let best_open = vectorized!(surpluses.fold(i64::MIN, i64::max));
     best_open <= worst_held
-        && (bundle.len() == instance.room(agent) || best_open <= 0)
+        && (bundle.len() == instance.capacity(agent) || best_open <= 0)
         && (bundle.len() == instance.demand(agent) || worst_held >= 0)
 }
 
 /// Whether the welfare is the sum of each good's highest value. Bands of goods keep the memory low.
 pub(super) fn highest_bids_prove(instance: &Instance, allocation: &Allocation) -> bool {
     const BAND: usize = 1 << 14;
-    if instance.capacity_constraint().is_some() || first_breach(instance, allocation).is_some() {
+    if instance.is_assignment() || first_breach(instance, allocation).is_some() {
         return false;
     }
     let agents = 0..instance.agents();

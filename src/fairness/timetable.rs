@@ -17,8 +17,7 @@ const MOST_STEPS: usize = 200_000;
 pub(super) fn totals(instance: &Instance, standings: &[Standing], weighted: bool) -> Vec<u64> {
     // The totals allow for quotas and copies already, as long as the shares are equal.
     let is_uneven = weighted && instance.unequal_shares().is_some();
-    let may_exceed =
-        instance.has_clashes() || (is_uneven && instance.capacity_constraint().is_some());
+    let may_exceed = instance.has_clashes() || (is_uneven && instance.is_assignment());
     if !may_exceed || instance.is_chores() {
         return standings.iter().map(|standing| standing.total).collect();
     }
@@ -39,7 +38,7 @@ pub(super) fn totals(instance: &Instance, standings: &[Standing], weighted: bool
 
 /// The worth of the agent's best bundle without a clash, or of one that is worth `enough`.
 fn best_bundle(instance: &Instance, agent: usize, enough: u64) -> u64 {
-    let (row, room) = (instance.row(agent), instance.room(agent));
+    let (row, room) = (instance.row(agent), instance.capacity(agent));
     let is_open = |&good: &usize| row[good] > 0 && instance.supply(good) > 0;
     let mut goods: Vec<usize> = (0..row.len()).filter(is_open).collect();
     goods.sort_by_key(|&good| Reverse(row[good]));

@@ -1,10 +1,10 @@
 //! Settling within a job: rooms for rent, and other allocations of the same welfare.
 
-use crate::assign::ties;
 use crate::engine::Engine;
 use crate::kernels::EnvyCell;
 use crate::model::{Allocation, Error, Instance, Obstacle, Result};
 use crate::payments::{Pot, Rules, Settlement};
+use crate::solve::ties;
 
 /// The instance with one room for each agent.
 pub(super) fn one_room_each(instance: &Instance) -> Result<Instance> {

@@ -1,6 +1,6 @@
-//! The values of an instance, which lie on the host or on a device.
+//! The values of an instance, which lie on the host, dense or sparse, or on a device.
 
-use super::{DeviceFault, Error, Result};
+use super::{DeviceFault, Error, Result, Sparse};
 use rayon::prelude::*;
 use std::any::Any;
 use std::borrow::Cow;
@@ -17,9 +17,13 @@ pub(crate) trait Remote:
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cells {
-    /// Empty if the values are `away`.
+    /// Empty if the values are `away`, or are kept only `sparse`.
     here: Vec<u32>,
     away: Option<Away>,
+    /// The sparse form, if the values suit it. For a full matrix that is found out on first use.
+    sparse: OnceLock<Option<Sparse>>,
+    /// For values that are kept only sparse, a full copy that is made on first use.
+    copy: Option<OnceLock<Vec<u32>>>,
     largest: OnceLock<u32>,
     /// Whether they came from a device matrix, on either back end. The host then reads them only
     /// when it is asked to.
@@ -51,6 +55,33 @@ impl Cells {
         Self { here: values, ..Self::default() }
     }
 
+    pub fn from_sparse(sparse: Sparse) -> Self {
+        Self { sparse: Some(sparse).into(), copy: Some(OnceLock::new()), ..Self::default() }
+    }
+
+    /// The values, if they are kept only sparse.
+    #[inline]
+    pub fn kept_sparse(&self) -> Option<&Sparse> {
+        self.copy.as_ref().and(self.sparse.get()?.as_ref())
+    }
+
+    /// The sparse form, if the values suit it. Those of a device matrix stay as they are.
+    #[inline]
+    pub fn sparse(&self, columns: usize) -> Option<&Sparse> {
+        let find = || Sparse::of_dense(&self.here, columns).filter(|_| !self.from_matrix);
+        self.sparse.get_or_init(find).as_ref()
+    }
+
+    #[inline]
+    pub fn get(&self, row: usize, column: usize, columns: usize) -> u32 {
+        match self.here.get(row * columns + column) {
+            Some(&value) => value,
+            None => self
+                .kept_sparse()
+                .map_or_else(|| self.row(row, columns)[column], |sparse| sparse.get(row, column)),
+        }
+    }
+
     #[cfg(feature = "gpu")]
     pub fn away(remote: impl Remote, shape: [usize; 2], largest: u32) -> Self {
         let away = Away { remote: Arc::new(remote), shape, fetched: OnceLock::new() };
@@ -64,7 +95,11 @@ impl Cells {
 
     #[inline]
     pub fn values(&self) -> &[u32] {
-        self.away.as_ref().map_or(&self.here, |away| &away.fetch().0)
+        match (&self.away, self.copy.as_ref().zip(self.kept_sparse())) {
+            (Some(away), _) => &away.fetch().0,
+            (_, Some((copy, sparse))) => copy.get_or_init(|| sparse.to_dense()),
+            _ => &self.here,
+        }
     }
 
     /// Values on the host cost no more than a plain slice's test of its bounds.
@@ -76,6 +111,11 @@ impl Cells {
 
     /// One row, without fetching the others.
     pub fn row_alone(&self, row: usize, columns: usize) -> Result<Cow<'_, [u32]>> {
+        if let Some(sparse) = self.kept_sparse() {
+            let mut cells = vec![0; columns];
+            sparse.fill(row, &mut cells);
+            return Ok(cells.into());
+        }
         match &self.away {
             Some(away) if away.fetched.get().is_none() => {
                 away.remote.read(row..row + 1).map(Cow::Owned)
@@ -91,7 +131,10 @@ impl Cells {
     }
 
     pub fn values_mut(&mut self) -> &mut [u32] {
-        self.largest = OnceLock::new();
+        if let Some(sparse) = self.kept_sparse() {
+            *self = Self::new(sparse.to_dense());
+        }
+        (self.largest, self.sparse) = Default::default();
         if self.away.is_some() {
             self.here = self.values().to_vec();
             // A fault stays, for the next job to report.
@@ -107,7 +150,8 @@ impl Cells {
             return largest;
         }
         // Computed outside the cell's lock: a rayon worker may re-enter here while it waits.
-        let largest = largest(self.values());
+        let largest =
+            largest(self.kept_sparse().map_or_else(|| self.values(), |kept| &kept.values));
         *self.largest.get_or_init(|| largest)
     }
 }

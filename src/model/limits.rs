@@ -8,8 +8,10 @@ use super::{Error, Result};
 pub const AGENTS: usize = 1_000_000;
 /// Goods in an instance.
 pub const GOODS: usize = 100_000_000;
-/// Agents times goods. A cell takes four bytes.
+/// Agents times goods, where the values are kept in a full matrix. A cell takes four bytes.
 pub const CELLS: usize = 1_000_000_000;
+/// Values other than 0, where they are given as pairs. A pair takes eight bytes.
+pub const PAIRS: usize = 1_000_000_000;
 /// The largest of the agents' shares, in lowest terms.
 pub const SHARE: usize = 1_000_000;
 /// Bytes that any workbook may expand to, unpacked or as the text of its cells.
@@ -37,13 +39,18 @@ pub(crate) fn at_most(count: usize, limit: usize, what: &str) -> Result<()> {
     Ok(())
 }
 
-/// The number of cells of an instance of this shape, if the shape is allowed.
-pub(crate) fn cells(agents: usize, goods: usize) -> Result<usize> {
+/// Refuses too many agents or goods, and no agents.
+pub(crate) fn sides(agents: usize, goods: usize) -> Result<()> {
     if agents == 0 {
         return Err(Error::input("the instance", "there are no agents"));
     }
     at_most(agents, AGENTS, "agents")?;
-    at_most(goods, GOODS, "goods")?;
+    at_most(goods, GOODS, "goods")
+}
+
+/// The number of cells of a full matrix of this shape, if the shape is allowed.
+pub(crate) fn cells(agents: usize, goods: usize) -> Result<usize> {
+    sides(agents, goods)?;
     let cells = agents.saturating_mul(goods);
     at_most(cells, CELLS, &format!("cells ({agents} agents by {goods} goods)"))?;
     Ok(cells)

@@ -8,13 +8,18 @@ mod error;
 mod fraction;
 mod generate;
 mod instance;
+mod limit;
 pub mod limits;
 mod memory;
 mod names;
 mod obstacle;
+mod pair_set;
+mod partial;
 mod provenance;
 mod random;
 mod reduction;
+mod renumbering;
+mod sparse;
 
 pub use allocation::Allocation;
 pub use amount::{Amount, Unit};
@@ -23,14 +28,21 @@ pub use error::{DeviceFault, Error, Result};
 pub use fraction::Fraction;
 pub use generate::Family;
 pub use instance::Instance;
+pub use limit::{Limit, Span};
 pub use obstacle::{Cause, Impasse, Obstacle, Shortfall, ShortfallKind, Step};
 
 pub(crate) use allocation::carve;
 pub(crate) use cells::{Cells, largest};
+pub(crate) use instance::{Feature, Limits, Setting, Slot};
+pub(crate) use limit::{Bounds, Kind, Weights};
 pub(crate) use memory::zeroed;
 pub(crate) use names::{Names, listing};
+pub(crate) use pair_set::PairSet;
+pub(crate) use partial::{Blocker, Bundles, Move, Partial};
 pub(crate) use provenance::Provenance;
 pub(crate) use random::Random;
+pub(crate) use renumbering::Renumbering;
+pub(crate) use sparse::Sparse;
 #[cfg(feature = "gpu")]
 pub(crate) use {cells::Remote, generate::quantiles::TABLES};
 

@@ -34,7 +34,8 @@ impl Engine {
             row[agent] += i64::from(has_room);
         }
         let suits = |agent: usize, holder: usize| {
-            (instance.demand(agent)..=instance.room(agent)).contains(&allocation.held(holder).len())
+            (instance.demand(agent)..=instance.capacity(agent))
+                .contains(&allocation.held(holder).len())
                 && instance
                     .forced_of(agent)
                     .iter()

@@ -18,7 +18,7 @@ pub(super) struct Item {
 
 /// Without capacities, a good that is worth nothing to anyone is dealt after the search.
 fn copies_in_play(instance: &Instance) -> impl Iterator<Item = (usize, usize)> {
-    let plain = instance.capacity_constraint().is_none();
+    let plain = instance.is_division();
     let matters = move |&good: &usize| {
         !plain || (0..instance.agents()).any(|agent| instance.row(agent)[good] > 0)
     };
@@ -41,7 +41,7 @@ pub(crate) fn is_quick(instance: &Instance) -> bool {
 pub(super) fn items(goal: &Goal) -> Vec<Item> {
     let (instance, mut items) = (goal.instance, Vec::new());
     let agents = 0..instance.agents();
-    let may_leave_out = instance.capacity_constraint().is_some() && !instance.is_chores();
+    let may_leave_out = instance.is_assignment() && !instance.is_chores();
     // Only envy can be a reason to give a good to someone who has no use for it.
     let needs_use = goal.envy.is_none()
         && goal.measure != Measure::Payment

@@ -13,7 +13,7 @@ pub(super) fn decide(
     instance: &Instance,
     allocation: &Allocation,
 ) -> Result<Option<Option<Witness>>> {
-    if instance.capacity_constraint().is_some() || instance.is_chores() {
+    if instance.is_assignment() || instance.is_chores() {
         let better = improve(searcher, instance, allocation)?;
         return Ok(better.map(|better| better.map(Witness::Improvement)));
     }

@@ -25,7 +25,7 @@ pub(crate) fn maximin_shares(
     for agent in 0..agents {
         searcher.engine.progress("maximin shares", agent, agents)?;
         let is_like = |&other: &usize| {
-            instance.room(other) == instance.room(agent)
+            instance.capacity(other) == instance.capacity(agent)
                 && instance.row(other) == instance.row(agent)
         };
         let later = (agents - agent) as u64;
@@ -69,7 +69,7 @@ fn clones(instance: &Instance, agent: usize) -> Result<Instance> {
     let clashes = (0..goods).flat_map(|good| {
         instance.clashes_of(good).iter().map(move |&other| (good, other as usize))
     });
-    clones.with_quotas(vec![instance.room(agent) as u32; agents])?.with_clashes(clashes)
+    clones.with_quotas(vec![instance.capacity(agent) as u32; agents])?.with_clashes(clashes)
 }
 
 /// Puts each copy, the largest first, in the lightest bundle that can take it.

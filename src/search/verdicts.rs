@@ -128,7 +128,7 @@ fn decide_shares(
 }
 
 fn undecided(instance: &Instance, property: Property) -> Error {
-    let capacity = instance.capacity_constraint();
+    let capacity = instance.first_constraint();
     let why = match is_searchable(instance) {
         true => "the search ran out of effort; raise --effort",
         false => "the instance is too large to search",
@@ -143,7 +143,7 @@ fn undecided(instance: &Instance, property: Property) -> Error {
         (_, kind) => {
             format!(
                 "{property} is not decided for an instance with {}",
-                kind.unwrap_or("these terms")
+                kind.map_or("these terms".into(), |kind| kind.to_string())
             )
         }
     })

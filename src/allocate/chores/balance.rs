@@ -5,10 +5,10 @@
 //! Only the four operations of arithmetic are used on floats, and those round alike on every machine.
 
 use crate::allocate::Method;
-use crate::assign::{Bundles, flow, is_feasible, utility};
 use crate::engine::Engine;
 use crate::model::{Error, Instance, NONE, Result};
 use crate::search::Candidate;
+use crate::solve::{Bundles, flow, is_feasible, utility};
 
 const ROUNDS: usize = 40;
 /// The heaviest weight. Weighted costs keep as many of their bits as fit in 32.
@@ -70,7 +70,7 @@ fn cheapest(engine: &Engine, instance: &Instance, weights: &[f64]) -> Result<(Bu
     let goods = instance.as_goods(|agent, row| {
         row.iter_mut().for_each(|cost| *cost = u32::MAX - weighted(agent, *cost))
     })?;
-    let bundles = match instance.capacity_constraint() {
+    let bundles = match instance.first_constraint() {
         Some(_) => flow::optimum(engine, &goods).map(|solution| solution.bundles),
         None => engine.allocate(&goods, Method::Welfare).map(|allocation| {
             (0..weights.len()).map(|agent| allocation.held(agent).to_vec()).collect()
@@ -149,7 +149,7 @@ fn best_exchange(
     let permits = |side: usize, leaves: u32, enters: u32| {
         let kept = exchanged(&bundles[side], leaves, NONE);
         let size = kept.len() + usize::from(enters != NONE);
-        (instance.demand(side)..=instance.room(side)).contains(&size)
+        (instance.demand(side)..=instance.capacity(side)).contains(&size)
             && !instance.is_forced(side, leaves as usize)
             && (enters == NONE
                 || (!kept.contains(&enters) && instance.permits(side, enters as usize, &kept)))

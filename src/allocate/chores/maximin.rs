@@ -13,7 +13,7 @@ const MOST_GROUPS: usize = 64;
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
     let start = Start::new(engine, instance, options)?;
-    let is_one_each = (0..instance.agents()).all(|agent| instance.room(agent) <= 1);
+    let is_one_each = (0..instance.agents()).all(|agent| instance.capacity(agent) <= 1);
     let (best, bound) = match is_one_each && !is_searchable(instance) {
         true => (one_each(engine, instance)?, None),
         false => many_each(engine, instance, start, options)?,
@@ -33,7 +33,7 @@ fn one_each(engine: &Engine, instance: &Instance) -> Result<Candidate> {
     let goods = mirrored(&instance.padded(1)?)?
         .with_copies(copies.clone().chain([agents.len() as u32]))?
         .with_min_copies(copies.chain([0]))?
-        .with_quotas(agents.map(|agent| instance.room(agent) as u32))?
+        .with_quotas(agents.map(|agent| instance.capacity(agent) as u32))?
         .with_fill(true)
         .with_conflicts(busy.map(|agent| (agent, instance.goods())))?;
     Ok(Candidate::new(instance, engine.allocate(&goods, Method::Maximin)?.unpadded(instance)))

@@ -46,12 +46,8 @@ pub(super) fn allocate(
 
 /// Refuses a chore from which everyone is barred. Under capacities, the methods find that out.
 fn require_takers(instance: &Instance) -> Result<()> {
-    let closed = instance.barred_to_all();
-    let is_closed = |&chore: &usize| {
-        instance.copies(chore) > 0
-            && closed.get(chore / 32).is_some_and(|word| word >> (chore % 32) & 1 == 1)
-    };
-    let chores: Vec<usize> = (0..instance.goods()).filter(is_closed).collect();
+    let mut chores = instance.barred_to_all();
+    chores.retain(|&chore| instance.copies(chore) > 0);
     if chores.is_empty() {
         return Ok(());
     }

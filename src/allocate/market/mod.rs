@@ -20,11 +20,11 @@ mod trial;
 pub(super) use trial::settles_quickly;
 
 use super::{Method, Outcome};
-use crate::assign::leftovers;
 use crate::engine::Engine;
 use crate::fairness::Property;
 use crate::kernels::rates;
 use crate::model::{Error, Instance, Result};
+use crate::solve::leftovers;
 use num_integer::Integer;
 use num_rational::BigRational;
 

@@ -1,8 +1,8 @@
 //! Exchanges that lift an agent at the minimum, and leave its partner above it.
 
 use super::Task;
-use crate::assign::exchanges::{Exchange, Holdings};
 use crate::model::{NONE, Result};
+use crate::solve::exchanges::{Exchange, Holdings};
 
 /// The search stops after looking at this many exchanges for each cell, and some more.
 const WORK_PER_CELL: usize = 50;

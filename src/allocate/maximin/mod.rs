@@ -8,13 +8,13 @@ mod one_each;
 mod weighting;
 
 use super::{Method, Outcome, WorstOff};
-use crate::assign::exchanges::Holdings;
-use crate::assign::repair::repair;
-use crate::assign::{Bundles, envy, exhaustive, flow, size, unevenness, utility, welfare};
 use crate::engine::Engine;
 use crate::kernels::assignment::{Assignment, CLOSED, best_indexes};
 use crate::kernels::simd::grain;
 use crate::model::{Allocation, Instance, Result};
+use crate::solve::exchanges::Holdings;
+use crate::solve::repair::repair;
+use crate::solve::{Bundles, envy, exhaustive, flow, size, unevenness, utility, welfare};
 use rayon::prelude::*;
 use std::cmp::Reverse;
 

@@ -2,10 +2,10 @@
 //! at each step, and then one assignment for each further aim.
 
 use super::Task;
-use crate::assign::Bundles;
-use crate::assign::flow::with_forced;
 use crate::kernels::assignment::{Assignment, Solution};
 use crate::model::{Result, zeroed};
+use crate::solve::Bundles;
+use crate::solve::flow::with_forced;
 use rayon::prelude::*;
 
 /// The best bundles, given some feasible ones, and their minimum.

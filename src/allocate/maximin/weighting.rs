@@ -5,11 +5,11 @@
 //! used on floats, and those round alike on every machine.
 
 use super::Task;
-use crate::assign::clashes::without_clashes;
-use crate::assign::flow::with_forced;
-use crate::assign::{Bundles, utility, welfare};
 use crate::kernels::assignment::{Assignment, Solution};
 use crate::model::{Error, Instance, Result, zeroed};
+use crate::solve::clashes::without_clashes;
+use crate::solve::flow::with_forced;
+use crate::solve::{Bundles, utility, welfare};
 use rayon::prelude::*;
 use std::cmp::Reverse;
 

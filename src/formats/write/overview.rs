@@ -26,11 +26,11 @@ impl<'a> Overview<'a> {
     pub fn of(report: &'a Report<'a>) -> Option<Self> {
         let (instance, checked) = (report.instance, report.result.ok()?);
         let is_rent = report.settled().is_some_and(|one| matches!(one.pot(), Pot::Rent(_)));
-        instance.capacity_constraint().filter(|_| !is_rent)?;
+        instance.first_constraint().filter(|_| !is_rent)?;
         let (mut holders, mut ranking) = (vec![Vec::new(); instance.goods()], Vec::new());
         for (agent, &own) in checked.fairness.utilities().iter().enumerate() {
             let bundle = checked.allocation.bundle(agent);
-            if instance.room(agent) > 0 {
+            if instance.capacity(agent) > 0 {
                 ranking
                     .push((agent, own as i64 - i64::from(instance.shift()) * bundle.len() as i64));
             }
@@ -167,7 +167,7 @@ impl Report<'_> {
             {
                 true
             }
-            _ if instance.capacity_constraint().is_none() => false,
+            _ if instance.is_division() => false,
             // A reviewer or a course that is not needed is no failure.
             Complete | Efx | EfxPositive | Mms => true,
             Ef1 | Wef1 => one_each && fairness.holds(property) == Some(true),

@@ -53,7 +53,7 @@ impl Report<'_> {
         };
         let instance = self.instance;
         let is_narrowed = outcome.method == Method::Fairest
-            && instance.capacity_constraint().is_some()
+            && instance.is_assignment()
             && !(instance.is_chores() || instance.fills_every_quota());
         let division = if is_narrowed { "such division" } else { ANY };
         let mut lines = Vec::from_iter(is_narrowed.then(|| {

@@ -52,8 +52,7 @@ impl Report<'_> {
             (false, true) => " without a negative rent",
             (false, false) => "",
         };
-        let is_limited =
-            self.instance.has_clashes() || self.instance.capacity_constraint().is_some();
+        let is_limited = self.instance.has_clashes() || self.instance.is_assignment();
         let or_less = if is_limited { ", or the most that they could hold" } else { "" };
         let effect = match (self.instance.unequal_shares(), settlement.is_exact()) {
             (None, true) => format!(

@@ -89,7 +89,7 @@ fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<St
         lines.push(format!("... and {} more agents.", instance.agents() - shown));
     }
     // An assignment lists these with the goods' holders.
-    let is_plain = instance.capacity_constraint().is_none();
+    let is_plain = instance.is_division();
     let unallocated = if is_plain { allocation.unallocated(instance) } else { Vec::new() };
     if !unallocated.is_empty() {
         lines.push(format!(

@@ -303,8 +303,7 @@ impl Report<'_> {
         if self.instance.unequal_shares().is_some() {
             return lines;
         }
-        let is_folded = self.instance.capacity_constraint().is_some()
-            && !self.required.contains(&Property::Mms);
+        let is_folded = self.instance.is_assignment() && !self.required.contains(&Property::Mms);
         if let Some(shares) = fairness.maximin_shares().filter(|_| !is_folded) {
             let named = shares.iter().enumerate().map(|(agent, &share)| {
                 format!(

@@ -64,8 +64,9 @@ impl<'a> Source<'a> {
         let mut bundles: Vec<_> = (0..columns.len()).map(|column| columns.goods(column)).collect();
         bundles.extend(Some(rest).filter(|rest| !rest.is_empty()));
         stream.require_buffer(instance.agents().max(RECORD_WORDS * bundles.len()))?;
-        let rooms =
-            || (0..instance.agents()).map(|agent| instance.room(agent) as u32).collect::<Vec<_>>();
+        let rooms = || {
+            (0..instance.agents()).map(|agent| instance.capacity(agent) as u32).collect::<Vec<_>>()
+        };
         let rooms = instance.caps_worths().then(|| stream.upload(&rooms())).transpose()?;
         Ok(Self { instance, columns, bundles, areas, rooms, kept: vec![OnceCell::new(); across] })
     }

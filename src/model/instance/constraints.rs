@@ -1,5 +1,5 @@
 use super::stakes::Stakes;
-use crate::model::{BitMatrix, Error, Instance, Result};
+use crate::model::{BitMatrix, Error, Instance, Limit, PairSet, Result};
 use std::{collections::BTreeMap, sync::Arc};
 
 /// Limits on who may hold what. `None` and empty mean the plain model: one copy, no quota.
@@ -11,11 +11,12 @@ pub(super) struct Constraints {
     /// The agents who have no quota of their own, and so may hold all goods and need hold none.
     unlimited: Option<Arc<[bool]>>,
     pub(super) fill: bool,
-    conflicts: Option<Arc<BitMatrix>>,
+    pub(super) conflicts: Option<Arc<PairSet>>,
     /// For each good that clashes, the goods that it clashes with, in order.
-    clashes: Arc<BTreeMap<u32, Vec<u32>>>,
+    pub(super) clashes: Arc<BTreeMap<u32, Vec<u32>>>,
     /// For each agent who must hold some goods, those goods, in order.
     pub(super) forced: Arc<BTreeMap<u32, Vec<u32>>>,
+    pub(super) stated: Arc<Vec<Limit>>,
     pub(super) stakes: Stakes,
 }
 
@@ -28,20 +29,14 @@ impl Constraints {
         if self.stakes != Stakes::default() {
             return Err(Error::input("transposing", "do it before setting chores or shares"));
         }
-        let mut conflicts = None;
-        if let Some(old) = &self.conflicts {
-            let mut new = BitMatrix::new(old.columns(), old.rows())?;
-            for agent in 0..old.rows() {
-                old.ones(agent).for_each(|good| new.set(good, agent));
-            }
-            conflicts = Some(Arc::new(new));
-        }
+        let conflicts = self.conflicts.as_ref().map(|pairs| Arc::new(pairs.transposed()));
+        let stated = Arc::new(self.stated.iter().map(Limit::transposed).collect());
         let mut forced: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
         for (&agent, goods) in self.forced.iter() {
             goods.iter().for_each(|&good| forced.entry(good).or_default().push(agent));
         }
         let (copies, quotas) = (self.quotas.clone(), self.copies.clone());
-        Ok(Self { copies, quotas, conflicts, forced: Arc::new(forced), ..Self::default() })
+        Ok(Self { copies, quotas, conflicts, stated, forced: Arc::new(forced), ..Self::default() })
     }
 }
 
@@ -77,20 +72,20 @@ fn one_each(
 impl Instance {
     /// Sets how many agents may hold each good. An agent holds at most one copy of it.
     pub fn with_copies(mut self, copies: impl IntoIterator<Item = u32>) -> Result<Self> {
-        self.constraints.copies = Some(one_each(copies, self.goods(), "copies", "good")?);
+        self.constraints_mut().copies = Some(one_each(copies, self.goods(), "copies", "good")?);
         Ok(self)
     }
 
     /// Sets how many agents must hold each good.
     pub fn with_min_copies(mut self, least: impl IntoIterator<Item = u32>) -> Result<Self> {
         let least = one_each(least, self.goods(), "minimum copies", "good")?;
-        self.constraints.min_copies = least.iter().any(|&count| count > 0).then_some(least);
+        self.constraints_mut().min_copies = least.iter().any(|&count| count > 0).then_some(least);
         Ok(self)
     }
 
     /// Sets how many goods each agent may hold.
     pub fn with_quotas(mut self, quotas: impl IntoIterator<Item = u32>) -> Result<Self> {
-        self.constraints.quotas = Some(one_each(quotas, self.agents(), "quotas", "agent")?);
+        self.constraints_mut().quotas = Some(one_each(quotas, self.agents(), "quotas", "agent")?);
         self.constraints.unlimited = None;
         Ok(self)
     }
@@ -105,23 +100,25 @@ impl Instance {
         Ok(instance)
     }
 
-    /// Replaces the conflicts by these, which are worth 0 on the input's scale.
-    pub(crate) fn with_conflict_matrix(mut self, conflicts: BitMatrix) -> Self {
-        if self.shift() > 0 {
-            let (goods, values) = (self.goods(), self.values_mut());
-            for (agent, row) in values.chunks_mut(goods.max(1)).enumerate() {
-                conflicts.ones(agent).for_each(|good| row[good] = 0);
-            }
-        }
-        let has_any = conflicts.words.iter().any(|&word| word != 0);
-        self.constraints.conflicts = has_any.then(|| Arc::new(conflicts));
+    /// Replaces the conflicts by these.
+    pub(crate) fn with_barred(mut self, barred: PairSet) -> Self {
+        self.constraints.conflicts = (barred.len() > 0).then(|| Arc::new(barred));
+        self.value_conflicts();
         self
+    }
+
+    pub(crate) fn with_conflict_matrix(self, conflicts: BitMatrix) -> Self {
+        let list = |agent| conflicts.ones(agent).map(|good| good as u32).collect();
+        self.with_barred(PairSet::of(
+            (0..conflicts.rows()).map(list).collect(),
+            conflicts.columns(),
+        ))
     }
 
     /// Makes each quota a demand, where it is otherwise a ceiling. Without quotas it does nothing.
     #[must_use]
     pub fn with_fill(mut self, fill: bool) -> Self {
-        self.constraints.fill = fill;
+        self.constraints_mut().fill = fill;
         self
     }
 
@@ -131,34 +128,25 @@ impl Instance {
         pairs: impl IntoIterator<Item = (usize, usize)>,
     ) -> Result<Self> {
         let (agents, goods) = (self.agents(), self.goods());
-        let mut pairs = pairs.into_iter().peekable();
-        if pairs.peek().is_none() {
-            return Ok(self);
-        }
-        let mut conflicts = match self.constraints.conflicts.take() {
-            Some(known) => Arc::unwrap_or_clone(known),
-            None => BitMatrix::new(agents, goods)?,
-        };
-        let values = self.values_mut();
-        for (agent, good) in pairs {
+        let checked = |(agent, good): (usize, usize)| {
             if agent >= agents || good >= goods {
                 let cause = format!("the instance has {agents} agents and {goods} goods");
                 return Err(Error::input(format!("conflict ({agent}, {good})"), cause));
             }
-            conflicts.set(agent, good);
-            values[agent * goods + good] = 0;
+            Ok((agent as u32, good as u32))
+        };
+        let pairs = pairs.into_iter().map(checked).collect::<Result<Vec<_>>>()?;
+        if pairs.is_empty() {
+            return Ok(self);
         }
-        self.constraints.conflicts = Some(Arc::new(conflicts));
-        if self.is_chores() {
-            self.value_conflicts();
-        }
-        Ok(self)
+        let known = self.constraints.conflicts.take().map(Arc::unwrap_or_clone);
+        Ok(self.with_barred(known.unwrap_or_else(|| PairSet::empty(agents, goods)).with(pairs)))
     }
 
     /// Adds pairs of goods that nobody may hold together.
     pub fn with_clashes(mut self, pairs: impl IntoIterator<Item = (usize, usize)>) -> Result<Self> {
         let goods = self.goods();
-        let clashes = Arc::make_mut(&mut self.constraints.clashes);
+        let clashes = Arc::make_mut(&mut self.constraints_mut().clashes);
         for (one, other) in pairs {
             if one.max(other) >= goods {
                 let cause = format!("the instance has {goods} goods");
@@ -199,7 +187,7 @@ impl Instance {
     /// Whether an agent is barred from a good.
     #[inline]
     pub fn is_conflict(&self, agent: usize, good: usize) -> bool {
-        self.constraints.conflicts.as_ref().is_some_and(|bits| bits.get(agent, good))
+        self.constraints.conflicts.as_ref().is_some_and(|pairs| pairs.contains(agent, good))
     }
 
     /// Whether two goods may not be held together.
@@ -220,13 +208,13 @@ impl Instance {
     }
 
     /// The most goods that an agent can hold.
-    pub(crate) fn room(&self, agent: usize) -> usize {
+    pub(crate) fn capacity(&self, agent: usize) -> usize {
         self.quota(agent).map_or(self.goods(), |quota| self.goods().min(quota as usize))
     }
 
     /// How many goods of a bundle count for an agent: those that it has room for, and every chore.
     pub(crate) fn counted(&self, agent: usize) -> usize {
-        if self.is_chores() { self.goods() } else { self.room(agent) }
+        if self.is_chores() { self.goods() } else { self.capacity(agent) }
     }
 
     /// Whether some agent counts only part of a large bundle.
@@ -255,22 +243,21 @@ impl Instance {
         self.agents().min(self.copies(good) as usize)
     }
 
-    pub(super) fn conflict_matrix(&self) -> Option<Arc<BitMatrix>> {
-        self.constraints.conflicts.clone()
+    /// The pairs in conflict.
+    pub(crate) fn barred(&self) -> Option<&PairSet> {
+        self.constraints.conflicts.as_deref()
     }
 
+    /// The goods that an agent is barred from, which may be nearly all.
     pub(crate) fn conflicts_of(&self, agent: usize) -> impl Iterator<Item = usize> + '_ {
-        self.constraints.conflicts.iter().flat_map(move |bits| bits.ones(agent))
+        let goods = self.barred().into_iter().flat_map(move |pairs| pairs.goods_of(agent, true));
+        goods.map(|good| good as usize)
     }
 
-    /// A bit for each good from which every agent is barred. It is empty without conflicts.
-    pub(crate) fn barred_to_all(&self) -> Vec<u32> {
-        let Some(bits) = &self.constraints.conflicts else { return Vec::new() };
-        let mut all = vec![u32::MAX; bits.stride];
-        for row in bits.words.chunks(bits.stride) {
-            all.iter_mut().zip(row).for_each(|(word, barred)| *word &= barred);
-        }
-        all
+    /// The goods from which every agent is barred, in order.
+    pub(crate) fn barred_to_all(&self) -> Vec<usize> {
+        let counts = self.barred().map(PairSet::counts_by_good).unwrap_or_default();
+        (0..counts.len()).filter(|&good| counts[good] as usize == self.agents()).collect()
     }
 
     pub(crate) fn clashes_of(&self, good: usize) -> &[u32] {
@@ -313,21 +300,5 @@ impl Instance {
     /// The agents' weights in weighted EF1: their quotas, where those differ.
     pub(crate) fn weights(&self) -> Option<&[u32]> {
         self.quotas().filter(|_| self.quotas_differ())
-    }
-
-    /// Names the first kind of constraint, other than conflicts, that this instance has.
-    pub(crate) fn capacity_constraint(&self) -> Option<&'static str> {
-        let kinds = [
-            (self.has_copies(), "copies"),
-            (self.has_quotas(), "quotas"),
-            (self.has_clashes(), "clashes"),
-            (self.has_demands(), "demands"),
-            (self.has_forced(), "forced pairs"),
-        ];
-        kinds.into_iter().find_map(|(present, name)| present.then_some(name))
-    }
-
-    pub(crate) fn is_constrained(&self) -> bool {
-        self.has_conflicts() || self.quotas().is_some() || self.capacity_constraint().is_some()
     }
 }

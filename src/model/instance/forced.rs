@@ -72,10 +72,11 @@ impl Instance {
                 let pairs = [(agent, good), (agent, other as usize)];
                 return Err(self.broken(&pairs, 1, "the two goods clash".into()));
             }
-            if bundle.len() > self.room(agent) {
+            if bundle.len() > self.capacity(agent) {
                 let pairs: Vec<_> = bundle.iter().map(|&good| (agent, good as usize)).collect();
-                let why = format!("{} has a quota of {}", self.agent_name(agent), self.room(agent));
-                return Err(self.broken(&pairs, self.room(agent), why));
+                let why =
+                    format!("{} has a quota of {}", self.agent_name(agent), self.capacity(agent));
+                return Err(self.broken(&pairs, self.capacity(agent), why));
             }
             loads[good] += 1;
         }

@@ -1,16 +1,21 @@
-//! An instance: its values here, and its other terms in the files below.
+//! An instance: its shape and names here, and its values and terms in the files below.
 
 mod constraints;
 mod forced;
+mod limits;
 mod recast;
+mod setting;
 mod shortfall;
 mod stakes;
+mod values;
 
-use crate::model::{Cells, Error, Names, Provenance, Result, Unit, limits, zeroed};
+pub(crate) use limits::{Limits, Slot};
+pub(crate) use setting::{Feature, Setting};
+
+use crate::model::{Cells, Error, Names, Provenance, Result, Unit, limits::cells};
 use constraints::Constraints;
-use rayon::prelude::*;
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Agents, goods, what each good is worth to each agent, and any constraints.
 ///
@@ -34,13 +39,19 @@ pub struct Instance {
     pub(crate) cells: Arc<Cells>,
     unit: Unit,
     constraints: Constraints,
+    /// The constraints as one list, made on first use.
+    limits: OnceLock<Arc<Limits>>,
 }
 
 impl PartialEq for Instance {
     fn eq(&self, other: &Self) -> bool {
         (&self.agent_names, &self.good_names, self.unit, self.shift())
             == (&other.agent_names, &other.good_names, other.unit, other.shift())
-            && (self.values(), &self.constraints) == (other.values(), &other.constraints)
+            && self.constraints == other.constraints
+            && match (self.sparse(), other.sparse()) {
+                (Some(one), Some(other)) => one == other,
+                _ => self.values() == other.values(),
+            }
     }
 }
 
@@ -57,7 +68,7 @@ impl Instance {
                 return Err(Error::input(format!("row {agents}"), cause));
             }
             (agents, goods) = (agents + 1, row.len());
-            limits::cells(agents, goods)?;
+            cells(agents, goods)?;
             values.extend_from_slice(row);
         }
         Self::from_values(agents, goods, values)
@@ -65,7 +76,7 @@ impl Instance {
 
     /// An instance from `agents × goods` values, agent by agent. The vector is not copied.
     pub fn from_values(agents: usize, goods: usize, values: Vec<u32>) -> Result<Self> {
-        let cells = limits::cells(agents, goods)?;
+        let cells = cells(agents, goods)?;
         if values.len() != cells {
             let cause =
                 format!("{agents} agents by {goods} goods need {cells}, not {}", values.len());
@@ -82,6 +93,7 @@ impl Instance {
             cells: Arc::new(cells),
             unit: Unit::ONE,
             constraints: Constraints::default(),
+            limits: OnceLock::new(),
         }
     }
 
@@ -121,7 +133,7 @@ impl Instance {
     }
 
     pub(crate) fn cell_count(&self) -> usize {
-        self.agents() * self.goods()
+        self.agents().saturating_mul(self.goods())
     }
 
     /// An agent's name, or its index as text where it has none.
@@ -153,61 +165,26 @@ impl Instance {
         Arc::make_mut(self.provenance.get_or_insert_default())
     }
 
-    /// All values, agent by agent. A good in conflict is worth 0.
-    ///
-    /// Values that lie [on a GPU](crate::kernels::DeviceMatrix::to_instance) are read back first.
-    /// If the device has been lost they read as 0, and every job on the instance reports the fault.
-    pub fn values(&self) -> &[u32] {
-        self.cells.values()
+    fn constraints_mut(&mut self) -> &mut Constraints {
+        self.limits = OnceLock::new();
+        &mut self.constraints
     }
 
-    /// What a good is worth to an agent, or `None` if either index is out of range.
-    pub fn value(&self, agent: usize, good: usize) -> Option<u32> {
-        (agent < self.agents() && good < self.goods()).then(|| self.row(agent)[good])
-    }
-
-    #[inline]
-    pub(crate) fn row(&self, agent: usize) -> &[u32] {
-        self.cells.row(agent, self.goods())
-    }
-
-    pub(crate) fn values_mut(&mut self) -> &mut [u32] {
-        Arc::make_mut(&mut self.cells).values_mut()
-    }
-
-    /// The largest single value, Δ in the paper.
-    pub(crate) fn largest_value(&self) -> u32 {
-        self.cells.largest()
-    }
-
-    /// All values, good by good.
-    pub(crate) fn values_by_good(&self) -> Result<Vec<u32>> {
-        const BAND: usize = 16;
-        let agents = self.agents();
-        let mut values = zeroed(self.values().len())?;
-        values.par_chunks_mut(BAND * agents).enumerate().for_each(|(band, rows)| {
-            for agent in 0..agents {
-                let source = &self.row(agent)[band * BAND..];
-                for (row, &value) in rows.chunks_exact_mut(agents).zip(source) {
-                    row[agent] = value;
-                }
-            }
-        });
-        Ok(values)
-    }
-
-    /// Swaps agents and goods. Conflicts and forced pairs carry over, and so do capacities: quotas
+    /// Swaps agents and goods. Conflicts, forced pairs and limits carry over, and so do capacities: quotas
     /// become copies and copies become quotas. Clashes and demands have no counterpart and are
     /// refused.
     pub fn transposed(&self) -> Result<Self> {
         let (agents, goods) = (self.agents(), self.goods());
-        limits::cells(goods, agents)?;
+        let bare = match self.cells.kept_sparse() {
+            Some(sparse) => Self::from_sparse(sparse.transposed())?,
+            None => Self::from_values(goods, agents, self.values_by_good()?)?,
+        };
         Ok(Self {
             agent_names: self.good_names.clone(),
             good_names: self.agent_names.clone(),
             provenance: self.transposed_provenance()?,
             constraints: self.constraints.transposed()?,
-            ..Self::from_values(goods, agents, self.values_by_good()?)?.with_unit(self.unit)
+            ..bare.with_unit(self.unit)
         })
     }
 

@@ -1,6 +1,6 @@
 //! An instance with other agents or goods.
 
-use crate::model::{Instance, Names, Result, limits, zeroed};
+use crate::model::{Instance, Names, Renumbering, Result, limits, zeroed};
 use std::sync::Arc;
 
 impl Instance {
@@ -23,15 +23,22 @@ impl Instance {
             }
             Ok(moved)
         };
-        let mut new = Self::from_values(agents, goods, moved(self.values(), self.shift())?)?
-            .with_unit(self.unit());
+        let numbers = [
+            &Renumbering::new(kept_agents, self.agents(), agents),
+            &Renumbering::new(kept_goods, self.goods(), goods),
+        ];
+        let bare = match self.cells.kept_sparse().filter(|_| self.shift() == 0) {
+            Some(sparse) => Self::from_sparse(sparse.recast(numbers))?,
+            None => Self::from_values(agents, goods, moved(self.values(), self.shift())?)?,
+        };
+        let mut new = bare.with_unit(self.unit());
         (new.agent_names, new.good_names) = (agent_names, good_names);
         if let Some(provenance) = self.provenance() {
             *new.provenance_mut() = provenance.clone();
             let ranks = provenance.ranks.as_ref().map(|ranks| moved(ranks, 0).map(Arc::new));
             new.provenance_mut().ranks = ranks.transpose()?;
         }
-        let new = self.carry_constraints(new, kept_agents, kept_goods)?;
+        let new = self.carry_constraints(new, numbers)?;
         let new = new.with_chores(self.is_chores());
         match self.shares() {
             Some(shares) => new.with_shares(kept_agents.iter().map(|&agent| shares[agent])),
@@ -46,44 +53,30 @@ impl Instance {
         self.recast(Names::Indexes(agents), Names::Indexes(goods + count), &all_agents, &all_goods)
     }
 
-    fn carry_constraints(
-        &self,
-        mut new: Self,
-        kept_agents: &[usize],
-        kept_goods: &[usize],
-    ) -> Result<Self> {
-        let mut places = vec![None; self.goods()];
-        kept_goods.iter().enumerate().for_each(|(place, &good)| places[good] = Some(place));
-        let (mut forced, mut clashes) = (Vec::new(), Vec::new());
-        let moved = |goods: &[u32]| {
-            goods.iter().filter_map(|&good| places[good as usize]).collect::<Vec<_>>()
-        };
-        for (place, &agent) in kept_agents.iter().enumerate() {
-            new = new.with_conflicts(
-                self.conflicts_of(agent).filter_map(|good| Some((place, places[good]?))),
-            )?;
-            forced.extend(moved(self.forced_of(agent)).into_iter().map(|good| (place, good)));
-        }
-        for (place, &good) in kept_goods.iter().enumerate() {
-            clashes.extend(moved(self.clashes_of(good)).into_iter().map(|other| (place, other)));
+    fn carry_constraints(&self, mut new: Self, numbers: [&Renumbering; 2]) -> Result<Self> {
+        let [agents, goods] = numbers;
+        if let Some(barred) = self.barred() {
+            new = new.with_barred(barred.recast(numbers));
         }
         if self.quotas().is_some() {
-            let quota = |agent: usize| self.stated_quota(*kept_agents.get(agent)?);
-            let quotas: Vec<_> = (0..new.agents()).map(quota).collect();
+            let quotas = Vec::from_iter(agents.moved(|agent| self.stated_quota(agent), None));
             new = new.with_some_quotas(&quotas)?;
         }
-        let old = |good: usize| kept_goods.get(good).copied();
-        let goods = 0..new.goods();
         if self.has_copies() {
-            new = new.with_copies(
-                goods.clone().map(|good| old(good).map_or(1, |good| self.copies(good))),
-            )?;
+            new = new.with_copies(goods.moved(|good| self.copies(good), 1))?;
         }
-        new.with_min_copies(
-            goods.map(|good| old(good).map_or(0, |good| self.stated_min_copies(good))),
-        )?
-        .with_fill(self.constraints.fill)
-        .with_forced(forced)?
-        .with_clashes(clashes)
+        let forced = self
+            .forced_pairs()
+            .filter_map(|(agent, good)| agents.place(agent).zip(goods.place(good)));
+        let clashes = self.constraints.clashes.iter().flat_map(|(&good, others)| {
+            others.iter().filter_map(move |&other| {
+                goods.place(good as usize).zip(goods.place(other as usize))
+            })
+        });
+        new.with_min_copies(goods.moved(|good| self.stated_min_copies(good), 0))?
+            .with_fill(self.constraints.fill)
+            .with_forced(forced)?
+            .with_clashes(clashes)?
+            .with_limits(self.stated_limits().iter().map(|limit| limit.recast(numbers)))
     }
 }

@@ -1,6 +1,6 @@
 //! What is at stake: goods or chores, in equal or unequal shares.
 
-use crate::model::{Error, Instance, Result, limits};
+use crate::model::{Cells, Error, Instance, Result, Setting, limits};
 use num_integer::Integer;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -25,7 +25,7 @@ impl Instance {
     /// ```
     #[must_use]
     pub fn with_chores(mut self, chores: bool) -> Self {
-        if std::mem::replace(&mut self.constraints.stakes.chores, chores) != chores {
+        if std::mem::replace(&mut self.constraints_mut().stakes.chores, chores) != chores {
             self.value_conflicts();
         }
         self
@@ -109,28 +109,39 @@ impl Instance {
     /// capacities, every copy must be given out.
     pub(crate) fn as_goods(&self, worths: impl Fn(usize, &mut [u32]) + Sync) -> Result<Self> {
         let mut goods = self.clone();
-        goods.constraints.stakes = Stakes::default();
+        goods.constraints_mut().stakes = Stakes::default();
         let rows = goods.values_mut().par_chunks_mut(self.goods().max(1));
         rows.enumerate().for_each(|(agent, row)| worths(agent, row));
         goods.value_conflicts();
-        match self.capacity_constraint() {
-            Some(_) => goods.with_min_copies((0..self.goods()).map(|chore| self.copies(chore))),
-            None => Ok(goods),
+        match self.setting() {
+            Setting::Assignment => {
+                goods.with_min_copies((0..self.goods()).map(|chore| self.copies(chore)))
+            }
+            Setting::Division => Ok(goods),
         }
     }
 
     /// Makes each pair in conflict a good worth 0, or a chore that nobody would trade for.
     pub(crate) fn value_conflicts(&mut self) {
-        let Some(conflicts) = self.conflict_matrix() else { return };
+        let Some(barred) = self.constraints.conflicts.clone() else { return };
         let (goods, chores) = (self.goods().max(1), self.is_chores());
+        // No method takes chores that are too many for a full matrix.
+        let stays_sparse = !chores || self.cell_count() > limits::CELLS;
+        if let Some(sparse) = self.cells.kept_sparse().filter(|_| stays_sparse) {
+            let open = sparse
+                .mapped(|agent, good, value| value * u32::from(!barred.contains(agent, good)));
+            self.cells = Arc::new(Cells::from_sparse(open));
+            return;
+        }
+        let barred = |agent| barred.goods_of(agent, true).map(|good| good as usize);
         let mut highest = vec![0; if chores { goods } else { 0 }];
         for (agent, row) in self.values_mut().chunks_mut(goods).enumerate() {
-            conflicts.ones(agent).for_each(|good| row[good] = 0);
+            barred(agent).for_each(|good| row[good] = 0);
             highest.iter_mut().zip(row).for_each(|(most, cost)| *most = (*most).max(*cost));
         }
         for (agent, row) in self.values_mut().chunks_mut(goods).enumerate().filter(|_| chores) {
             let worst = row.iter().copied().max().unwrap_or(0);
-            conflicts.ones(agent).for_each(|chore| row[chore] = worst.max(highest[chore]));
+            barred(agent).for_each(|chore| row[chore] = worst.max(highest[chore]));
         }
     }
 }

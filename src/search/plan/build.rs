@@ -57,9 +57,8 @@ pub(super) fn tree(goal: &Goal, items: &[Item], rates: &[Rate], lifts: &[i64]) -
         Measure::Total => Aim::Sum,
         Measure::Payment => Aim::Payment,
     };
-    let merges = allowance.is_none()
-        && instance.capacity_constraint().is_none()
-        && rates.iter().all(|rate| rate.is_whole());
+    let merges =
+        allowance.is_none() && instance.is_division() && rates.iter().all(|rate| rate.is_whole());
     let values: Vec<u32> = items.iter().flat_map(|item| bids(instance, rates, item.good)).collect();
     let mut agents = agents(goal, items, rates, lifts, &values);
     find_twins(goal, items, &mut agents, merges);
@@ -110,7 +109,7 @@ fn agents(
         agents.push(Agent {
             full: scaled_total + rate.up((lifts[index] as u64).saturating_sub(total)),
             floor: floor.max((goal.measure == Measure::Nash).into()),
-            room: instance.room(index) as u32,
+            room: instance.capacity(index) as u32,
             demand: instance.demand(index) as u32,
             kind: 0,
             twin: NONE,
@@ -177,7 +176,7 @@ fn spent(instance: &Instance, items: &[Item], rates: &[Rate]) -> Vec<u32> {
 fn reach(instance: &Instance, items: &[Item], values: &[u32]) -> (Vec<u32>, usize) {
     let agents = instance.agents();
     let limited = instance.has_quotas() && !instance.is_chores();
-    let roomiest = (0..agents).map(|agent| instance.room(agent)).max().unwrap_or(0);
+    let roomiest = (0..agents).map(|agent| instance.capacity(agent)).max().unwrap_or(0);
     let places = if limited { roomiest.min(MOST_PLACES) + 2 } else { 1 };
     let mut reach = vec![0; items.len() * agents * places];
     for agent in 0..agents {
@@ -221,7 +220,8 @@ fn pairs(goal: &Goal) -> Vec<Pair> {
     let mut pairs = Vec::new();
     for viewer in 0..instance.agents() {
         for holder in 0..instance.agents() {
-            let capped = !instance.is_chores() && instance.room(holder) > instance.room(viewer);
+            let capped =
+                !instance.is_chores() && instance.capacity(holder) > instance.capacity(viewer);
             let compares = viewer != holder && !capped;
             let ratio = if compares { fixed_ratio(weight(viewer), weight(holder)) } else { 0 };
             // Until there are utilities to beat, everything is above them.

@@ -6,9 +6,9 @@ mod scale;
 use super::goal::{Candidate, Goal, Measure};
 use super::items::{Item, is_searchable, items};
 use super::rates::rates;
-use crate::assign::leftovers;
 use crate::kernels::frontier::{LOG_ONE, ONE, TOP, Tree, log2};
 use crate::model::{Allocation, NONE};
+use crate::solve::leftovers;
 use scale::Rate;
 use std::ops::RangeInclusive;
 
@@ -50,7 +50,7 @@ impl<'a> Plan<'a> {
         for agent in
             agents.filter(|&agent| goal.measure == Measure::Nash && goal.floors[agent] <= 0)
         {
-            if totals[agent] == 0 || instance.room(agent) == 0 {
+            if totals[agent] == 0 || instance.capacity(agent) == 0 {
                 always_idle |= 1 << agent;
             } else {
                 may_idle.push(agent);
@@ -170,7 +170,7 @@ impl<'a> Plan<'a> {
             .iter()
             .enumerate()
             .map(|(level, item)| (Tree::holder(node, level), item.good));
-        if instance.capacity_constraint().is_none() && self.items.len() < instance.goods() {
+        if instance.is_division() && self.items.len() < instance.goods() {
             let mut owners = vec![NONE; instance.goods()];
             holders.for_each(|(holder, good)| owners[good] = holder as u32);
             return leftovers::complete(instance, owners);

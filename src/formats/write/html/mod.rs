@@ -186,7 +186,7 @@ fn bundles(
         )?;
     }
     match allocation.unallocated(instance) {
-        goods if goods.is_empty() || instance.capacity_constraint().is_some() => Ok(()),
+        goods if goods.is_empty() || instance.is_assignment() => Ok(()),
         goods => writeln!(
             out,
             "<p>Not allocated: {}.</p>",

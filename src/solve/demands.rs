@@ -22,7 +22,7 @@ pub(super) fn count_demands(instance: &Instance) -> Result<()> {
         let demanding = agents.filter(|&agent| instance.demand(agent) > 0).collect();
         return Err(unmet(instance, ShortfallKind::Quotas, (demanding, Vec::new()), supply));
     }
-    let room = agents.map(|agent| instance.room(agent)).sum();
+    let room = agents.map(|agent| instance.capacity(agent)).sum();
     if goods.clone().map(|good| instance.min_copies(good) as usize).sum::<usize>() > room {
         let demanded = goods.filter(|&good| instance.min_copies(good) > 0).collect();
         return Err(unmet(instance, ShortfallKind::MinCopies, (Vec::new(), demanded), room));

@@ -9,7 +9,7 @@ use crate::model::{Instance, Result};
 pub(crate) fn problem(instance: &Instance) -> Result<Assignment> {
     let (agents, goods) = (0..instance.agents(), 0..instance.goods());
     let mut problem = Assignment::new(
-        agents.clone().map(|agent| instance.room(agent)).collect(),
+        agents.clone().map(|agent| instance.capacity(agent)).collect(),
         goods.clone().map(|good| instance.supply(good)).collect(),
     )?;
     problem.minimums = goods.map(|good| instance.min_copies(good) as usize).collect();

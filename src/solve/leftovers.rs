@@ -81,7 +81,6 @@ fn deal_some(
 pub(crate) fn complete(instance: &Instance, owners: Vec<u32>) -> Allocation {
     // A good that nobody may hold would go down the whole queue.
     let closed = instance.barred_to_all();
-    let is_open =
-        |good: usize| closed.get(good / 32).is_none_or(|word| word >> (good % 32) & 1 == 0);
+    let is_open = |good: usize| closed.binary_search(&good).is_err();
     deal_some(instance.agents(), owners, is_open, |agent, good| instance.is_conflict(agent, good))
 }

@@ -86,9 +86,9 @@ impl<F: FnMut(&Bundles) -> usize> Search<'_, F> {
             return;
         }
         let held = self.bundles[agent].len();
-        let own_reach = (instance.room(agent) - held).min(instance.goods() - good);
+        let own_reach = (instance.capacity(agent) - held).min(instance.goods() - good);
         let reach = own_reach
-            + (agent + 1..instance.agents()).map(|later| instance.room(later)).sum::<usize>();
+            + (agent + 1..instance.agents()).map(|later| instance.capacity(later)).sum::<usize>();
         let spare = (0..self.loads.len()).map(|good| instance.supply(good)).sum::<usize>() - size;
         if self.steps >= MOST_STEPS
             || held + own_reach < instance.demand(agent)

@@ -106,7 +106,7 @@ impl<'a> Holdings<'a> {
             return bundle.len() > instance.demand(agent);
         }
         !bundle.contains(&change.takes)
-            && (change.drops != NONE || bundle.len() < instance.room(agent))
+            && (change.drops != NONE || bundle.len() < instance.capacity(agent))
             && !instance.is_conflict(agent, change.takes as usize)
             && (!instance.has_clashes()
                 || instance.permits(agent, change.takes as usize, &self.bundle_after(change)))

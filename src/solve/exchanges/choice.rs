@@ -17,7 +17,7 @@ impl Holdings<'_> {
     /// The goods that an agent might give up, in rising order of `rank`, and giving up nothing.
     pub fn drops(&self, agent: usize, rank: impl Fn(usize) -> u32) -> Vec<u32> {
         let mut goods = self.bundles[agent].clone();
-        let has_room = goods.len() < self.instance.room(agent);
+        let has_room = goods.len() < self.instance.capacity(agent);
         goods.retain(|&good| !self.instance.is_forced(agent, good as usize));
         goods.sort_by_key(|&good| rank(good as usize));
         goods.into_iter().take(MOST_DROPS).chain(has_room.then_some(NONE)).collect()

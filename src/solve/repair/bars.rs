@@ -4,10 +4,10 @@
 //! unfairness is the sum, over all pairs, of how far a utility lies below a bar.
 
 use super::columns::Columns;
-use crate::assign::envy::{bar, weighted};
-use crate::assign::exchanges::{Change, Exchange, Holdings};
 use crate::kernels::simd::{grain, vectorized};
 use crate::model::{Instance, Result};
+use crate::solve::envy::{bar, weighted};
+use crate::solve::exchanges::{Change, Exchange, Holdings};
 use rayon::prelude::*;
 
 /// The holders whose suspects are kept.

@@ -103,7 +103,7 @@ fn top_up(instance: &Instance, bundles: &mut Bundles) {
     for (agent, bundle) in bundles
         .iter_mut()
         .enumerate()
-        .filter(|(agent, bundle)| bundle.len() < instance.room(*agent))
+        .filter(|(agent, bundle)| bundle.len() < instance.capacity(*agent))
     {
         bundle.iter().for_each(|&good| loads[good as usize] -= 1);
         let fixed: Vec<u32> = bundle
@@ -120,7 +120,7 @@ fn top_up(instance: &Instance, bundles: &mut Bundles) {
         let mut goods: Vec<u32> = (0..instance.goods() as u32).filter(open).collect();
         goods.sort_by_key(|&good| !instance.row(agent)[good as usize]);
         let mut tries = TRIES;
-        while bundle.len() < instance.room(agent) {
+        while bundle.len() < instance.capacity(agent) {
             let mut larger = fixed.clone();
             if !extend(instance, agent, (&mut larger, bundle.len() + 1), &goods, &mut tries) {
                 break;

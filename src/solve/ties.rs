@@ -77,7 +77,7 @@ impl Search<'_> {
 
     fn may_take(&self, agent: usize, good: usize) -> bool {
         let bundle = &self.bundles[agent];
-        bundle.len() < self.instance.room(agent) && self.instance.permits(agent, good, bundle)
+        bundle.len() < self.instance.capacity(agent) && self.instance.permits(agent, good, bundle)
     }
 
     /// The most that the goods from `first` on can add: by their best takers, or by each agent's best.
@@ -95,7 +95,7 @@ impl Search<'_> {
         }
         for (agent, bundle) in self.bundles.iter().enumerate() {
             let gains = goods.clone().map(|good| self.gain(agent, good).max(0));
-            by_agents += best(gains.collect(), instance.room(agent) - bundle.len());
+            by_agents += best(gains.collect(), instance.capacity(agent) - bundle.len());
         }
         by_goods.min(by_agents)
     }
@@ -118,7 +118,7 @@ impl Search<'_> {
     fn hand_out(&mut self, good: usize, first: usize, load: usize, lacking: i64) {
         let instance = self.instance;
         let is_barred = (0..instance.agents()).all(|agent| instance.is_conflict(agent, good));
-        let must_go = instance.is_chores() || instance.capacity_constraint().is_none();
+        let must_go = instance.is_chores() || instance.is_division();
         if load == instance.supply(good) || is_barred || !must_go {
             self.open(good + 1, lacking);
         }

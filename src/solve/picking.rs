@@ -31,7 +31,7 @@ pub(crate) fn with_capacities(
     for (good, &load) in loads.iter().enumerate() {
         queue.offer(instance.supply(good) - load as usize, |agent| {
             let bundle = &mut bundles[agent];
-            if bundle.len() == instance.room(agent) {
+            if bundle.len() == instance.capacity(agent) {
                 Reply::Full
             } else if instance.row(agent)[good] > 0
                 || instance.is_forced(agent, good)
@@ -70,15 +70,16 @@ pub(crate) fn pick(
         .div_ceil(order.len());
     let mut active: Vec<(usize, Wishlist)> = order
         .iter()
-        .map(|&agent| (agent, Wishlist::new(fair_share.min(instance.room(agent)))))
+        .map(|&agent| (agent, Wishlist::new(fair_share.min(instance.capacity(agent)))))
         .collect();
-    let pace = |agent| if weighted { instance.room(agent) } else { instance.share(agent) as usize };
+    let pace =
+        |agent| if weighted { instance.capacity(agent) } else { instance.share(agent) as usize };
     let widest = order.iter().map(|&agent| pace(agent)).max().unwrap_or(0);
     let mut places = vec![0; order.len()];
     order.iter().enumerate().for_each(|(place, &agent)| places[agent] = place);
     let has_shares = instance.unequal_shares().is_some();
     let mut finished: Vec<bool> =
-        (0..order.len()).map(|agent| instance.room(agent) == bundles[agent].len()).collect();
+        (0..order.len()).map(|agent| instance.capacity(agent) == bundles[agent].len()).collect();
     let mut round = 0;
     for pass in 0usize.. {
         active.retain(|&(agent, _)| !finished[agent]);
@@ -116,7 +117,7 @@ pub(crate) fn pick(
                 continue;
             };
             bundles[agent].push(good);
-            finished[agent] = bundles[agent].len() == instance.room(agent);
+            finished[agent] = bundles[agent].len() == instance.capacity(agent);
             spare[good as usize] -= 1;
             if spare[good as usize] == 0 {
                 stock.remove(good);
