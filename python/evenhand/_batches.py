@@ -84,7 +84,8 @@ def generate(
 ) -> NDArray[np.uint32]:
     """Random values of agents by goods, or with `count` a batch for the seeds from `seed` on.
 
-    `family` is "uniform", "correlated", "identical", "restricted", "binary", "estate" or "topics".
+    `family` is "uniform", "correlated", "identical", "restricted", "binary", "estate", "topics",
+    "agree", "conference" or "schools".
 
     >>> import evenhand
     >>> evenhand.generate("estate", agents=3, goods=8, seed=1).sum(axis=1).tolist()

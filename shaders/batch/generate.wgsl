@@ -10,6 +10,7 @@ struct Params { instances: u32, agents: u32, goods: u32, lanes: u32, seed: Wide,
 
 const ESTATE = 5u;
 const TOPICS = 6u;
+const AGREE = 7u;
 
 const ENTRIES = 1024u;
 const WORTH = 0u;
@@ -28,6 +29,14 @@ fn draw_cell(shared_stream: ptr<function, Wide>, own: ptr<function, Wide>) -> u3
         case 2u: { return 1u + below(shared_stream, 1000u); }
         case 3u: { return (1u + below(shared_stream, 10u)) * below(own, 2u); }
         case 4u: { return below(own, 2u); }
+        case AGREE: {
+            let a = vec2u(below(shared_stream, 10001u), below(shared_stream, 10001u));
+            let b = vec2u(below(shared_stream, 10001u), below(shared_stream, 10001u));
+            let low = min(a, b);
+            let high = max(a, b);
+            let second = min(max(low.x, low.y), min(high.x, high.y));
+            return second * (5000u + below(own, 5001u)) / 10000u + below(own, 1001u);
+        }
         default: {
             let weight = draw(WORTH, shared_stream) * draw(TASTE, own);
             return weight * u32(below(own, 100u) >= 15u);

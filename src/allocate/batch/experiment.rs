@@ -147,6 +147,7 @@ impl Engine {
     /// Allocates every instance of an experiment by [`Method::RoundRobin`] or [`Method::Welfare`],
     /// checks the results, and adds them up, in constant memory. Up to 128 agents and 128 goods, a
     /// GPU makes the instances itself and sends back only the totals. Larger ones are run in turn.
+    /// No shader makes the families that have [lists](Family::listed), so small ones stay on the CPU.
     ///
     /// ```
     /// use evenhand::{Engine, Experiment, Family, Method, Property};
@@ -160,6 +161,9 @@ impl Engine {
         let in_turns = takes_turns(method)?;
         if experiment.shape.agents.max(experiment.shape.goods) > LONGEST_SIDE {
             return experiment.in_turn(self, method);
+        }
+        if experiment.family.listed().is_some() {
+            return experiment.on_cpu(self, in_turns);
         }
         step!(
             self,

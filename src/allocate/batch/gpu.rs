@@ -93,7 +93,7 @@ pub fn totals(
             .parameters(count, &[seed as u32 as usize, (seed >> 32) as usize, family as usize]);
         let draws = match family {
             Family::Topics => 24,
-            Family::Estate => 6,
+            Family::Estate | Family::Agree => 6,
             _ => 1,
         };
         stream.looping(4 * draws * (shape.goods + 4)).each(

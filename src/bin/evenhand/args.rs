@@ -78,7 +78,7 @@ pub enum Command {
         after_help = "Example:\n  evenhand inspect answers.xlsx --ranks --quota 1 --copies seats.csv"
     )]
     Inspect(Data),
-    /// Write a random instance as csv, tsv, json or npy
+    /// Write a random instance as csv, tsv, json, npy or list
     #[command(
         after_help = "Example:\n  evenhand generate correlated --agents 200 --goods 5000 --seed 1 -o big.npy"
     )]
@@ -92,6 +92,9 @@ pub enum Command {
         /// The number of goods
         #[arg(long, value_name = "M")]
         goods: usize,
+        /// The goods in each agent's list, for conference (100) and schools (12)
+        #[arg(long, value_name = "N")]
+        listed: Option<usize>,
         /// The same seed gives the same instance
         #[arg(long, value_name = "N", default_value_t = 0)]
         seed: u64,

@@ -65,10 +65,15 @@ fn run(Cli { command, common }: Cli) -> Result<bool> {
         Command::Check(arguments) => return commands::check(&arguments, &common),
         Command::Pay(arguments) => return commands::pay(&arguments, &common),
         Command::Inspect(data) => input::inspect(&data, &common)?,
-        Command::Generate { family, agents, goods, seed } => {
+        Command::Generate { family, agents, goods, listed, seed } => {
             let output = Output::new(&common, InstanceFormat::Csv, &[])?;
-            let instance = Instance::generate(family, agents, goods, seed)?;
-            output.write(|format, target| write_instance(&instance, format, target))?;
+            let instance = match listed {
+                Some(listed) => Instance::generate_listed(family, agents, goods, listed, seed)?,
+                None => Instance::generate(family, agents, goods, seed)?,
+            };
+            let is_list = output.format == InstanceFormat::Csv && family.listed().is_some();
+            let format = if is_list { InstanceFormat::List } else { output.format };
+            output.write(|_, target| write_instance(&instance, format, target))?;
         }
         Command::Devices => Output::new(&common, output::Listing::Text, &[])?.print(devices)?,
         Command::Bench { seconds } => {

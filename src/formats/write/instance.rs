@@ -17,6 +17,8 @@ named_enum! {
         Json = "json",
         /// A NumPy array of `uint32`, or of `float64` if the unit is not 1. It has no names.
         Npy = "npy",
+        /// CSV with a line of agent, good and value for each value other than 0.
+        List = "list",
     }
 }
 
@@ -39,10 +41,14 @@ pub fn write_instance(
             "an instance with constraints cannot be written: they would be lost".into(),
         ));
     }
+    if format != InstanceFormat::List {
+        instance.require_dense("a table of all pairs")?;
+    }
     let mut out = BufWriter::with_capacity(1 << 16, target);
     let written = match format {
         InstanceFormat::Csv => table(instance, ',', &mut out),
         InstanceFormat::Tsv => table(instance, '\t', &mut out),
+        InstanceFormat::List => list(instance, &mut out),
         InstanceFormat::Json => json(instance, &mut out),
         InstanceFormat::Npy if instance.unit() == Unit::ONE => {
             array(instance, |count| count, &mut out)
@@ -68,6 +74,24 @@ fn table(instance: &Instance, delimiter: char, out: &mut impl Write) -> std::io:
         }
     }
     writeln!(out)
+}
+
+/// An agent or a good without any value gets a line with a 0, so that it is not lost.
+fn list(instance: &Instance, out: &mut impl Write) -> std::io::Result<()> {
+    writeln!(out, "agent,good,value")?;
+    let mut line = |agent: usize, good: usize, count: u32| {
+        let names = (quoted(instance.agent_name(agent)), quoted(instance.good_name(good)));
+        writeln!(out, "{},{},{}", names.0, names.1, instance.unit().amount(count.into()))
+    };
+    let mut is_named = vec![false; instance.goods()];
+    for agent in (0..instance.agents()).filter(|_| instance.goods() > 0) {
+        let none = instance.valued(agent).next().is_none().then_some((0, 0));
+        for (good, count) in instance.valued(agent).chain(none) {
+            is_named[good] = true;
+            line(agent, good, count)?;
+        }
+    }
+    (0..instance.goods()).filter(|&good| !is_named[good]).try_for_each(|good| line(0, good, 0))
 }
 
 fn json(instance: &Instance, out: &mut impl Write) -> std::io::Result<()> {

@@ -1,10 +1,14 @@
-//! Random instances. `shaders/batch/generate.wgsl` makes the same values on the device.
+//! Random instances. `shaders/batch/generate.wgsl` makes the same values on the device, for the
+//! families that list every pair.
 
+mod best;
+mod conference;
 mod estate;
 pub(crate) mod quantiles;
+mod schools;
 mod topics;
 
-use super::{Instance, Random, Result, limits, named_enum, zeroed};
+use super::{Error, Instance, Random, Result, Sparse, limits, named_enum, zeroed};
 use rayon::prelude::*;
 
 named_enum! {
@@ -27,6 +31,15 @@ named_enum! {
         /// Affinities of reviewers for papers, up to 10,000. Each is a Dirichlet(0.15) mixture of
         /// 16 topics, scaled to a Beta(5, 2) length, and a value is their dot product.
         Topics = "topics",
+        /// Agents who mostly agree: a Beta(2, 3) worth for each good, times each agent's uniform
+        /// 0.5 to 1, plus a uniform 0 to 0.1, times 10,000.
+        Agree = "agree",
+        /// Each paper's scores for its best 100 reviewers, up to 10,000. There is a topic for every
+        /// 100 papers, in 32 dimensions, and the reviewers' topics are not quite the papers'.
+        Conference = "conference",
+        /// Each pupil's best 12 schools, for 12 points down to 1. A school appeals by its quality,
+        /// by being near, and by chance.
+        Schools = "schools",
     }
 }
 
@@ -65,7 +78,31 @@ fn each_cell(
     });
 }
 
+/// The second smallest of four uniform numbers has the distribution Beta(2, 3).
+fn agreeing(common: &mut Random, own: &mut Random) -> u32 {
+    let mut four = [0; 4].map(|_| common.below(10_001));
+    four.sort_unstable();
+    four[1] * (5000 + own.below(5001)) / 10_000 + own.below(1001)
+}
+
 impl Family {
+    /// How many goods each agent lists, in a family that leaves the other pairs out.
+    pub fn listed(self) -> Option<usize> {
+        match self {
+            Self::Conference => Some(100),
+            Self::Schools => Some(12),
+            _ => None,
+        }
+    }
+
+    /// Each agent's `listed` goods in rising order, with their values, end to end.
+    fn lists(self, agents: usize, goods: usize, listed: usize, seed: u64) -> Vec<(u32, u32)> {
+        match self {
+            Self::Schools => schools::lists(agents, goods, listed, seed),
+            _ => conference::lists(agents, goods, listed, seed),
+        }
+    }
+
     /// Writes the instance with this seed, agent by agent.
     pub(crate) fn fill(self, values: &mut [u32], goods: usize, seed: u64) {
         if values.is_empty() {
@@ -83,6 +120,15 @@ impl Family {
             Self::Binary => each_cell(values, goods, seed, |_, own| own.below(2)),
             Self::Estate => estate::fill(values, goods, seed),
             Self::Topics => topics::fill(values, goods, seed),
+            Self::Agree => each_cell(values, goods, seed, agreeing),
+            Self::Conference | Self::Schools => {
+                let listed = self.listed().map_or(goods, |listed| listed.min(goods));
+                let lists = self.lists(values.len() / goods, goods, listed, seed);
+                values.fill(0);
+                for (row, list) in values.chunks_mut(goods).zip(lists.chunks(listed)) {
+                    list.iter().for_each(|&(good, value)| row[good as usize] = value);
+                }
+            }
         }
     }
 }
@@ -97,8 +143,40 @@ impl Instance {
     /// # Ok::<(), evenhand::Error>(())
     /// ```
     pub fn generate(family: Family, agents: usize, goods: usize, seed: u64) -> Result<Self> {
+        if let Some(listed) = family.listed() {
+            return Self::generate_listed(family, agents, goods, listed, seed);
+        }
         let mut values = zeroed(limits::cells(agents, goods)?)?;
         family.fill(&mut values, goods, seed);
         Self::from_values(agents, goods, values)
+    }
+
+    /// Like [`generate`](Self::generate), with another number of goods in each agent's
+    /// [list](Family::listed).
+    ///
+    /// ```
+    /// use evenhand::{Family, Instance};
+    /// let instance = Instance::generate_listed(Family::Schools, 4, 10, 3, 7)?;
+    /// assert_eq!(instance.values().iter().sum::<u32>(), 4 * (3 + 2 + 1));
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    pub fn generate_listed(
+        family: Family,
+        agents: usize,
+        goods: usize,
+        listed: usize,
+        seed: u64,
+    ) -> Result<Self> {
+        if family.listed().is_none() {
+            return Err(Error::Unsuitable(format!(
+                "{family} has a value for every pair; only conference and schools have lists"
+            )));
+        }
+        let listed = listed.min(goods);
+        limits::sides(agents, goods)?;
+        limits::at_most(agents.saturating_mul(listed), limits::PAIRS, "pairs")?;
+        let lists = if listed == 0 { Vec::new() } else { family.lists(agents, goods, listed, seed) };
+        let row = |agent: usize| lists[agent * listed..][..listed].iter().copied();
+        Self::from_sparse(Sparse::from_rows(goods, (0..agents).map(row)))
     }
 }

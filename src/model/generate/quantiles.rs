@@ -36,12 +36,36 @@ pub(crate) static TABLES: LazyLock<Tables> = LazyLock::new(|| Tables {
     length: Quantiles::new(-4.0..0.0, 25_600.0, |log| exp(5.0 * log) * (1.0 - exp(log))),
 });
 
+/// The unit of the tables below.
+pub(super) const ONE: i32 = 1 << 16;
+
+pub(super) static NORMAL: LazyLock<Quantiles> =
+    LazyLock::new(|| Quantiles::signed(-6.0..6.0, |x| exp(-x * x / 2.0)));
+pub(super) static GUMBEL: LazyLock<Quantiles> =
+    LazyLock::new(|| Quantiles::signed(-3.0..16.0, |x| exp(-x - exp(-x))));
+pub(super) static GAMMA_2: LazyLock<Quantiles> =
+    LazyLock::new(|| Quantiles::new(-8.0..3.0, ONE.into(), |log| exp(2.0 * log - exp(log))));
+
 impl Quantiles {
-    /// Integrates the `density` of the variable's logarithm, which need not be normalised.
+    /// From the `density` of the variable's logarithm.
     fn new(logarithms: Range<f64>, scale: f64, density: impl Fn(f64) -> f64) -> Self {
+        Self::integrating(logarithms, density, |log| (scale * exp(log) + 0.5) as u32)
+    }
+
+    /// For [`draw_signed`](Self::draw_signed).
+    fn signed(range: Range<f64>, density: impl Fn(f64) -> f64) -> Self {
+        Self::integrating(range, density, |x| (f64::from(ONE) * x).round() as i32 as u32)
+    }
+
+    /// The `density` need not be normalised.
+    fn integrating(
+        range: Range<f64>,
+        density: impl Fn(f64) -> f64,
+        entry_for: impl Fn(f64) -> u32,
+    ) -> Self {
         const STEPS: u32 = 4096;
-        let width = (logarithms.end - logarithms.start) / f64::from(STEPS);
-        let at = |step: f64| logarithms.start + step * width;
+        let width = (range.end - range.start) / f64::from(STEPS);
+        let at = |step: f64| range.start + step * width;
         let masses: Vec<f64> = (0..STEPS).map(|step| density(at(f64::from(step) + 0.5))).collect();
         let slice = masses.iter().sum::<f64>() / ENTRIES as f64;
         let (mut step, mut below) = (0, 0.0);
@@ -51,13 +75,18 @@ impl Quantiles {
                 below += masses[step];
                 step += 1;
             }
-            (scale * exp(at(step as f64 + (wanted - below) / masses[step])) + 0.5) as u32
+            entry_for(at(step as f64 + (wanted - below) / masses[step]))
         }))
     }
 
     #[inline]
     pub fn draw(&self, random: &mut Random) -> u32 {
         self.0[random.below(ENTRIES as u32) as usize]
+    }
+
+    #[inline]
+    pub fn draw_signed(&self, random: &mut Random) -> i32 {
+        self.draw(random) as i32
     }
 }
 
@@ -88,5 +117,16 @@ mod tests {
             }
         }
         assert!(TABLES.interest.0[ENTRIES - 1] < 1 << 14);
+    }
+
+    #[test]
+    fn tables_have_the_known_means_and_variances() {
+        let known = [(&NORMAL, 0.0, 1.0), (&GUMBEL, 0.577, 1.645), (&GAMMA_2, 2.0, 2.0)];
+        for (table, mean, variance) in known {
+            let entries = table.0.map(|entry| f64::from(entry as i32) / f64::from(ONE));
+            let average = |of: &dyn Fn(&f64) -> f64| entries.iter().map(of).sum::<f64>() / 1024.0;
+            assert!((average(&|x| *x) - mean).abs() < 0.002, "{mean}");
+            assert!((average(&|x| (x - mean).powi(2)) - variance).abs() < 0.02, "{mean}");
+        }
     }
 }
