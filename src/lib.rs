@@ -53,10 +53,10 @@ pub use allocate::{
 };
 pub use engine::{Adapter, Engine, GpuStats, Progress, StepStats};
 pub use fairness::{Breach, Envy, Fairness, Property, Transfer, Verdicts, Witness};
-pub use job::{Job, JobReport};
+pub use job::{Job, JobReport, Request, Setting};
 pub use model::{
     Allocation, Amount, Cause, DeviceFault, Error, Family, Fraction, Impasse, Instance, Limit,
-    Obstacle, Result, Shortfall, ShortfallKind, Span, Step, Unit, limits,
+    Obstacle, Result, Shortfall, ShortfallKind, Span, Spelling, Step, Unit, limits,
 };
 pub use payments::{
     Handover, Payments, Pot, RejectionGraph, Relation, Rule, Rules, Settlement, Threshold,

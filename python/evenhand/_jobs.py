@@ -1,4 +1,4 @@
-"""`allocate`, `check` and `pay`: the arguments become the library's one job."""
+"""`allocate`, `check` and `pay`: the arguments become the library's one request."""
 
 from collections.abc import Iterator, Mapping
 from itertools import chain
@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _native
 from ._engine import Engine, call
-from ._errors import InputError, Refusal
+from ._errors import InputError, Refusal, warn
 from ._instance import as_input
 from ._keywords import READING, RUNNING, Allocating, Checking, Paying, given, translated
 from ._report import Report, format_for
@@ -125,10 +125,11 @@ def _run(values: Any, job: dict[str, object], keywords: dict[str, Any]) -> Repor
         _check_output(running, [read.values, *read.keywords.values(), *job.values()])
         engine = _engine(running)
     progress = running.get("progress")
-    found = call(_native.run, engine, progress, read.native_values(), read.keywords, job)
+    found = call(_native.run, engine, progress, read.native_values(), read.keywords | job)
     report = Report(found, read.agents, read.goods)
     if "output" in running:
         report.save(running["output"], running.get("format"))
+        warn(found.omissions(format_for(Path(running["output"]), running.get("format"))))
     if refusals := found.refusals():
         raise _refusal(" ".join(refusals), report, job.get("require"))
     return report
@@ -164,8 +165,8 @@ def _paths(value: object) -> Iterator[Path]:
 
 def _refusal(message: str, report: Report, required: Any) -> Refusal:
     for kind in ("unmet", "obstacle"):
-        if kind in report._json:
-            return Refusal(message, kind, report._evidence(report._json[kind]), report)
+        if kind in report._fields:
+            return Refusal(message, kind, report._fields[kind], report)
     names = {name.lower().replace("-", "_") for name in required}
     witnesses = {name: witness for name, witness in report.witnesses.items() if name in names}
     return Refusal(message, "property", witnesses, report)

@@ -88,6 +88,8 @@ class Paying(Terms, total=False):
 
 
 READING, RUNNING = Reading.__optional_keys__, Running.__optional_keys__
+_TYPES = Allocating.__annotations__ | Paying.__annotations__
+_SWITCHES = [keyword for keyword, kind in _TYPES.items() if kind in (bool, bool | None)]
 
 
 def given(function: str, keywords: Mapping[str, Any], known: frozenset[str]) -> dict[str, Any]:
@@ -234,11 +236,18 @@ def _scores(_: str, value: Any) -> str:
     return ",".join(map(str, _several(value)))
 
 
+def _switch(keyword: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{keyword}: expected True or False, not {type(value).__name__}")
+    return bool(value)
+
+
 def _properties(_: str, value: Any) -> list[str]:
     return [name.strip() for names in _several(value) for name in str(names).split(",")]
 
 
 _TRANSLATIONS: dict[str, Callable[[str, Any], object]] = {
+    **dict.fromkeys(_SWITCHES, _switch),
     "allocation": _allocation,
     "conflicts": _conflicts,
     "forced": _forced,

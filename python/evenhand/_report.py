@@ -19,9 +19,6 @@ Number = int | float
 
 _FORMATS = ("text", "json", "csv", "html")
 _EXTENSIONS = {"": "text", "txt": "text", "htm": "html"}
-# The keys of a witness that hold agents, and those that hold goods.
-_AGENT_KEYS = frozenset({"agent", "agents", "other", "cycle", "from", "to"})
-_GOOD_KEYS = frozenset({"good", "goods", "partition"})
 
 
 def relabelled(names: list[Any], labels: Labels) -> list[Hashable]:
@@ -42,7 +39,8 @@ def format_for(path: Path, format: str | None) -> str:
 class _Written:
     """A report without its instance, in every form that can be asked of it. This is what pickles."""
 
-    def __init__(self, report: "_native.Report | _Written") -> None:
+    def __init__(self, report: "_native.Report | _Written", fields: dict[str, Any]) -> None:
+        self._fields = fields
         self._names, self._bundles = report.names(), report.bundles()
         self._written = {format: report.written(format) for format in _FORMATS}
 
@@ -51,6 +49,9 @@ class _Written:
 
     def bundles(self) -> list[list[int]] | None:
         return self._bundles
+
+    def fields(self, agents: Labels, goods: Labels) -> dict[str, Any]:
+        return self._fields
 
     def written(self, format: str) -> bytes:
         return self._written[format]
@@ -86,33 +87,17 @@ class Report:
         return relabelled(agents, self._labels[0]), relabelled(goods, self._labels[1])
 
     @cached_property
-    def _by_name(self) -> tuple[Labels, Labels]:
+    def _fields(self) -> dict[str, Any]:
+        """The members of the JSON report, with labels in place of names."""
         agents, goods = (
             dict(zip(map(str, names), labels, strict=True))
             for names, labels in zip(self._found.names(), self._sides, strict=True)
         )
-        return agents, goods
-
-    @cached_property
-    def _json(self) -> dict[str, Any]:
-        return self.to_dict()
+        return self._found.fields(agents, goods)
 
     def _by_agent(self, key: str) -> dict[Any, Any] | None:
-        values = self._json.get(key)
-        return None if values is None else dict(zip(self._sides[0], values.values(), strict=True))
-
-    def _evidence(self, value: Any, key: str = "") -> Any:
-        """A part of the JSON report, with labels in place of names."""
-        agents, goods = self._by_name
-        if isinstance(value, list):
-            return [self._evidence(item, key) for item in value]
-        if isinstance(value, dict) and key == "allocation":
-            return {agents[agent]: self._evidence(held, "goods") for agent, held in value.items()}
-        if isinstance(value, dict):
-            return {key: self._evidence(item, key) for key, item in value.items()}
-        if isinstance(value, str) and key in _AGENT_KEYS:
-            return agents[value]
-        return goods[value] if isinstance(value, str) and key in _GOOD_KEYS else value
+        values = self._fields.get(key)
+        return None if values is None else dict(values)
 
     @property
     def allocation(self) -> dict[Any, list[Any]]:
@@ -124,7 +109,7 @@ class Report:
     @property
     def unallocated(self) -> list[Any]:
         """The goods that nobody holds."""
-        return list(self._evidence(self._json.get("unallocated", []), "goods"))
+        return list(self._fields.get("unallocated", []))
 
     @property
     def utilities(self) -> dict[Any, Number]:
@@ -139,17 +124,17 @@ class Report:
     @property
     def welfare(self) -> dict[str, Number]:
         """The `utilitarian` and `egalitarian` welfare, and for goods the `nash` welfare."""
-        return dict(self._json.get("welfare", {}))
+        return dict(self._fields.get("welfare", {}))
 
     @property
     def properties(self) -> dict[str, bool]:
         """Whether each property that was decided holds. `require` has any other decided."""
-        return dict(self._json.get("properties", {}))
+        return dict(self._fields.get("properties", {}))
 
     @property
     def witnesses(self) -> dict[str, dict[str, Any]]:
         """For each property that fails, the evidence and an `explanation`."""
-        return dict(self._evidence(self._json.get("witnesses", {})))
+        return {name: dict(one) for name, one in self._fields.get("witnesses", {}).items()}
 
     @property
     def payments(self) -> dict[Any, Number] | None:
@@ -164,7 +149,7 @@ class Report:
     @property
     def method(self) -> str | None:
         """The method that ran, unless the allocation was given."""
-        return self._json.get("method")
+        return self._fields.get("method")
 
     def to_dict(self) -> dict[str, Any]:
         """The command's JSON report, in which every name is a string."""
@@ -209,7 +194,7 @@ class Report:
             unfinished.unlink(missing_ok=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Report, (_Written(self._found), *self._labels)
+        return Report, (_Written(self._found, self._fields), *self._labels)
 
     def __str__(self) -> str:
         return self._found.written("text").decode().rstrip("\n")

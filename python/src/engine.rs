@@ -1,8 +1,8 @@
 //! An engine that outlives a call.
 
-use crate::errors::{Failure, Result};
+use crate::errors::Result;
 use crate::forks;
-use evenhand::Adapter;
+use evenhand::{Adapter, Request};
 use pyo3::{prelude::*, types::PyDict};
 
 #[pyclass(frozen, module = "evenhand._native")]
@@ -17,27 +17,21 @@ pub struct Engine {
 impl Engine {
     #[new]
     fn new(py: Python, backend: &str, verify: bool, megabytes: Option<u32>) -> Result<Self> {
-        let mut inner = match backend {
-            "cpu" if verify => {
-                let cause =
-                    "it compares the GPU with the CPU, so it cannot go with backend=\"cpu\"";
-                return Err(Failure::input("verify", cause));
-            }
-            "cpu" if megabytes.is_some() => {
-                return Err(Failure::input("gpu_memory", "it cannot go with backend=\"cpu\""));
-            }
-            "cpu" => evenhand::Engine::cpu(),
-            "auto" | "gpu" if verify => on_gpu(py)?.verifying(),
-            "gpu" => on_gpu(py)?,
-            "auto" => forks::automatic_engine(),
-            _ => {
-                let cause = format!("{backend:?} is not one of auto, gpu, cpu");
-                return Err(Failure::input("backend", cause));
-            }
-        };
+        let (backend, mut request) = (backend.to_lowercase(), Request::new());
+        request.set("backend", &backend[..])?;
+        request.set("verify", verify)?;
         if let Some(megabytes) = megabytes {
-            inner = inner.with_gpu_memory(u64::from(megabytes) * 1_000_000);
+            request.set("gpu_memory", u64::from(megabytes))?;
         }
+        match &backend[..] {
+            "cpu" => {}
+            "auto" if !verify && forks::has_inherited_device() => {
+                return Ok(Self { inner: evenhand::Engine::cpu(), process: std::process::id() });
+            }
+            "auto" if !verify => {}
+            _ => forks::require_usable_driver()?,
+        }
+        let inner = py.detach(|| request.engine()).inspect(forks::note_device)?;
         Ok(Self { inner, process: std::process::id() })
     }
 
@@ -64,11 +58,6 @@ impl Drop for Engine {
             std::mem::forget(self.inner.clone());
         }
     }
-}
-
-fn on_gpu(py: Python) -> Result<evenhand::Engine> {
-    forks::require_usable_driver()?;
-    Ok(py.detach(evenhand::Engine::gpu).inspect(forks::note_device)?)
 }
 
 fn described<'py>(py: Python<'py>, adapter: &Adapter) -> PyResult<Bound<'py, PyDict>> {

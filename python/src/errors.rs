@@ -1,7 +1,7 @@
 //! The library's errors as the package's exceptions.
 
-use evenhand::Error;
-use pyo3::exceptions::{PyOSError, PyTypeError};
+use evenhand::{Error, Spelling};
+use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 
 mod exceptions {
@@ -25,9 +25,11 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        let message = error.to_string();
+        let message = error.spelt(Spelling::Python);
         Self(match error {
-            Error::Input { place, cause, .. } => return Self::input(place, cause),
+            Error::Input { place, cause, .. } => {
+                return Self::input(Spelling::Python.spell(&place), Spelling::Python.spell(&cause));
+            }
             Error::Io { place, source, .. } => os_error(place, &source),
             Error::Unsuitable(_) => exceptions::UnsuitableError::new_err(message),
             Error::TooLarge(_) => exceptions::TooLargeError::new_err(message),
@@ -57,35 +59,5 @@ impl From<PyErr> for Failure {
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
         failure.0
-    }
-}
-
-/// One keyword argument, whose errors name it.
-pub struct Keyword<'py> {
-    pub name: String,
-    pub value: Bound<'py, PyAny>,
-}
-
-impl<'py> Keyword<'py> {
-    pub fn new((name, value): (Bound<'py, PyAny>, Bound<'py, PyAny>)) -> Result<Self> {
-        Ok(Self { name: name.extract()?, value })
-    }
-
-    pub fn get<T: FromPyObjectOwned<'py>>(&self) -> Result<T> {
-        let py = self.value.py();
-        self.value.extract().map_err(Into::into).map_err(|error: PyErr| {
-            match error.is_instance_of::<PyTypeError>(py) {
-                true => PyTypeError::new_err(format!("{}: {}", self.name, error.value(py))).into(),
-                false => Failure::input(&self.name, error.value(py)),
-            }
-        })
-    }
-
-    pub fn parsed<T: std::str::FromStr<Err = Error>>(&self) -> Result<T> {
-        Ok(self.get::<String>()?.parse()?)
-    }
-
-    pub fn unknown(&self) -> Failure {
-        PyTypeError::new_err(format!("unexpected keyword {:?}", self.name)).into()
     }
 }

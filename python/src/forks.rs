@@ -27,9 +27,13 @@ fn inherited_api() -> Option<&'static str> {
     (*process != std::process::id()).then_some(api)
 }
 
+pub fn has_inherited_device() -> bool {
+    inherited_api().is_some()
+}
+
 /// An automatic engine, which does not risk a driver that it has inherited.
 pub fn automatic_engine() -> Engine {
-    if inherited_api().is_some() { Engine::cpu() } else { Engine::auto() }
+    if has_inherited_device() { Engine::cpu() } else { Engine::auto() }
 }
 
 /// Vulkan can start afresh. OpenGL would wait for ever on its parent's threads, and Metal abort.

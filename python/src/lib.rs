@@ -12,10 +12,11 @@ mod command;
 mod engine;
 mod errors;
 mod forks;
-mod job;
+mod instance;
 mod kernels;
-mod reading;
+mod labelling;
 mod report;
+mod request;
 mod running;
 
 use pyo3::prelude::*;
@@ -37,14 +38,14 @@ mod _native {
         batches::{allocate_batch, experiment, generate},
         command_line,
         engine::{Engine, adapters},
-        job::run,
+        instance::Instance,
         kernels::{
             auction, envy_table, invert, min_plus, min_weight_matching, perfect_matching,
             prefix_sums, reduce_segments, shortest_paths, sort_by_ratio, sort_by_value,
             transitive_closure,
         },
-        reading::{Instance, read},
         report::Report,
+        request::{read, run},
     };
 
     #[pymodule_export]

@@ -1,10 +1,12 @@
 //! What a job found.
 
 use crate::errors::Result;
-use crate::reading::{Names, cells, names};
+use crate::instance::{Names, cells, names};
+use crate::labelling::Labelling;
 use crate::running::Call;
-use evenhand::{Allocation, JobReport};
-use pyo3::prelude::*;
+use evenhand::{Allocation, JobReport, Spelling};
+use pyo3::{exceptions::PyRuntimeError, prelude::*, types::PyDict};
+use serde::Serialize;
 
 #[pyclass(frozen, module = "evenhand._native")]
 pub struct Report(pub JobReport);
@@ -21,6 +23,23 @@ impl Report {
 
     fn refusals(&self) -> Vec<String> {
         self.0.refusals()
+    }
+
+    fn omissions(&self, format: &str) -> Result<Vec<String>> {
+        let notices = self.0.omissions(format.parse()?);
+        Ok(notices.iter().map(|notice| Spelling::Python.spell(notice)).collect())
+    }
+
+    /// The JSON report's members, with the label that each name has in `agents` or `goods`.
+    fn fields<'py>(
+        &self,
+        agents: &Bound<'py, PyDict>,
+        goods: &Bound<'py, PyDict>,
+    ) -> Result<Bound<'py, PyAny>> {
+        // The verdicts may take a search, which must not hold the GIL.
+        Call::plain(agents.py()).run(cells(self.0.instance()), |_| Ok(self.0.fairness()))?;
+        let fields = self.0.serialize(Labelling { agents, goods });
+        Ok(fields.map_err(|error| PyRuntimeError::new_err(error.to_string()))?)
     }
 
     fn written(&self, py: Python, format: &str) -> Result<Vec<u8>> {

@@ -6,7 +6,7 @@
 use crate::engine::Engine;
 use crate::errors::Result;
 use crate::forks::{self, STACK_BYTES};
-use evenhand::Progress;
+use evenhand::{Progress, Spelling};
 use pyo3::{prelude::*, types::PyList};
 use rayon::ThreadPool;
 use std::ops::ControlFlow;
@@ -53,7 +53,7 @@ impl<'py> Call<'py> {
             notices.extend(engine.take_notices());
             forks::note_device(engine);
         })?;
-        notices.iter().try_for_each(|notice| self.2.append(notice))?;
+        notices.iter().try_for_each(|notice| self.2.append(Spelling::Python.spell(notice)))?;
         if let Some(raised) = watch.raised.get() {
             return Err(raised.clone_ref(self.py()).into());
         }

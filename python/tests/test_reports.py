@@ -101,3 +101,22 @@ def test_an_instance_outlives_its_sources(tmp_path):
     quotas.unlink()
     assert allocate(copied(instance)).to_dict() == expected
     assert expected["ranks"] == {"1": 2} and "ranks" in str(instance)
+
+
+def test_evidence_has_the_callers_labels():
+    # The agent 1 and the good "1" have the same name, and so has a key of the report.
+    values = {1: {"1": 1, "agent": 9}, "good": {"1": 9, "agent": 1}}
+    report = check(values, {1: ["1"], "good": ["agent"]})
+    assert report.utilities == {1: 1, "good": 1}
+    assert (report.witnesses["ef"]["agent"], report.witnesses["ef"]["other"]) == (1, "good")
+    trade = {(one["good"], one["from"], one["to"]) for one in report.witnesses["fpo"]["trade"]}
+    assert trade == {("1", 1, "good"), ("agent", "good", 1)}
+
+
+def test_messages_name_keywords():
+    with pytest.raises(evenhand.InputError, match="^fill: .* pass `quota`$"):
+        allocate([[1]], fill=True)
+    with pytest.raises(evenhand.UnsuitableError, match="use `settle`$"):
+        allocate([[1], [2]], rent=5, quota=2)
+    with pytest.warns(evenhand.Notice, match="^`seed` has no effect without `lottery`"):
+        allocate([[1]], seed=1)

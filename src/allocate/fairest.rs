@@ -85,7 +85,8 @@ impl<'a> Climb<'a> {
             climb.granted.push(Property::Po);
         }
         let mut search = Search::new(climb.searcher.nodes, climb.proved && is_best, climb.gap)
-            .with_price(price(instance, &highest, &climb.best));
+            .with_price(price(instance, &highest, &climb.best), is_highest, top.proved);
+        search.for_payments = for_payments;
         search.ruled_out = climb.ruled_out;
         let (allocation, granted) = (climb.best.allocation, climb.granted);
         Ok(Ok(Outcome::searched(instance, Method::Fairest, allocation, granted, search)))

@@ -47,8 +47,8 @@ named_enum! {
 /// What a method needs beside the instance.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
-    pub(super) seed: Option<u64>,
-    pub(super) lottery: bool,
+    pub(crate) seed: Option<u64>,
+    pub(crate) lottery: bool,
     pub(crate) order: Option<Vec<usize>>,
     pub(crate) for_payments: bool,
     pub(crate) effort: Option<u64>,

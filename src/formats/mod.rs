@@ -24,7 +24,7 @@ pub use escape::printable;
 pub use read::{ArrayElement, Count, DecimalMark, Input, Layout, Reader, Source, Totals};
 pub use write::{Format, InstanceFormat, Report, write_inspection, write_instance};
 
-pub(crate) use write::adjective;
+pub(crate) use write::{Findings, adjective};
 
 /// The version of the JSON report. It rises only if a reader would have to change.
 const FORMAT_VERSION: u64 = 1;

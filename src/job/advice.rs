@@ -6,7 +6,7 @@ use crate::fairness::{Fairness, Property};
 use crate::formats::adjective;
 use crate::model::{Allocation, Instance, Result};
 use crate::payments::Payments;
-use crate::search::is_quick;
+use crate::search::{Candidate, Goal, Measure, is_quick};
 
 /// `payments` are the least ones, under no rules, if the job has them.
 pub(super) fn advice(
@@ -28,14 +28,17 @@ pub(super) fn advice(
         Some(_) => None,
         None => gain(fairness, &found),
     };
+    let [theirs, ours] = [&fairer, allocation].map(|one| Candidate::new(instance, one.clone()));
+    let is_higher = Goal::new(instance, Measure::welfare(instance)).prefers(&theirs, &ours)?;
     let welfare = match instance.is_chores() {
-        true => "has a lower total cost",
-        false if fairer.members.len() > allocation.members.len() => "gives out more goods",
-        false if instance.unequal_shares().is_some() => "has a higher weighted Nash welfare",
-        false => "has a higher Nash welfare",
+        false if fairer.members.len() > allocation.members.len() => Some("gives out more goods"),
+        _ if !is_higher => None,
+        true => Some("has a lower total cost"),
+        false if instance.unequal_shares().is_some() => Some("has a higher weighted Nash welfare"),
+        false => Some("has a higher Nash welfare"),
     };
-    let gain = gain.unwrap_or_else(|| welfare.into());
-    Ok(Some(format!("A better division exists: it {gain}. --method fairest finds it.")))
+    let gain = gain.or(welfare.map(String::from));
+    Ok(gain.map(|gain| format!("A better division exists: it {gain}. --method fairest finds it.")))
 }
 
 /// The first property that `fairest` cares for and that only its division has.

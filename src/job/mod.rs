@@ -1,11 +1,15 @@
 //! A whole job in one call: get an allocation, check it, find the money, and gather the refusals.
 
 mod advice;
+mod idle;
 mod report;
+mod request;
 mod run;
 mod settling;
+mod stats;
 
 pub use report::JobReport;
+pub use request::{Request, Setting};
 
 use crate::allocate::{Method, Options};
 use crate::fairness::Property;
@@ -71,7 +75,8 @@ impl Job {
         Self { required: properties.into_iter().collect(), ..self }
     }
 
-    /// Also finds the least payments that remove all envy (`--pay`).
+    /// Also finds the least payments that remove all envy (`--pay`). Beside a settlement it has no
+    /// effect, and the report has a notice.
     #[must_use]
     pub fn with_payments(self, pays: bool) -> Self {
         Self { pays, ..self }
@@ -103,6 +108,15 @@ impl Job {
     #[must_use]
     pub fn with_stats(self, reading: Duration) -> Self {
         Self { reading_time: Some(reading), ..self }
+    }
+
+    /// The method that was asked for. An order of turns means only one.
+    fn method(&self) -> Option<Method> {
+        match self.start {
+            Start::Method(Method::Auto) if self.options.order.is_some() => Some(Method::RoundRobin),
+            Start::Method(method) => Some(method),
+            Start::Given(_) => None,
+        }
     }
 
     fn wants_payments(&self) -> bool {

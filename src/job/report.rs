@@ -1,92 +1,36 @@
+//! A job's report, which owns what [`Report`] borrows.
+
 use super::advice::advice;
-use crate::allocate::{Method, Outcome};
-use crate::engine::{Engine, GpuStats, StepStats};
-use crate::fairness::{Certificate, Fairness, Property};
-use crate::formats::{Format, Report};
+use crate::allocate::Outcome;
+use crate::engine::Engine;
+use crate::fairness::Fairness;
+use crate::formats::{Findings, Format, Report};
 use crate::model::{Allocation, Instance, Obstacle, Result, Shortfall};
 use crate::payments::{Payments, Settlement};
-use std::{io::Write, sync::OnceLock, time::Duration};
+use serde::{Serialize, Serializer};
+use std::{io::Write, sync::OnceLock};
 
-/// Everything that [`Engine::run`](crate::Engine::run) found.
+/// Everything that [`Engine::run`](crate::Engine::run) found. It serializes as a [`Report`] does.
 #[derive(Clone, Debug)]
 pub struct JobReport {
     pub(super) instance: Instance,
-    pub(super) method: Option<Method>,
+    pub(super) result: Result<Examined, Shortfall>,
+    pub(super) findings: Findings,
     /// Whether to look for a better division to mention.
     pub(super) advises: bool,
-    pub(super) settles: bool,
-    pub(super) has_rules: bool,
-    pub(super) required: Vec<Property>,
-    pub(super) result: Result<Findings, Shortfall>,
     pub(super) notices: Vec<String>,
-    pub(super) gpu: Option<GpuStats>,
-    pub(super) steps: Vec<StepStats>,
-    pub(super) timings: Option<Vec<(&'static str, Duration)>>,
 }
 
 #[derive(Clone, Debug)]
-#[allow(clippy::large_enum_variant, reason = "a job has only one")]
-pub(super) enum Origin {
-    Made(Outcome),
-    Given(Allocation),
-}
-
-impl Origin {
-    pub fn allocation(&self) -> &Allocation {
-        match self {
-            Self::Made(outcome) => &outcome.allocation,
-            Self::Given(allocation) => allocation,
-        }
-    }
-
-    pub fn certificate(&self) -> Option<Certificate<'_>> {
-        let Self::Made(outcome) = self else { return None };
-        match (&outcome.rates, &outcome.prices, outcome.method) {
-            (Some(rates), ..) => Some(Certificate::Rates(rates)),
-            (_, Some(prices), _) => Some(Certificate::Prices(prices)),
-            (.., Method::Welfare) => Some(Certificate::HighestBids),
-            (.., Method::AdjustedWinner) => Some(Certificate::TwoRates),
-            _ => None,
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Findings {
-    pub origin: Origin,
-    pub reassigned: Option<Allocation>,
+pub(super) struct Examined {
+    /// The allocation, unless it is the outcome's.
+    pub allocation: Option<Allocation>,
     pub fairness: Fairness,
     /// With what a short search adds. Experiments seldom read it, so it waits until someone does.
     pub searched: OnceLock<Fairness>,
-    pub money: Option<Result<Money, Obstacle>>,
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Money {
-    Paid(Payments),
-    Settled(Settlement),
-}
-
-impl Findings {
-    fn allocation(&self) -> &Allocation {
-        self.reassigned.as_ref().unwrap_or(self.origin.allocation())
-    }
-
-    fn searched(&self, instance: &Instance) -> &Fairness {
-        self.searched.get_or_init(|| {
-            let mut fairness = self.fairness.clone();
-            // These verdicts are extras, so a lack of memory only leaves them undecided.
-            drop(Engine::cpu().check_quickly(instance, self.allocation(), &mut fairness));
-            fairness
-        })
-    }
 }
 
 impl JobReport {
-    fn findings(&self) -> Option<&Findings> {
-        self.result.as_ref().ok()
-    }
-
     /// The instance that the job ran on. For rent, it has the quota of one room each.
     pub fn instance(&self) -> &Instance {
         &self.instance
@@ -94,42 +38,40 @@ impl JobReport {
 
     /// Who gets what, unless there is a [`shortfall`](Self::shortfall).
     pub fn allocation(&self) -> Option<&Allocation> {
-        self.findings().map(Findings::allocation)
+        let made = self.outcome().map(|outcome| &outcome.allocation);
+        self.result.as_ref().ok()?.allocation.as_ref().or(made)
     }
 
     /// What the checker found about the allocation. For a small instance, the first call takes
     /// some milliseconds to search for the verdicts on `mms` and `po`.
     pub fn fairness(&self) -> Option<&Fairness> {
-        self.findings().map(|findings| findings.searched(&self.instance))
+        let (examined, allocation) = (self.result.as_ref().ok()?, self.allocation()?);
+        Some(examined.searched.get_or_init(|| {
+            let mut fairness = examined.fairness.clone();
+            // These verdicts are extras, so a lack of memory only leaves them undecided.
+            drop(Engine::cpu().check_quickly(&self.instance, allocation, &mut fairness));
+            fairness
+        }))
     }
 
     /// The method that ran and what it guarantees, unless the allocation was given.
     pub fn outcome(&self) -> Option<&Outcome> {
-        match &self.findings()?.origin {
-            Origin::Made(outcome) => Some(outcome),
-            Origin::Given(_) => None,
-        }
+        self.findings.outcome.as_ref()
     }
 
     /// The least payments, if they were asked for and exist.
     pub fn payments(&self) -> Option<&Payments> {
-        match &self.findings()?.money {
-            Some(Ok(Money::Paid(payments))) => Some(payments),
-            _ => None,
-        }
+        self.findings.paid()
     }
 
     /// The transfers among the participants, if they were asked for and exist.
     pub fn settlement(&self) -> Option<&Settlement> {
-        match &self.findings()?.money {
-            Some(Ok(Money::Settled(settlement))) => Some(settlement),
-            _ => None,
-        }
+        self.findings.settled()
     }
 
     /// Why the money that was asked for does not exist.
     pub fn obstacle(&self) -> Option<&Obstacle> {
-        self.findings()?.money.as_ref()?.as_ref().err()
+        self.findings.obstacle()
     }
 
     /// Why the demands cannot be met.
@@ -140,8 +82,8 @@ impl JobReport {
     /// A sentence for each thing that was asked for and cannot be had. With none, the answer is yes.
     pub fn refusals(&self) -> Vec<String> {
         let mut refusals = Vec::from_iter(self.shortfall().map(Shortfall::to_string));
-        for property in &self.required {
-            if self.findings().is_some_and(|found| found.fairness.holds(*property) != Some(true)) {
+        for property in &self.findings.required {
+            if self.result.as_ref().is_ok_and(|one| one.fairness.holds(*property) != Some(true)) {
                 refusals.push(format!("The required property {property} does not hold."));
             }
         }
@@ -149,48 +91,45 @@ impl JobReport {
         refusals
     }
 
-    /// Messages for a person about how the job ran.
+    /// Messages for a person about how the job ran, and about options that had no effect.
+    /// [`Engine::answer`] hands them to its caller instead.
     pub fn notices(&self) -> &[String] {
         &self.notices
     }
 
-    /// Writes the report. The same results always give the same bytes.
-    pub fn write(&self, format: Format, target: impl Write) -> Result<()> {
-        let mut report = match &self.result {
-            Ok(findings) => self.view(findings, format)?,
-            Err(shortfall) => {
-                Report::unmet(&self.instance, self.method.unwrap_or(Method::Auto), shortfall)
-            }
-        };
-        if let Some(timings) = &self.timings {
-            report = report.with_stats(timings);
+    /// Notices on what was asked for and has no place in a format, as [`Engine::answer`] words them.
+    pub fn omissions(&self, format: Format) -> Vec<String> {
+        let mut notices = Vec::new();
+        if self.findings.timings.is_some() && matches!(format, Format::Csv | Format::Html) {
+            notices.push("only the text and JSON reports have a place for --stats".into());
         }
-        report.with_gpu(self.gpu.clone(), self.steps.clone()).write(format, target)
+        let seed = self.outcome().and_then(|one| one.lottery).filter(|_| format == Format::Csv);
+        notices.extend(seed.map(|seed| {
+            format!("a CSV report has no place for the lottery's seed, which is {seed}")
+        }));
+        notices
     }
 
-    fn view<'a>(&'a self, findings: &'a Findings, format: Format) -> Result<Report<'a>> {
-        let (instance, allocation) = (&self.instance, findings.allocation());
-        let fairness = findings.searched(instance);
-        let mut report = Report::new(instance, allocation, fairness)?.with_required(&self.required);
-        report.has_rules = self.has_rules;
-        if self.advises
-            && self.obstacle().is_none()
-            && matches!(format, Format::Text | Format::Html)
+    /// Writes the report. The same results always give the same bytes.
+    pub fn write(&self, format: Format, target: impl Write) -> Result<()> {
+        let mut report = self.borrowed();
+        let is_prose = matches!(format, Format::Text | Format::Html);
+        if let Some((allocation, fairness)) = self.allocation().zip(self.fairness())
+            && (self.advises && is_prose && self.obstacle().is_none())
         {
-            report = report.with_advice(advice(instance, allocation, fairness, self.payments())?);
+            report.advice = advice(&self.instance, allocation, fairness, self.payments())?;
         }
-        if let Some(outcome) = self.outcome() {
-            report = report.with_outcome(outcome);
-        }
-        if findings.reassigned.is_some() {
-            report = report.with_original(findings.origin.allocation());
-        }
-        match &findings.money {
-            Some(Ok(Money::Paid(payments))) => report.with_payments(payments),
-            Some(Ok(Money::Settled(settlement))) => Ok(report.with_settlement(Ok(settlement))),
-            Some(Err(obstacle)) if self.settles => Ok(report.with_settlement(Err(obstacle))),
-            Some(Err(obstacle)) => Ok(report.with_obstacle(obstacle)),
-            None => Ok(report),
-        }
+        report.write(format, target)
+    }
+
+    fn borrowed(&self) -> Report<'_> {
+        let checked = || self.allocation().zip(self.fairness()).expect("the demands were met");
+        Report::of_job(&self.instance, self.result.as_ref().map(|_| checked()), &self.findings)
+    }
+}
+
+impl Serialize for JobReport {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.borrowed().serialize(serializer)
     }
 }

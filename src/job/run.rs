@@ -1,13 +1,16 @@
 //! The steps of a job, in order.
 
-use super::report::{Findings, JobReport, Money, Origin};
-use super::{Job, Start, settling};
-use crate::allocate::{Method, highest_welfare};
+use super::report::{Examined, JobReport};
+use super::stats::Baseline;
+use super::{Job, Start, idle, settling};
+use crate::allocate::{Method, Outcome, highest_welfare};
 use crate::engine::Engine;
-use crate::model::{Allocation, Error, Instance, Obstacle, Result};
+use crate::fairness::Certificate;
+use crate::formats::Findings;
+use crate::model::{Allocation, Error, Impasse, Instance, Obstacle, Result, Spelling};
 use crate::payments::{Pot, Rules, Settlement};
 use std::sync::OnceLock;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 impl Engine {
     /// Runs a whole job. A "no" is part of the report, as one of its
@@ -24,45 +27,81 @@ impl Engine {
     /// # Ok::<(), evenhand::Error>(())
     /// ```
     pub fn run(&self, instance: &Instance, job: &Job) -> Result<JobReport> {
+        let mut notices = Vec::new();
+        let mut notify = |notice: String| notices.push(Spelling::Rust.spell(&notice));
+        let report = self.run_noting(instance, job, &mut notify)?;
+        Ok(JobReport { notices, ..report })
+    }
+
+    /// The same, with the notices handed over as they are written, that is, with flags.
+    pub(super) fn run_noting(
+        &self,
+        instance: &Instance,
+        job: &Job,
+        notify: &mut dyn FnMut(String),
+    ) -> Result<JobReport> {
         let rooms =
             matches!(job.pot, Some(Pot::Rent(_))).then(|| settling::one_room_each(instance));
         let rooms = rooms.transpose()?;
         let (instance, no_rules) = (rooms.as_ref().unwrap_or(instance), Rules::new());
         let rules = job.rules.as_ref().unwrap_or(&no_rules);
         job.pot.map(|pot| pot.suits(instance, rules)).transpose()?;
-        let laps = Vec::from_iter(job.reading_time.map(|time| ("read", time)));
-        let mut run = Run { engine: self, instance, job, rules, laps, lap_started: Instant::now() };
+
+        let baseline = Baseline::of(self);
+        let findings = Findings {
+            method: job.method(),
+            required: job.required.clone(),
+            has_rules: job.rules.is_some(),
+            timings: job.reading_time.map(|time| vec![("read".into(), time)]),
+            ..Findings::default()
+        };
+        let lap_started = job.reading_time.map(|_| Instant::now());
+        let mut run = Run { engine: self, instance, job, rules, findings, lap_started };
         let result = match run.origin() {
             Ok(origin) => Ok(run.examine(origin)?),
             Err(Error::Unmet(shortfall)) => Err(*shortfall),
             Err(error) => return Err(error),
         };
-        Ok(JobReport {
+        (run.findings.gpu, run.findings.steps) = baseline.since(self);
+
+        let report = JobReport {
             instance: instance.clone(),
-            method: job.method(),
+            result,
+            findings: run.findings,
             advises: job.method() == Some(Method::Auto)
                 && job.rules.is_none()
                 && job.pot.is_none()
                 && !job.reassigns,
-            settles: job.pot.is_some(),
-            has_rules: job.rules.is_some(),
-            required: job.required.clone(),
-            result,
-            notices: self.take_notices(),
-            gpu: self.gpu_stats(),
-            steps: self.step_stats(),
-            timings: job.reading_time.map(|_| run.laps),
-        })
+            notices: Vec::new(),
+        };
+        self.take_notices().into_iter().chain(idle::notices(job, &report)).for_each(notify);
+        Ok(report)
     }
 }
 
-impl Job {
-    /// The method that was asked for. An order of turns means only one.
-    fn method(&self) -> Option<Method> {
-        match self.start {
-            Start::Method(Method::Auto) if self.options.order.is_some() => Some(Method::RoundRobin),
-            Start::Method(method) => Some(method),
-            Start::Given(_) => None,
+/// Where the allocation came from.
+#[allow(clippy::large_enum_variant, reason = "a job has only one")]
+enum Origin {
+    Made(Outcome),
+    Given(Allocation),
+}
+
+impl Origin {
+    fn allocation(&self) -> &Allocation {
+        match self {
+            Self::Made(outcome) => &outcome.allocation,
+            Self::Given(allocation) => allocation,
+        }
+    }
+
+    fn certificate(&self) -> Option<Certificate<'_>> {
+        let Self::Made(outcome) = self else { return None };
+        match (&outcome.rates, &outcome.prices, outcome.method) {
+            (Some(rates), ..) => Some(Certificate::Rates(rates)),
+            (_, Some(prices), _) => Some(Certificate::Prices(prices)),
+            (.., Method::Welfare) => Some(Certificate::HighestBids),
+            (.., Method::AdjustedWinner) => Some(Certificate::TwoRates),
+            _ => None,
         }
     }
 }
@@ -72,14 +111,16 @@ struct Run<'a> {
     instance: &'a Instance,
     job: &'a Job,
     rules: &'a Rules,
-    laps: Vec<(&'static str, Duration)>,
-    lap_started: Instant,
+    findings: Findings,
+    /// `None` unless the job is timed, as a web page has no clock to read.
+    lap_started: Option<Instant>,
 }
 
 impl Run<'_> {
     fn lap(&mut self, stage: &'static str) {
-        let started = std::mem::replace(&mut self.lap_started, Instant::now());
-        self.laps.push((stage, started.elapsed()));
+        if let (Some(started), Some(laps)) = (&mut self.lap_started, &mut self.findings.timings) {
+            laps.push((stage.into(), std::mem::replace(started, Instant::now()).elapsed()));
+        }
     }
 
     fn origin(&mut self) -> Result<Origin> {
@@ -102,16 +143,17 @@ impl Run<'_> {
         Ok(Origin::Made(outcome?))
     }
 
-    fn examine(&mut self, mut origin: Origin) -> Result<Findings> {
+    fn examine(&mut self, mut origin: Origin) -> Result<Examined> {
         let Self { engine, instance, job, rules, .. } = *self;
         let mut reassigned = None;
         if job.reassigns {
-            reassigned = Some(engine.reassign(instance, origin.allocation())?);
+            let moved = engine.reassign(instance, origin.allocation())?;
+            self.findings.note_reassignment(origin.allocation(), &moved);
+            reassigned = Some(moved);
             self.lap("reassign");
         }
-        let mut money = None;
         if let Some(pot) = job.pot {
-            money = Some(self.settle(pot, &mut origin, reassigned.as_ref())?.map(Money::Settled));
+            self.findings.settlement = Some(self.settle(pot, &mut origin, reassigned.as_ref())?);
             self.lap("settle");
         }
         let allocation = reassigned.as_ref().unwrap_or(origin.allocation());
@@ -121,10 +163,41 @@ impl Run<'_> {
         self.lap("check");
         if job.wants_payments() {
             let payments = or_obstacle(engine.payments_with(instance, allocation, rules))?;
-            money = Some(payments.map(Money::Paid));
+            self.findings.payments = Some(payments);
             self.lap("pay");
         }
-        Ok(Findings { origin, reassigned, fairness, searched: OnceLock::new(), money })
+        let allocation = match origin {
+            Origin::Given(given) => reassigned.or(Some(given)),
+            Origin::Made(mut outcome) => {
+                self.weigh_rules(&mut outcome)?;
+                self.findings.method = Some(outcome.method);
+                self.findings.outcome = Some(outcome);
+                reassigned
+            }
+        };
+        Ok(Examined { allocation, fairness, searched: OnceLock::new() })
+    }
+
+    /// The search for the least money does not see the rules. They can only raise a division's
+    /// payments, so its proof stands if they leave this division's as they are, and else is a bound.
+    fn weigh_rules(&mut self, outcome: &mut Outcome) -> Result<()> {
+        let search =
+            outcome.search.as_mut().filter(|one| one.for_payments && self.findings.has_rules);
+        let (Some(search), Some(payments)) = (search, &self.findings.payments) else {
+            return Ok(());
+        };
+        let unruled = or_obstacle(Engine::cpu().payments(self.instance, &outcome.allocation))?;
+        let Ok(unruled) = unruled.map(|payments| payments.total()) else { return Ok(()) };
+        let ruled = match payments {
+            Ok(payments) => Some(payments.total()),
+            Err(Obstacle { impasse: Impasse::Budget { needed, .. }, .. }) => Some(*needed),
+            Err(_) => None,
+        };
+        if ruled != Some(unruled) {
+            search.scale_bound(ruled.map_or(0.0, |ruled| unruled.to_f64() / ruled.to_f64()));
+            self.findings.total_without_rules = Some(unruled);
+        }
+        Ok(())
     }
 
     /// Where there is no settlement, another allocation of the highest welfare may have one. With

@@ -1,4 +1,4 @@
-use super::{Obstacle, Shortfall};
+use super::{Obstacle, Shortfall, Spelling, glossed};
 
 /// The result of any fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -8,7 +8,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// An input is malformed or ambiguous.
-    #[error("{place}: {cause}")]
+    #[error("{}", glossed(&format!("{place}: {cause}")))]
     #[non_exhaustive]
     Input {
         /// The file, line, cell or argument at fault.
@@ -26,10 +26,10 @@ pub enum Error {
         source: std::io::Error,
     },
     /// The method does not apply to this instance. The message names one that does.
-    #[error("{0}")]
+    #[error("{}", Spelling::Rust.spell(.0))]
     Unsuitable(String),
     /// The job is past one of the [`limits`](crate::limits), or does not fit in memory.
-    #[error("{0}")]
+    #[error("{}", Spelling::Rust.spell(.0))]
     TooLarge(String),
     /// No payments remove all envy and obey the rules.
     #[error("{0}")]
@@ -70,6 +70,17 @@ pub enum DeviceFault {
 }
 
 impl Error {
+    /// The message, with options as a front door writes them. `Display` writes them for Rust.
+    pub fn spelt(&self, spelling: Spelling) -> String {
+        match self {
+            Self::Input { place, cause } if spelling != Spelling::Rust => {
+                format!("{}: {}", spelling.spell(place), spelling.spell(cause))
+            }
+            Self::Unsuitable(message) | Self::TooLarge(message) => spelling.spell(message),
+            other => other.to_string(),
+        }
+    }
+
     pub(crate) fn input(place: impl ToString, cause: impl ToString) -> Self {
         Self::Input { place: place.to_string(), cause: cause.to_string() }
     }

@@ -20,6 +20,7 @@ mod random;
 mod reduction;
 mod renumbering;
 mod sparse;
+mod spelling;
 
 pub use allocation::Allocation;
 pub use amount::{Amount, Unit};
@@ -30,6 +31,7 @@ pub use generate::Family;
 pub use instance::Instance;
 pub use limit::{Limit, Span};
 pub use obstacle::{Cause, Impasse, Obstacle, Shortfall, ShortfallKind, Step};
+pub use spelling::Spelling;
 
 pub(crate) use allocation::carve;
 pub(crate) use cells::{Cells, largest};
@@ -43,6 +45,7 @@ pub(crate) use provenance::Provenance;
 pub(crate) use random::Random;
 pub(crate) use renumbering::Renumbering;
 pub(crate) use sparse::Sparse;
+pub(crate) use spelling::glossed;
 #[cfg(feature = "gpu")]
 pub(crate) use {cells::Remote, generate::quantiles::TABLES};
 

@@ -10,16 +10,35 @@ pub struct Search {
     gap: Option<u32>,
     pub(crate) ruled_out: Vec<Property>,
     price: Option<u32>,
+    /// Whether the welfare that the price refers to is proved to be the highest.
+    pub(crate) price_is_proved: bool,
+    /// Whether it sought the least payments.
+    pub(crate) for_payments: bool,
 }
 
 impl Search {
     pub(crate) fn new(nodes: u64, proved: bool, gap: f64) -> Self {
         let gap = (!proved).then_some((gap * WHOLE).ceil() as u32);
-        Self { nodes, gap, ruled_out: Vec::new(), price: None }
+        Self {
+            nodes,
+            gap,
+            ruled_out: Vec::new(),
+            price: None,
+            price_is_proved: false,
+            for_payments: false,
+        }
     }
 
-    pub(crate) fn with_price(self, price: Option<f64>) -> Self {
-        Self { price: price.map(|price| (price * WHOLE).round() as u32), ..self }
+    /// `price` is a float's estimate. Whether it is 0 is for an exact comparison to say: `is_free`.
+    pub(crate) fn with_price(self, price: Option<f64>, is_free: bool, is_proved: bool) -> Self {
+        let parts = |price: f64| if is_free { 0 } else { ((price * WHOLE).round() as u32).max(1) };
+        Self { price: price.map(parts), price_is_proved: is_proved, ..self }
+    }
+
+    /// Gives up the proof, where what was bounded is only this part of the result's true cost.
+    pub(crate) fn scale_bound(&mut self, part: f64) {
+        let gap = 1.0 - (1.0 - self.gap().unwrap_or(0.0)) * part;
+        self.gap = Some(((gap * WHOLE).ceil() as u32).max(1));
     }
 
     /// Whether the allocation is proved to be the best by the method's measure.

@@ -1,10 +1,12 @@
 //! The built command, run as a user runs it.
 
+mod claims;
 mod commands;
 mod inputs;
 mod money;
 mod output;
 mod real_data;
+mod requests;
 mod stakes;
 mod stored;
 

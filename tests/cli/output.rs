@@ -178,3 +178,15 @@ fn fairest_claims_nothing_of_the_divisions_that_it_passed_over() {
     assert!(out.contains("divisions of 4 goods") && out.contains("No such division is envy-free"));
     assert!(!out.contains("No envy-free division exists"), "{out}");
 }
+
+#[test]
+fn columns_align_by_the_width_on_a_terminal() {
+    let desk = Desk::new(&[("wide.csv", "name,琴,lamp\n山田太郎,9,1\nZoe\u{308},1,9\n")]);
+    let text = desk.run("allocate wide.csv").out;
+    assert!(
+        text.contains("\n山田太郎              9  琴\nZoe\u{308}                   9  lamp\n"),
+        "{text}"
+    );
+    let text = desk.run("inspect wide.csv").out;
+    assert!(text.contains("\n          琴  lamp\n山田太郎   9     1\n"), "{text}");
+}

@@ -1,8 +1,9 @@
-//! Every command and flag.
+//! Every command, and the flags that are no part of a request.
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use super::flags::{self, one_of};
+use clap::builder::TypedValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use evenhand::{Family, Method};
+use evenhand::Family;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -20,32 +21,6 @@ Examples:
 Exit status: 0 done; 1 the answer is no, and the report says why; 2 bad input or usage;
 3 a device fault, or the GPU and the CPU disagree.";
 
-const MONEY: &str = "Money";
-const TIES: &str = "Ties and searching";
-
-/// Parses one of a library enum's names, with `-` and `_` alike.
-macro_rules! one_of {
-    ($kind:ty) => {
-        PossibleValuesParser::new(<$kind>::ALL.iter().map(|one| {
-            let other_spelling = one.name().chars().map(|c| {
-                if c == '-' {
-                    '_'
-                } else if c == '_' {
-                    '-'
-                } else {
-                    c
-                }
-            });
-            PossibleValue::new(one.name()).alias(&*other_spelling.collect::<String>().leak())
-        }))
-        .try_map(|name| name.parse::<$kind>())
-    };
-}
-
-// Declared below the macro, which it uses.
-mod input;
-pub use input::{Constraints, Data, Input, Reading};
-
 /// Divides indivisible goods fairly, and proves that it did.
 #[derive(Parser)]
 #[command(name = "evenhand", version, after_help = EXAMPLES)]
@@ -60,31 +35,35 @@ pub struct Cli {
 pub enum Command {
     /// Divide the goods, and report how fair the result is
     #[command(
+        args = flags::allocate(),
         after_help = "Examples:\n  evenhand allocate estate.csv --method fairest -o estate.html\n  evenhand allocate bids.cat --transpose --quota 3 --fill --copies 10"
     )]
-    Allocate(Allocate),
+    Allocate,
     /// Report how fair a given allocation is
     #[command(
+        args = flags::check(),
         after_help = "Example:\n  evenhand check estate.csv --allocation split.json --require ef1,fpo"
     )]
-    Check(Check),
+    Check,
     /// Find the payments, transfers or rents that remove all envy from a given allocation
     #[command(
+        args = flags::pay(),
         after_help = "Example:\n  evenhand pay estate.csv --allocation split.json --reassign --rules rules.txt"
     )]
-    Pay(Pay),
+    Pay,
     /// Show how a file is read, with its constraints and every assumption, without dividing
     #[command(
+        args = flags::inspect(),
         after_help = "Example:\n  evenhand inspect answers.xlsx --ranks --quota 1 --copies seats.csv"
     )]
-    Inspect(Data),
+    Inspect,
     /// Write a random instance as csv, tsv, json, npy or list
     #[command(
         after_help = "Example:\n  evenhand generate correlated --agents 200 --goods 5000 --seed 1 -o big.npy"
     )]
     Generate {
         /// The kind of values
-        #[arg(value_parser = one_of!(Family))]
+        #[arg(value_parser = one_of(Family::ALL).try_map(|name| name.parse::<Family>()))]
         family: Family,
         /// The number of agents
         #[arg(long, value_name = "N")]
@@ -152,72 +131,4 @@ impl Common {
             None => engine,
         }
     }
-}
-
-#[derive(Args)]
-pub struct Allocate {
-    /// How to divide the goods: fairest searches for the best division, and auto is quick
-    #[arg(long, value_name = "M", default_value = "auto", ignore_case = true, value_parser = one_of!(Method))]
-    pub method: Method,
-    /// Also find the least payments from outside that remove all envy
-    #[arg(long, conflicts_with_all = ["settle", "cash", "rent"], help_heading = MONEY)]
-    pub pay: bool,
-    #[command(flatten)]
-    pub terms: Terms,
-    /// Break ties by a random order of the agents and the goods, not in favour of the first
-    #[arg(long, help_heading = TIES)]
-    pub lottery: bool,
-    /// Seeds the lottery and the randomized methods; by default a lottery draws it, and otherwise it is 0
-    #[arg(long, value_name = "N", help_heading = TIES)]
-    pub seed: Option<u64>,
-    /// The order of turns in round-robin: every agent's name, with commas between
-    #[arg(long, value_name = "NAMES", help_heading = TIES)]
-    pub order: Option<String>,
-    /// The most nodes for a search; by default, a few seconds' worth
-    #[arg(long, value_name = "NODES", help_heading = TIES)]
-    pub effort: Option<u64>,
-    #[command(flatten)]
-    pub input: Input,
-}
-
-#[derive(Args)]
-pub struct Check {
-    /// A JSON or CSV report, or a JSON object of bundles
-    #[arg(long, value_name = "FILE")]
-    pub allocation: PathBuf,
-    /// The most nodes for deciding a required po or mms; by default, a few seconds' worth
-    #[arg(long, value_name = "NODES")]
-    pub effort: Option<u64>,
-    #[command(flatten)]
-    pub input: Input,
-}
-
-#[derive(Args)]
-pub struct Pay {
-    /// If no payments can work, hand the same bundles out again so that they do
-    #[arg(long, help_heading = MONEY)]
-    pub reassign: bool,
-    #[command(flatten)]
-    pub terms: Terms,
-    #[command(flatten)]
-    pub given: Check,
-}
-
-#[derive(Args)]
-pub struct Terms {
-    /// Settle up: the participants pay each other, until nobody envies anybody
-    #[arg(long, help_heading = MONEY)]
-    pub settle: bool,
-    /// Settle up, with this much cash to hand out as well
-    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = MONEY)]
-    pub cash: Option<String>,
-    /// Give everyone one room, at envy-free rents that add up to this
-    #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with = "cash", help_heading = MONEY)]
-    pub rent: Option<String>,
-    /// Rules that the payments must obey, one a line, such as `Ann pays at most 900`
-    #[arg(long, value_name = "FILE", help_heading = MONEY)]
-    pub rules: Option<PathBuf>,
-    /// The most that payments from outside may add up to
-    #[arg(long, value_name = "X", allow_negative_numbers = true, help_heading = MONEY)]
-    pub budget: Option<String>,
 }

@@ -1,139 +1,92 @@
-//! `allocate`, `check` and `pay`: the arguments become a job, and its report is written.
+//! `allocate`, `check`, `pay` and `inspect`: the flags fill a request, and its report is written.
 
-use super::args::{Allocate, Backend, Check, Common, Input, Pay, Terms};
-use super::input::{self, Files};
+use super::args::Common;
 use super::output::Output;
-use super::{Failure, Result, progress, tell};
-use evenhand::formats::Format;
-use evenhand::{Engine, Instance, Job, JobReport, Method, Options, Outcome, Pot, Property};
-use std::{path::Path, time::Instant};
+use super::{Failure, Result, memory, progress, tell};
+use clap::ArgMatches;
+use evenhand::formats::{Format, Source, printable, write_inspection};
+use evenhand::{Request, Setting};
+use std::path::{Path, PathBuf};
+use std::{ffi::OsString, io::Read};
 
-pub fn allocate(arguments: &Allocate, common: &Common) -> Result<bool> {
-    let Allocate { input, terms, .. } = arguments;
-    let paths = input::paths(&input.data, None, Some(terms));
-    run(common, input, arguments.effort, &paths, |files, instance| {
-        let job = Job::allocate(arguments.method).with_payments(arguments.pay);
-        let job = with_terms(job, terms, files, instance)?;
-        let mut options = options(arguments.effort).with_lottery(arguments.lottery);
-        if let Some(seed) = arguments.seed {
-            options = options.with_seed(seed);
-            let draws = [Method::RestrictedMatching, Method::RestrictedWeighted];
-            if !arguments.lottery && !draws.contains(&arguments.method) {
-                tell("notice", "--seed has no effect without --lottery or a randomized method");
-            }
-        }
-        if let Some(order) = &arguments.order {
-            options = options.with_order(files.reader.agents(order, instance)?);
-        }
-        Ok(job.with_options(options))
-    })
-}
+/// The flags that say where the report goes, and clap's name for their group.
+const NOT_OPTIONS: [&str; 3] = ["format", "output", "Common"];
 
-pub fn check(Check { allocation, effort, input }: &Check, common: &Common) -> Result<bool> {
-    let paths = input::paths(&input.data, Some(allocation), None);
-    run(common, input, *effort, &paths, |files, instance| {
-        Ok(Job::check(files.allocation(allocation, instance)?).with_options(options(*effort)))
-    })
-}
-
-pub fn pay(arguments: &Pay, common: &Common) -> Result<bool> {
-    let Pay { reassign, terms, given: Check { allocation, effort, input } } = arguments;
-    let paths = input::paths(&input.data, Some(allocation), Some(terms));
-    run(common, input, *effort, &paths, |files, instance| {
-        let job =
-            Job::check(files.allocation(allocation, instance)?).with_options(options(*effort));
-        with_terms(job.with_payments(true).with_reassigning(*reassign), terms, files, instance)
-    })
-}
-
-fn options(effort: Option<u64>) -> Options {
-    effort.map_or_else(Options::new, |nodes| Options::new().with_effort(nodes))
-}
-
-fn with_terms(mut job: Job, terms: &Terms, files: &mut Files, instance: &Instance) -> Result<Job> {
-    if let Some(rent) = &terms.rent {
-        job = job.with_settlement(Pot::Rent(files.amount("--rent", rent)?));
-    } else if let Some(cash) = &terms.cash {
-        job = job.with_settlement(Pot::Cash(files.amount("--cash", cash)?));
-    } else if terms.settle {
-        job = job.with_settlement(Pot::Cash(0.into()));
+/// Runs the job and writes its report. Says whether the answer is yes.
+pub fn answer(flags: &ArgMatches, common: &Common, pays: bool) -> Result<bool> {
+    let (mut request, output) = request(flags, common)?;
+    if pays {
+        request.set("pay", true)?;
     }
-    if terms.rules.is_none() && terms.budget.is_none() {
-        return Ok(job);
-    }
-    Ok(job.with_rules(files.rules(terms, instance)?))
-}
-
-fn engine(common: &Common) -> Result<Engine> {
-    if common.backend == Backend::Cpu && common.gpu_memory.is_some() {
-        return Err(Failure::Usage("--gpu-memory cannot go with --backend cpu".into()));
-    }
-    let engine = match (common.backend, common.verify) {
-        (Backend::Cpu, true) => {
-            return Err(Failure::Usage(
-                "--verify compares the GPU with the CPU, so it cannot go with --backend cpu".into(),
-            ));
-        }
-        (_, true) => Engine::gpu()?.verifying(),
-        (Backend::Gpu, _) => Engine::gpu()?,
-        (Backend::Cpu, _) => Engine::cpu(),
-        (Backend::Auto, _) => Engine::auto(),
-    };
-    Ok(common.within_budget(engine))
-}
-
-fn may_search(report: &JobReport, required: &[Property]) -> bool {
-    let searches = |outcome: &Outcome| {
-        outcome.search.is_some()
-            || (outcome.method == Method::Maximin && report.instance().is_chores())
-    };
-    // A job that could not meet its demands has no outcome to tell by.
-    report.shortfall().is_some()
-        || report.outcome().is_some_and(searches)
-        || required.iter().any(|property| matches!(property, Property::Po | Property::Mms))
-}
-
-/// Reads the input, runs the job and writes its report. Says whether the answer is yes.
-fn run(
-    common: &Common,
-    input: &Input,
-    effort: Option<u64>,
-    paths: &[&Path],
-    job: impl FnOnce(&mut Files, &Instance) -> Result<Job>,
-) -> Result<bool> {
-    let output = Output::new(common, Format::Text, paths)?;
-    let mut files = Files::new(&input.data.reading)?;
-    let engine = progress::watch(engine(common)?);
-    let started = Instant::now();
-    let instance = files.instance(&input.data)?;
-    let mut job = job(&mut files, &instance)?.with_required(input.require.iter().copied());
-    if common.stats {
-        job = job.with_stats(started.elapsed());
-    }
-    let report = engine.run(&instance, &job)?;
-    report.notices().iter().for_each(|notice| tell("notice", notice));
-    if effort.is_some() && !may_search(&report, &input.require) {
-        tell(
-            "notice",
-            "--effort has no effect without a method that searches, or a required po or mms",
-        );
-    }
+    let engine = progress::watch(request.engine()?);
+    let report = engine.answer(&request, |notice| tell("notice", notice))?;
     output.write(|format, target| report.write(format, target))?;
-    if common.stats && matches!(output.format, Format::Csv | Format::Html) {
-        tell("notice", "only the text and JSON reports have a place for --stats");
-    }
-    if let Some(seed) = report.outcome().and_then(|outcome| outcome.lottery)
-        && output.format == Format::Csv
-    {
-        tell(
-            "notice",
-            format!("a CSV report has no place for the lottery's seed, which is {seed}"),
-        );
-    }
+    report.omissions(output.format).iter().for_each(|notice| tell("notice", notice));
     let refusals = report.refusals();
     // The text report on a terminal has just said it.
     if output.format != Format::Text || common.output.is_some() {
         refusals.iter().for_each(|refusal| tell("no", refusal));
     }
     Ok(refusals.is_empty())
+}
+
+pub fn inspect(flags: &ArgMatches, common: &Common) -> Result<()> {
+    let ((request, output), mut notices) = (request(flags, common)?, Vec::new());
+    let read = request.read(|notice| notices.push(notice));
+    // An inspection lists the notices itself.
+    let (instance, _) = read.inspect_err(|_| notices.iter().for_each(|one| tell("notice", one)))?;
+    output.write(|format, target| write_inspection(&instance, format, target))
+}
+
+fn request(flags: &ArgMatches, common: &Common) -> Result<(Request<'static>, Output<Format>)> {
+    let (mut request, mut files) = (Request::new(), Files::default());
+    for name in flags.ids().map(clap::Id::as_str).filter(|name| !NOT_OPTIONS.contains(name)) {
+        let mut settings = settings(flags, name, &mut files)?;
+        let setting =
+            if settings.len() == 1 { settings.remove(0) } else { Setting::List(settings) };
+        request.set(&name.replace('-', "_"), setting)?;
+    }
+    let inputs: Vec<&Path> = files.opened.iter().map(PathBuf::as_path).collect();
+    Ok((request, Output::new(common, Format::Text, &inputs)?))
+}
+
+/// What a flag was given each time, by the type that its parser makes.
+fn settings(flags: &ArgMatches, name: &str, files: &mut Files) -> Result<Vec<Setting>> {
+    if let Ok(Some(&is_on)) = flags.try_get_one::<bool>(name) {
+        return Ok(vec![is_on.into()]);
+    }
+    let is_file = flags.try_get_one::<PathBuf>(name).is_ok();
+    let may_be_file = flags.try_get_one::<OsString>(name).is_ok();
+    let setting = |argument: &std::ffi::OsStr| {
+        let text = argument.to_string_lossy();
+        if name == "values" {
+            let _ = memory::SUBJECT.set(printable(&text).into_owned());
+        }
+        match is_file || (may_be_file && !text.parse::<f64>().is_ok_and(f64::is_finite)) {
+            true => files.open(Path::new(argument)).map(Setting::File),
+            false => Ok(Setting::Text(text.into_owned())),
+        }
+    };
+    flags.get_raw(name).into_iter().flatten().map(setting).collect()
+}
+
+#[derive(Default)]
+struct Files {
+    opened: Vec<PathBuf>,
+}
+
+impl Files {
+    fn open(&mut self, path: &Path) -> Result<Source> {
+        let is_again = self.opened.iter().any(|earlier| earlier == path);
+        self.opened.push(path.to_owned());
+        if path != Path::new("-") {
+            return Ok(Source::file(path)?);
+        } else if is_again {
+            return Err(Failure::Usage("only one file can come from standard input".into()));
+        }
+        let mut bytes = Vec::new();
+        let failed = |error| Failure::Usage(format!("standard input: {error}"));
+        std::io::stdin().read_to_end(&mut bytes).map_err(failed)?;
+        Ok(Source::bytes("standard input", bytes))
+    }
 }

@@ -7,15 +7,15 @@
 mod args;
 mod bench;
 mod commands;
-mod input;
+mod flags;
 mod memory;
 mod output;
 mod progress;
 
 use args::{Cli, Command};
-use clap::{CommandFactory, Parser};
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use evenhand::formats::{InstanceFormat, printable, write_instance};
-use evenhand::{Engine, Error, Instance};
+use evenhand::{Engine, Error, Instance, Spelling};
 use output::Output;
 use std::ffi::OsString;
 use std::io::Write;
@@ -26,7 +26,7 @@ use std::process::ExitCode;
 enum Failure {
     #[error("{0}")]
     Usage(String),
-    #[error(transparent)]
+    #[error("{}", .0.spelt(Spelling::Command))]
     Library(#[from] Error),
 }
 
@@ -45,7 +45,7 @@ fn main() -> ExitCode {
 /// Runs the command, which takes the process for its own.
 pub(crate) fn exit_status(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     memory::exit_when_exhausted();
-    match run(Cli::parse_from(arguments)) {
+    match run(&Cli::command().get_matches_from(arguments)) {
         Ok(true) => 0,
         Ok(false) => 1,
         Err(failure) => {
@@ -59,12 +59,13 @@ pub(crate) fn exit_status(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 /// Whether the answer is yes.
-fn run(Cli { command, common }: Cli) -> Result<bool> {
+fn run(matches: &ArgMatches) -> Result<bool> {
+    let Cli { command, common } = Cli::from_arg_matches(matches).unwrap_or_else(|no| no.exit());
+    let flags = matches.subcommand().map_or(matches, |(_, flags)| flags);
     match command {
-        Command::Allocate(arguments) => return commands::allocate(&arguments, &common),
-        Command::Check(arguments) => return commands::check(&arguments, &common),
-        Command::Pay(arguments) => return commands::pay(&arguments, &common),
-        Command::Inspect(data) => input::inspect(&data, &common)?,
+        Command::Allocate | Command::Check => return commands::answer(flags, &common, false),
+        Command::Pay => return commands::answer(flags, &common, true),
+        Command::Inspect => commands::inspect(flags, &common)?,
         Command::Generate { family, agents, goods, listed, seed } => {
             let output = Output::new(&common, InstanceFormat::Csv, &[])?;
             let instance = match listed {

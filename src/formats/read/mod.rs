@@ -43,7 +43,7 @@ pub use capacities::Count;
 pub use input::Input;
 pub use source::Source;
 
-use crate::model::{Error, Result, named_enum};
+use crate::model::{Error, Result, glossed, named_enum};
 use scores::{Given, Scores};
 use source::Kind;
 
@@ -80,7 +80,7 @@ named_enum! {
 }
 
 /// Reads files as people save them. It works out what it can, and where a file is ambiguous it
-/// stops with an error that names the setting to use, by its command-line flag.
+/// stops with an error that names the setting to use, by its command-line flag and its method.
 ///
 /// What it assumed, dropped or rounded is kept as [notices](Self::take_notices).
 #[derive(Clone, Debug, Default)]
@@ -223,6 +223,11 @@ impl Reader {
 
     /// Messages for a person about the files that were read since the last call.
     pub fn take_notices(&mut self) -> Vec<String> {
+        self.take_flagged_notices().iter().map(|notice| glossed(notice)).collect()
+    }
+
+    /// The same with flags alone, for a front door to respell.
+    pub(crate) fn take_flagged_notices(&mut self) -> Vec<String> {
         std::mem::take(&mut self.notices)
     }
 

@@ -79,7 +79,7 @@ impl Source {
         self.is_rows
     }
 
-    pub(super) fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         &self.name
     }
 

@@ -8,7 +8,8 @@ use std::io::{Result, Write};
 pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     let instance = report.instance;
     let no_payment = if report.asks_for_money() { "," } else { "" };
-    let money = report.payments.map(|_| "payment").or(report.settlement.map(|_| "transfer"));
+    let payment = report.findings.payments.as_ref().map(|_| "payment");
+    let money = payment.or(report.findings.settlement.as_ref().map(|_| "transfer"));
     writeln!(out, "agent,good,value{no_payment}{}", money.unwrap_or(""))?;
     let received = report.received();
     let Ok(checked) = report.result else { return Ok(()) };

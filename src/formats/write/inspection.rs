@@ -1,6 +1,7 @@
 //! Shows an instance as it was read, without dividing it.
 
 use super::Format;
+use super::columns::aligned;
 use super::json::value::{Json, list, literal, null, object, text};
 use super::reading::{self, Worth};
 use super::wording::{self, counted};
@@ -81,14 +82,7 @@ fn corner(instance: &Instance) -> Vec<String> {
             [short(&instance.agent_name(agent))].into_iter().chain((0..goods).map(shown)).collect(),
         );
     }
-    let width =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let mut lines = Vec::new();
-    for row in &rows {
-        let values: String =
-            (1..=goods).map(|column| format!("  {:>1$}", row[column], width(column))).collect();
-        lines.push(format!("{:<1$}{values}", row[0], width(0)));
-    }
+    let mut lines = aligned(&rows, false);
     if (agents, goods) != (instance.agents(), instance.goods()) {
         lines.push(format!(
             "These are the first {} and {}.",

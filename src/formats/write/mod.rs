@@ -1,6 +1,8 @@
 //! Reports in each format, and instances as files.
 
+mod columns;
 mod csv;
+mod findings;
 mod html;
 mod inspection;
 mod instance;
@@ -16,15 +18,17 @@ mod wording;
 pub use inspection::write_inspection;
 pub use instance::{InstanceFormat, write_instance};
 
+pub(crate) use findings::Findings;
 pub(crate) use searched::adjective;
 
 use crate::allocate::{Method, Outcome, WorstOff};
-use crate::engine::{Engine, GpuStats, StepStats};
+use crate::engine::Engine;
 use crate::fairness::{Fairness, Property};
 use crate::model::{
     Allocation, Amount, Error, Instance, Obstacle, Result, Shortfall, Unit, named_enum,
 };
 use crate::payments::{Payments, Settlement};
+use std::borrow::Cow;
 use std::io::{BufWriter, Write};
 use std::time::Duration;
 
@@ -43,24 +47,17 @@ named_enum! {
 }
 
 /// The results of a job, ready to be written in any [`Format`].
+///
+/// It implements [`serde::Serialize`], with the keys of the JSON report. There an amount is an
+/// integer or the nearest float, and a name is a newtype struct called `Agent` or `Good`, which
+/// most formats write as a plain string.
 #[derive(Clone, Debug)]
 pub struct Report<'a> {
     instance: &'a Instance,
     result: Result<Checked<'a>, &'a Shortfall>,
-    method: Option<Method>,
-    outcome: Option<&'a Outcome>,
-    payments: Option<Result<&'a Payments, &'a Obstacle>>,
-    settlement: Option<Result<&'a Settlement, &'a Obstacle>>,
-    /// The agents whose bundles were reassigned.
-    reassigned: Option<Vec<usize>>,
-    /// A sentence about a method that would do better.
-    advice: Option<String>,
-    /// Their verdicts are never folded away.
-    required: &'a [Property],
-    pub(crate) has_rules: bool,
-    gpu: Option<GpuStats>,
-    steps: Vec<StepStats>,
-    timings: Option<&'a [(&'a str, Duration)]>,
+    findings: Cow<'a, Findings>,
+    /// A sentence about a method that would do better. It takes a search, so only prose has it.
+    pub(crate) advice: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -75,21 +72,22 @@ fn mismatch(what: &str) -> Error {
 
 impl<'a> Report<'a> {
     fn blank(instance: &'a Instance, result: Result<Checked<'a>, &'a Shortfall>) -> Self {
-        Self {
-            instance,
-            result,
-            method: None,
-            outcome: None,
-            payments: None,
-            settlement: None,
-            reassigned: None,
-            advice: None,
-            required: &[],
-            has_rules: false,
-            gpu: None,
-            steps: Vec::new(),
-            timings: None,
-        }
+        Self { instance, result, findings: Cow::default(), advice: None }
+    }
+
+    fn with(mut self, add: impl FnOnce(&mut Findings)) -> Self {
+        add(self.findings.to_mut());
+        self
+    }
+
+    /// A report on what a job found.
+    pub(crate) fn of_job(
+        instance: &'a Instance,
+        result: Result<(&'a Allocation, &'a Fairness), &'a Shortfall>,
+        findings: &'a Findings,
+    ) -> Self {
+        let result = result.map(|(allocation, fairness)| Checked { allocation, fairness });
+        Self { instance, result, findings: Cow::Borrowed(findings), advice: None }
     }
 
     /// A report on an allocation and what the checker found about it.
@@ -107,13 +105,15 @@ impl<'a> Report<'a> {
 
     /// A report that a method could not meet the demands.
     pub fn unmet(instance: &'a Instance, method: Method, shortfall: &'a Shortfall) -> Self {
-        Self { method: Some(method), ..Self::blank(instance, Err(shortfall)) }
+        Self::blank(instance, Err(shortfall)).with(|findings| findings.method = Some(method))
     }
 
     /// Adds the method that ran, why it did, and what it guarantees.
     #[must_use]
     pub fn with_outcome(self, outcome: &'a Outcome) -> Self {
-        Self { method: Some(outcome.method), outcome: Some(outcome), ..self }
+        self.with(|findings| {
+            (findings.method, findings.outcome) = (Some(outcome.method), Some(outcome.clone()));
+        })
     }
 
     /// Adds the payments.
@@ -121,52 +121,35 @@ impl<'a> Report<'a> {
         if payments.counts().len() != self.instance.agents() {
             return Err(mismatch("payments"));
         }
-        Ok(Self { payments: Some(Ok(payments)), ..self })
+        Ok(self.with(|findings| findings.payments = Some(Ok(payments.clone()))))
     }
 
     /// Adds the reason why there are no payments.
     #[must_use]
     pub fn with_obstacle(self, obstacle: &'a Obstacle) -> Self {
-        Self { payments: Some(Err(obstacle)), ..self }
+        self.with(|findings| findings.payments = Some(Err(obstacle.clone())))
     }
 
     /// Adds which agents hold another bundle than in the allocation that was [reassigned](Engine::reassign).
     #[must_use]
     pub fn with_original(self, original: &Allocation) -> Self {
-        let moved = |now: &Allocation| {
-            (0..now.agents())
-                .filter(|&agent| !now.bundle(agent).eq(original.bundle(agent)))
-                .collect()
-        };
-        Self { reassigned: self.result.ok().map(|checked| moved(checked.allocation)), ..self }
+        let Ok(Checked { allocation, .. }) = self.result else { return self };
+        self.with(|findings| findings.note_reassignment(original, allocation))
     }
 
     /// Records whether the engine has used a GPU. Without this, the report names the CPU.
     #[must_use]
     pub fn with_engine(self, engine: &Engine) -> Self {
-        self.with_gpu(engine.gpu_stats(), engine.step_stats())
-    }
-
-    pub(crate) fn with_settlement(self, settlement: Result<&'a Settlement, &'a Obstacle>) -> Self {
-        Self { settlement: Some(settlement), ..self }
-    }
-
-    pub(crate) fn with_advice(self, advice: Option<String>) -> Self {
-        Self { advice, ..self }
-    }
-
-    pub(crate) fn with_required(self, required: &'a [Property]) -> Self {
-        Self { required, ..self }
-    }
-
-    pub(crate) fn with_gpu(self, gpu: Option<GpuStats>, steps: Vec<StepStats>) -> Self {
-        Self { gpu, steps, ..self }
+        self.with(|findings| {
+            (findings.gpu, findings.steps) = (engine.gpu_stats(), engine.step_stats());
+        })
     }
 
     /// Adds the time that each stage took, and the GPU's counts.
     #[must_use]
     pub fn with_stats(self, timings: &'a [(&'a str, Duration)]) -> Self {
-        Self { timings: Some(timings), ..self }
+        let timings = timings.iter().map(|&(stage, time)| (stage.to_owned(), time)).collect();
+        self.with(|findings| findings.timings = Some(timings))
     }
 
     /// Writes the report. The same results always give the same bytes.
@@ -185,20 +168,33 @@ impl<'a> Report<'a> {
         self.instance.unit().amount(count.into())
     }
 
+    fn outcome(&self) -> Option<&Outcome> {
+        self.findings.outcome.as_ref()
+    }
+
+    /// The outcome, unless bundles were reassigned since: what it proves is of its own allocation.
+    fn standing_outcome(&self) -> Option<&Outcome> {
+        self.outcome().filter(|_| self.findings.reassigned.as_ref().is_none_or(Vec::is_empty))
+    }
+
+    fn guarantees(&self) -> &[Property] {
+        self.standing_outcome().map_or(&[], |outcome| &outcome.guarantees)
+    }
+
     fn lottery(&self) -> Option<u64> {
-        self.outcome?.lottery
+        self.outcome()?.lottery
     }
 
-    fn paid(&self) -> Option<&'a Payments> {
-        self.payments?.ok()
+    fn paid(&self) -> Option<&Payments> {
+        self.findings.paid()
     }
 
-    fn settled(&self) -> Option<&'a Settlement> {
-        self.settlement?.ok()
+    fn settled(&self) -> Option<&Settlement> {
+        self.findings.settled()
     }
 
     fn asks_for_money(&self) -> bool {
-        self.payments.is_some() || self.settlement.is_some()
+        self.findings.payments.is_some() || self.findings.settlement.is_some()
     }
 
     fn has_money(&self) -> bool {
@@ -221,8 +217,8 @@ impl<'a> Report<'a> {
     }
 
     /// What `maximin` found, and its two figures as the worst-off agent sees them.
-    fn minimum_and_bound(&self) -> Option<(&'a WorstOff, [reading::Worth; 2])> {
-        let worst_off = self.outcome?.worst_off.as_ref()?;
+    fn minimum_and_bound(&self) -> Option<(&WorstOff, [reading::Worth; 2])> {
+        let worst_off = self.standing_outcome()?.worst_off.as_ref()?;
         let utilities = self.result.ok()?.fairness.utilities();
         // Where values were shifted, the same count is worth less in a larger bundle.
         let at_minimum = (0..utilities.len()).filter(|&agent| {
@@ -233,16 +229,17 @@ impl<'a> Report<'a> {
         Some((worst_off, [worst_off.minimum, worst_off.bound].map(|own| self.utility(agent, own))))
     }
 
-    /// The constrained optimum, and the welfare as a share of it.
-    fn optimum(&self) -> Option<(reading::Worth, f64)> {
-        let (optimum, welfare) =
-            (self.outcome?.optimum?, self.result.ok()?.fairness.utilitarian_welfare());
-        let (best, reached) = (self.in_all(optimum), self.in_all(welfare));
-        let share = match self.instance.shift() > 0 && reached.to_f64() > 0.0 {
-            true => reached.to_f64() / best.to_f64(),
-            false if optimum == 0 => 1.0,
-            false => welfare as f64 / optimum as f64,
+    /// The constrained optimum, and the welfare as an exact share of it. Where the welfare is not
+    /// positive on the input's scale, the share is that of the shifted values.
+    fn optimum(&self) -> Option<(reading::Worth, [u64; 2])> {
+        let Checked { allocation, fairness } = self.result.ok()?;
+        let (optimum, welfare) = (self.outcome()?.optimum?, fairness.utilitarian_welfare());
+        let shift = u64::from(self.instance.shift()) * allocation.members.len() as u64;
+        let share = match welfare > shift {
+            _ if optimum == 0 => [1, 1],
+            true => [welfare - shift, optimum.max(welfare) - shift],
+            false => [welfare, optimum],
         };
-        Some((best, share))
+        Some((self.in_all(optimum), share))
     }
 }

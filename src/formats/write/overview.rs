@@ -131,9 +131,9 @@ impl<'a> Overview<'a> {
 
     /// The members that the JSON report gains.
     pub fn json(&self) -> Vec<(&'static str, Json<'a>)> {
-        let instance = self.report.instance;
+        let report = self.report;
         let names = move |agents: Vec<usize>| {
-            list(agents.into_iter().map(move |agent| Json::Text(instance.agent_name(agent))))
+            list(agents.into_iter().map(move |agent| report.agent(agent)))
         };
         let by_good = self.holders.clone().into_iter().enumerate();
         let mut loads = std::collections::BTreeMap::new();
@@ -141,9 +141,7 @@ impl<'a> Overview<'a> {
         vec![
             (
                 "holders",
-                object(
-                    by_good.map(move |(good, agents)| (instance.good_name(good), names(agents))),
-                ),
+                object(by_good.map(move |(good, agents)| (report.good(good), names(agents)))),
             ),
             (
                 "loads",
@@ -161,7 +159,7 @@ impl Report<'_> {
         let instance = self.instance;
         let one_each = (0..instance.agents()).all(|agent| allocation.held(agent).len() <= 1);
         let says_little = |property| match property {
-            _ if self.required.contains(&property) => false,
+            _ if self.findings.required.contains(&property) => false,
             Ef | Ef1 | Efx | EfxPositive | Prop | Prop1 | Mms | EnvyFreeable
                 if instance.unequal_shares().is_some() =>
             {

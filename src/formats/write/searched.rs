@@ -17,12 +17,13 @@ pub(crate) fn adjective(property: Property) -> &'static str {
     }
 }
 
+/// A part that is known only as a float, rounded up. It is never 0, which only a proof can claim.
 fn percent(part: f64) -> String {
-    format!("{:.2}%", (part * 1e4).ceil() / 100.0)
+    format!("{:.2}%", (part * 1e4).ceil().max(1.0) / 100.0)
 }
 
 /// `division` is the word for those that were searched.
-fn ruling(outcome: &Outcome, property: Property, division: &str) -> String {
+fn ruling(outcome: &Outcome, search: &Search, property: Property, division: &str) -> String {
     use Property::{Ef, Ef1, EfxPositive, EnvyFreeable, Mms, Prop, Wef, Wef1, Wprop};
     let earlier: &[Property] = match property {
         Ef | Wef if division == ANY => {
@@ -39,6 +40,10 @@ fn ruling(outcome: &Outcome, property: Property, division: &str) -> String {
         Some(&kept) => {
             format!("No {division} is both {} and {}.", adjective(kept), adjective(property))
         }
+        // Where the maximin shares are not known, the search keeps floors on the utilities instead.
+        None if property == EfxPositive && !search.ruled_out().contains(&Mms) => {
+            format!("No {division} that is as good for everyone is {}.", adjective(property))
+        }
         None => format!("No {division} is {}.", adjective(property)),
     }
 }
@@ -47,7 +52,7 @@ impl Report<'_> {
     /// What the search proved, what it ruled out, and what fairness cost.
     pub(super) fn search_lines(&self) -> Vec<String> {
         let Some((outcome, search)) =
-            self.outcome.and_then(|one| Some((one, one.search.as_ref()?)))
+            self.standing_outcome().and_then(|one| Some((one, one.search.as_ref()?)))
         else {
             return Vec::new();
         };
@@ -61,26 +66,27 @@ impl Report<'_> {
             format!("It gives out as many goods as it can, and is compared only with other divisions of {count}.")
         }));
         lines.push(self.proof(outcome, search, division));
-        lines.extend(search.ruled_out().iter().map(|&one| ruling(outcome, one, division)));
-        let among = match (search.proved(), is_narrowed) {
+        lines.extend(search.ruled_out().iter().map(|&one| ruling(outcome, search, one, division)));
+        let among = match (search.price_is_proved, is_narrowed) {
             (false, _) => " found",
             (_, true) => " of any such division",
             _ => "",
         };
         let nash = self.nash_welfare();
         let price = search.price_of_fairness().filter(|_| search.proved() || search.nodes() > 0);
+        let part = |price: f64| if price < 1e-4 { "under 0.01%".into() } else { percent(price) };
         lines.extend(price.map(|price| match instance.is_chores() {
             true if price == 0.0 => {
                 format!("Fairness cost nothing: this is the least total cost{among}.")
             }
             true => format!(
                 "Fairness has a price: the least total cost{among} is {} lower.",
-                percent(price)
+                part(price)
             ),
             false if price == 0.0 => {
                 format!("Fairness cost nothing: this is the highest {nash}{among}.")
             }
-            false => format!("Fairness cost {} of the highest {nash}{among}.", percent(price)),
+            false => format!("Fairness cost {} of the highest {nash}{among}.", part(price)),
         }));
         lines
     }
@@ -94,18 +100,25 @@ impl Report<'_> {
 
     fn proof(&self, outcome: &Outcome, search: &Search, division: &str) -> String {
         let (chores, nash) = (self.instance.is_chores(), self.nash_welfare());
-        let pays = outcome.method == Method::Fairest && self.payments.is_some();
+        if let Some(total) = self.findings.total_without_rules {
+            return format!(
+                "The search did not see the rules. Without them this division needs payments of {total}; under them, another may do better."
+            );
+        }
         let higher_nash = format!("has a higher {nash}");
+        let envy_free_and_higher = format!("is envy-free and {higher_nash}");
         let (claim, measure) = match outcome.method {
             Method::Nash => (&higher_nash[..], nash),
             Method::Welfare => {
                 (if chores { "costs less" } else { "has a higher welfare" }, "total")
             }
             Method::Leximin => ("is better for the worst off", "worst off's result"),
-            _ if pays && !outcome.guarantees.contains(&Property::Ef) => {
+            _ if !search.for_payments => ("is fairer", if chores { "total cost" } else { nash }),
+            _ if !outcome.guarantees.contains(&Property::Ef) => {
                 ("needs less money", "total payment")
             }
-            _ => ("is fairer", if chores { "total cost" } else { nash }),
+            _ if chores => ("is envy-free and costs less", "total cost"),
+            _ => (&envy_free_and_higher[..], nash),
         };
         let Some(gap) = search.gap() else {
             return format!("The search proved that no {division} {claim}.");

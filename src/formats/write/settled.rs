@@ -46,7 +46,7 @@ impl Report<'_> {
         // Only a rent of 0 can have been held back from going below it.
         let is_held_back =
             is_rent && settlement.counts().iter().max().is_some_and(|&most| most == 0);
-        let terms = match (self.has_rules, is_held_back) {
+        let terms = match (self.findings.has_rules, is_held_back) {
             (true, true) => " within the rules and without a negative rent",
             (true, false) => " within the rules",
             (false, true) => " without a negative rent",
@@ -56,7 +56,7 @@ impl Report<'_> {
         let or_less = if is_limited { ", or the most that they could hold" } else { "" };
         let effect = match (self.instance.unequal_shares(), settlement.is_exact()) {
             (None, true) => format!(
-                "With them, nobody envies anybody, and the worst off is as well off as this division allows{terms}."
+                "With them, nobody envies anybody, and the worst off is as well off as this division allows without envy{terms}."
             ),
             (None, false) => {
                 format!("They do not divide evenly, so some envy is left, but none above {unit}.")
@@ -76,7 +76,7 @@ impl Report<'_> {
         if is_rent && !paid_to_stay.is_empty() {
             lines.push(format!(
                 "Envy-freeness{} forces a negative rent: the others pay {} to take that room.",
-                if self.has_rules { " within the rules" } else { "" },
+                if self.findings.has_rules { " within the rules" } else { "" },
                 listing(paid_to_stay.iter(), 12)
             ));
         }

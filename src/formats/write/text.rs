@@ -1,5 +1,6 @@
 //! The report for a person at a terminal.
 
+use super::columns::aligned;
 use super::overview::Overview;
 use super::{Checked, Report, reading, wording};
 use crate::formats::printable;
@@ -74,17 +75,7 @@ fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<St
                 .collect(),
         );
     }
-    let last = rows[0].len() - 1;
-    let widths: Vec<usize> = (0..last)
-        .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0))
-        .collect();
-    let aligned = |row: &Vec<String>| {
-        let amounts: String = (1..last)
-            .map(|column| format!("  {:>1$}", row[column], widths[column].min(1000)))
-            .collect();
-        format!("{:<2$}{amounts}  {}", row[0], row[last], widths[0].min(60))
-    };
-    let mut lines: Vec<String> = rows.iter().map(aligned).collect();
+    let mut lines = aligned(&rows, true);
     if shown < instance.agents() {
         lines.push(format!("... and {} more agents.", instance.agents() - shown));
     }
@@ -124,22 +115,17 @@ fn holders(report: &Report, overview: &Overview) -> Vec<String> {
     let (instance, goods) = (report.instance, report.instance.goods());
     let (shown, most_names) =
         if goods > MOST_AGENTS { (MOST_AGENTS / 4, FEW_GOODS) } else { (goods, MOST_GOODS) };
-    let mut rows = vec![[wording::headings(instance).0, "Holders", "Agents"].map(str::to_owned)];
+    let headings = [wording::headings(instance).0, "Holders", "Agents"];
+    let mut rows = vec![headings.map(str::to_owned).to_vec()];
     for (good, holders) in overview.holders[..shown].iter().enumerate() {
         let names = listing(holders.iter().map(|&agent| instance.agent_name(agent)), most_names);
-        rows.push([
+        rows.push(vec![
             printable(&instance.good_name(good)).into_owned(),
             format!("{} of {}", holders.len(), instance.copies(good)),
             if names.is_empty() { "(nobody)".into() } else { names },
         ]);
     }
-    let width = |column: usize| {
-        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60)
-    };
-    let (left, middle) = (width(0), width(1));
-    let aligned =
-        |[good, load, names]: &[String; 3]| format!("{good:<left$}  {load:>middle$}  {names}");
-    let mut lines: Vec<String> = rows.iter().map(aligned).collect();
+    let mut lines = aligned(&rows, true);
     if shown < goods {
         lines.push(format!(
             "... and {} more {}s, which --format html or json lists.",
@@ -175,10 +161,12 @@ fn verdicts(report: &Report, checked: Checked) -> Vec<String> {
 
 fn stats(report: &Report) -> Option<Vec<String>> {
     let stages = report
-        .timings?
+        .findings
+        .timings
+        .as_ref()?
         .iter()
         .map(|(stage, time)| format!("{stage} {:.1} ms", time.as_secs_f64() * 1e3));
-    let device = report.gpu.as_ref().map_or("Back end: CPU.".to_owned(), |gpu| {
+    let device = report.findings.gpu.as_ref().map_or("Back end: CPU.".to_owned(), |gpu| {
         let kind = if gpu.adapter.software { ", a software driver" } else { "" };
         let counts = format!(
             "{} dispatches, {} readbacks, {} bytes up, {} bytes down",
@@ -187,7 +175,7 @@ fn stats(report: &Report) -> Option<Vec<String>> {
         format!("Back end: {}{kind}: {counts}.", gpu.adapter.name)
     });
     let mut lines = vec![format!("Time: {}.", listing(stages, usize::MAX)), device];
-    for step in &report.steps {
+    for step in &report.findings.steps {
         let (place, ms) = (if step.on_gpu { "GPU" } else { "CPU" }, step.time.as_secs_f64() * 1e3);
         let runs = if step.runs == 1 { String::new() } else { format!(" in {} runs", step.runs) };
         lines.push(format!("On the {place}: {}, {ms:.1} ms{runs}.", step.name));

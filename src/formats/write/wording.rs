@@ -245,18 +245,18 @@ impl Report<'_> {
             counted(self.instance.agents(), "agent"),
             counted(self.instance.goods(), self.instance.noun())
         );
-        let mut lines = vec![self.outcome.map_or(format!("{size}."), |outcome| {
+        let mut lines = vec![self.outcome().map_or(format!("{size}."), |outcome| {
             format!("{size}, divided by {}.", outcome.method)
         })];
         lines.extend(shares(self.instance).map(|shares| format!("Their shares: {shares}.")));
-        if let Some(outcome) = self.outcome {
+        if let Some(outcome) = self.outcome() {
             lines.extend(
                 outcome
                     .reason
                     .as_ref()
                     .map(|reason| format!("That method was chosen because {reason}.")),
             );
-            let names = outcome.guarantees.iter().map(|&one| property(self.instance, one).0);
+            let names = self.guarantees().iter().map(|&one| property(self.instance, one).0);
             if names.len() > 0 {
                 lines.push(format!("It guarantees: {}.", listing(names, usize::MAX)));
             }
@@ -266,7 +266,7 @@ impl Report<'_> {
         }));
         lines.extend(self.search_lines());
         lines.extend(self.advice.clone());
-        lines.extend(self.reassigned.as_ref().map(|agents| match agents.len() {
+        lines.extend(self.findings.reassigned.as_ref().map(|agents| match agents.len() {
             0 => "No bundle was reassigned.".to_owned(),
             _ => format!(
                 "The bundles of {} were reassigned.",
@@ -303,7 +303,8 @@ impl Report<'_> {
         if self.instance.unequal_shares().is_some() {
             return lines;
         }
-        let is_folded = self.instance.is_assignment() && !self.required.contains(&Property::Mms);
+        let is_folded = self.instance.is_assignment()
+            && !self.findings.required.contains(&Property::Mms);
         if let Some(shares) = fairness.maximin_shares().filter(|_| !is_folded) {
             let named = shares.iter().enumerate().map(|(agent, &share)| {
                 format!(
@@ -319,11 +320,14 @@ impl Report<'_> {
         } else {
             "without regard to fairness"
         };
-        lines.extend(self.optimum().map(|(optimum, share)| {
-            format!(
-                "That is {:.2}% of the {optimum} that is possible {bound}.",
-                (share * 1e4).floor() / 100.0
-            )
+        lines.extend(self.optimum().map(|(optimum, [part, whole])| {
+            if self.instance.shift() > 0 && total.to_f64() <= 0.0 {
+                return format!("A total of {optimum} is possible {bound}.");
+            }
+            // Rounded down, so that only the optimum itself is 100%.
+            let share = u128::from(part) * 10_000 / u128::from(whole);
+            let (percent, hundredths) = (share / 100, share % 100);
+            format!("That is {percent}.{hundredths:02}% of the {optimum} that is possible {bound}.")
         }));
         lines.extend(self.maximin_lines());
         lines.extend(fairness.largest_envy().map(|envy| {
@@ -367,8 +371,7 @@ impl Report<'_> {
     /// Why there are no payments: a summary and its steps, of which a long chain keeps both ends.
     pub(super) fn refusal(&self) -> Option<(&str, Vec<String>)> {
         const ENDS: usize = 15;
-        let obstacle =
-            self.payments.and_then(Result::err).or(self.settlement.and_then(Result::err))?;
+        let obstacle = self.findings.obstacle()?;
         let mut steps: Vec<String> = obstacle.steps.iter().map(ToString::to_string).collect();
         if steps.len() > 2 * ENDS + 1 {
             let note =

@@ -1,5 +1,6 @@
 //! The JSON report. Its keys are a promise: they may be added to, and never changed.
 
+mod serialize;
 pub(super) mod value;
 
 use super::overview::Overview;
@@ -14,27 +15,32 @@ use value::{Json, list, literal, null, object, text};
 type Members<'a> = Vec<(&'static str, Json<'a>)>;
 
 pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
+    document(report).write(0, out)?;
+    writeln!(out)
+}
+
+fn document<'a>(report: &'a Report) -> Json<'a> {
     let mut members = vec![("format_version", literal(FORMAT_VERSION))];
     members.extend(reading::input(report.instance).map(|input| ("input", input)));
     members.extend(report.instance.is_chores().then(|| ("chores", literal(true))));
     let shares = super::wording::fractions(report.instance);
     members.extend(shares.map(|shares| ("shares", report.by_agent(shares.into_iter().map(text)))));
-    members.extend(report.method.map(|method| ("method", text(method))));
+    members.extend(report.findings.method.map(|method| ("method", text(method))));
     members.extend(
         report
-            .outcome
+            .outcome()
             .and_then(|outcome| outcome.reason.as_ref())
             .map(|reason| ("reason", text(reason))),
     );
     members.extend(report.lottery().map(|seed| ("lottery", object([("seed", literal(seed))]))));
-    members.push(("backend", text(if report.gpu.is_some() { "gpu" } else { "cpu" })));
+    members.push(("backend", text(if report.findings.gpu.is_some() { "gpu" } else { "cpu" })));
     members.extend(
-        report.outcome.map(|outcome| ("guarantees", list(outcome.guarantees.iter().map(text)))),
+        report.outcome().map(|_| ("guarantees", list(report.guarantees().iter().map(text)))),
     );
-    let search = report.outcome.and_then(|outcome| outcome.search.as_ref());
+    let search = report.standing_outcome().and_then(|outcome| outcome.search.as_ref());
     members.extend(search.map(|search| ("search", super::searched::json(search))));
     match report.result {
-        Ok(checked) => members.extend(report.findings(checked)),
+        Ok(checked) => members.extend(report.checked(checked)),
         Err(shortfall) => {
             members.extend([("allocation", null()), ("unmet", report.shortfall(shortfall))])
         }
@@ -42,8 +48,10 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     members.extend(Overview::of(report).iter().flat_map(Overview::json));
     members.extend(report.maximin().map(|maximin| ("maximin", maximin)));
     members.extend(report.certificate().map(|certificate| ("certificate", certificate)));
-    members.extend(report.reassigned.as_ref().map(|agents| ("reassigned", report.agents(agents))));
-    match report.payments {
+    members.extend(
+        report.findings.reassigned.as_ref().map(|agents| ("reassigned", report.agents(agents))),
+    );
+    match &report.findings.payments {
         Some(Ok(paid)) => members.extend([
             ("payments", report.by_agent(paid.amounts().map(literal))),
             ("total_payment", literal(paid.total())),
@@ -53,7 +61,7 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
         }
         None => {}
     }
-    match report.settlement {
+    match &report.findings.settlement {
         Some(Ok(settlement)) => members.extend(report.settlement_json(settlement)),
         Some(Err(obstacle)) => {
             members.extend([("transfers", null()), ("obstacle", report.obstacle(obstacle))])
@@ -61,17 +69,16 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
         None => {}
     }
     members.extend(report.stats().map(|stats| ("stats", stats)));
-    object(members).write(0, out)?;
-    writeln!(out)
+    object(members)
 }
 
 impl Report<'_> {
     pub(super) fn agent(&self, agent: usize) -> Json<'_> {
-        Json::Text(self.instance.agent_name(agent))
+        Json::Agent(self.instance.agent_name(agent))
     }
 
-    fn good(&self, good: usize) -> Json<'_> {
-        Json::Text(self.instance.good_name(good))
+    pub(super) fn good(&self, good: usize) -> Json<'_> {
+        Json::Good(self.instance.good_name(good))
     }
 
     fn agents<'s>(&'s self, agents: &'s [usize]) -> Json<'s> {
@@ -83,7 +90,7 @@ impl Report<'_> {
     }
 
     pub(super) fn by_agent<'s>(&'s self, values: impl Iterator<Item = Json<'s>> + 's) -> Json<'s> {
-        object(values.enumerate().map(|(agent, value)| (self.instance.agent_name(agent), value)))
+        object(values.enumerate().map(|(agent, value)| (self.agent(agent), value)))
     }
 
     fn bundles<'s>(&'s self, allocation: &'s Allocation) -> impl Iterator<Item = Json<'s>> + 's {
@@ -109,17 +116,18 @@ impl Report<'_> {
     }
 
     fn certificate(&self) -> Option<Json<'_>> {
-        let outcome = self.outcome?;
+        let outcome = self.standing_outcome()?;
         if let Some(rates) = &outcome.rates {
             return Some(object([("rates", self.by_agent(rates.iter().map(text)))]));
         }
-        let prices = outcome.prices.as_ref()?.iter().enumerate().map(|(good, &price)| {
-            (self.instance.good_name(good), literal(Worth::signed(self.instance, price)))
-        });
+        let prices =
+            outcome.prices.as_ref()?.iter().enumerate().map(|(good, &price)| {
+                (self.good(good), literal(Worth::signed(self.instance, price)))
+            });
         Some(object([("prices", object(prices))]))
     }
 
-    fn findings<'s>(&'s self, Checked { allocation, fairness }: Checked<'s>) -> Members<'s> {
+    fn checked<'s>(&'s self, Checked { allocation, fairness }: Checked<'s>) -> Members<'s> {
         let instance = self.instance;
         let mut members = vec![
             ("allocation", self.by_agent(self.bundles(allocation))),
@@ -136,7 +144,7 @@ impl Report<'_> {
                 object(
                     spare
                         .filter(|&(_, spare)| spare > 0)
-                        .map(|(good, spare)| (instance.good_name(good), literal(spare))),
+                        .map(|(good, spare)| (self.good(good), literal(spare))),
                 ),
             ));
         }
@@ -148,7 +156,9 @@ impl Report<'_> {
             ("egalitarian", utility(self.worst_off(fairness))),
         ];
         welfare.extend((!instance.is_chores()).then(|| ("nash", float(fairness.nash_welfare()))));
-        welfare.extend(self.optimum().into_iter().flat_map(|(optimum, share)| {
+        welfare.extend(self.optimum().into_iter().flat_map(|(optimum, [part, whole])| {
+            let share =
+                if part < whole { (part as f64 / whole as f64).min(1.0 - 1e-10) } else { 1.0 };
             [("optimum", literal(optimum)), ("share_of_optimum", float(share))]
         }));
         let worths =
@@ -319,11 +329,11 @@ impl Report<'_> {
     }
 
     fn stats(&self) -> Option<Json<'_>> {
-        let stages = self
-            .timings?
-            .iter()
-            .map(|&(stage, time)| (stage, literal(format!("{:.3}", time.as_secs_f64() * 1e3))));
-        let gpu = self.gpu.as_ref().map(|gpu| {
+        let stages =
+            self.findings.timings.as_ref()?.iter().map(|(stage, time)| {
+                (&stage[..], literal(format!("{:.3}", time.as_secs_f64() * 1e3)))
+            });
+        let gpu = self.findings.gpu.as_ref().map(|gpu| {
             let counts = [
                 ("dispatches", gpu.dispatches),
                 ("readbacks", gpu.readbacks),
@@ -341,7 +351,7 @@ impl Report<'_> {
                 object(adapter.into_iter().chain(counts.map(|(key, count)| (key, literal(count))))),
             )
         });
-        let steps = self.steps.iter().map(|step| {
+        let steps = self.findings.steps.iter().map(|step| {
             object([
                 ("step", text(step.name)),
                 ("backend", text(if step.on_gpu { "gpu" } else { "cpu" })),

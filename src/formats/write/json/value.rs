@@ -9,8 +9,29 @@ pub enum Json<'a> {
     /// A number, `true`, `false` or `null`.
     Literal(String),
     Text(Cow<'a, str>),
+    /// Names are written as text, and serialized with their kind.
+    Agent(Cow<'a, str>),
+    Good(Cow<'a, str>),
     List(Box<dyn Iterator<Item = Json<'a>> + 'a>),
-    Object(Box<dyn Iterator<Item = (Cow<'a, str>, Json<'a>)> + 'a>),
+    Object(Box<dyn Iterator<Item = (Json<'a>, Json<'a>)> + 'a>),
+}
+
+impl<'a> From<&'a str> for Json<'a> {
+    fn from(text: &'a str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<String> for Json<'_> {
+    fn from(text: String) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl<'a> From<Cow<'a, str>> for Json<'a> {
+    fn from(text: Cow<'a, str>) -> Self {
+        Self::Text(text)
+    }
 }
 
 pub fn literal<'a>(value: impl ToString) -> Json<'a> {
@@ -29,7 +50,7 @@ pub fn list<'a>(items: impl IntoIterator<Item = Json<'a>> + 'a) -> Json<'a> {
     Json::List(Box::new(items.into_iter()))
 }
 
-pub fn object<'a, K: Into<Cow<'a, str>>>(
+pub fn object<'a, K: Into<Json<'a>>>(
     members: impl IntoIterator<Item = (K, Json<'a>)> + 'a,
 ) -> Json<'a> {
     Json::Object(Box::new(members.into_iter().map(|(key, value)| (key.into(), value))))
@@ -50,7 +71,7 @@ impl Json<'_> {
     pub fn write(self, depth: usize, out: &mut dyn Write) -> Result<()> {
         match self {
             Self::Literal(text) => out.write_all(text.as_bytes()),
-            Self::Text(text) => write_text(&text, out),
+            Self::Text(text) | Self::Agent(text) | Self::Good(text) => write_text(&text, out),
             Self::List(items) => {
                 out.write_all(b"[")?;
                 for (index, item) in items.enumerate() {
@@ -69,7 +90,7 @@ impl Json<'_> {
                     out.write_all(
                         if std::mem::replace(&mut any, true) { between } else { before }.as_bytes(),
                     )?;
-                    write_text(&key, out)?;
+                    key.write(depth, out)?;
                     out.write_all(b": ")?;
                     value.write(depth + 1, out)?;
                 }

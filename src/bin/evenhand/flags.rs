@@ -1,0 +1,185 @@
+//! The flags that fill a request. Each has the name of its option, and its parser says whether it
+//! is a switch, text, a file, or a number or a file.
+
+use clap::builder::{BoolishValueParser, PossibleValue, PossibleValuesParser};
+use clap::{Arg, ArgAction, value_parser};
+use evenhand::formats::{DecimalMark, Layout, Totals};
+use evenhand::{Method, Property};
+use std::{ffi::OsString, path::PathBuf};
+
+const MONEY: &str = "Money";
+
+pub fn allocate() -> Vec<Arg> {
+    let method = text(
+        "method",
+        "M",
+        "How to divide the goods: fairest searches for the best division, and auto is quick",
+    );
+    let pay = switch("pay", "Also find the least payments from outside that remove all envy");
+    let ties = [
+        switch(
+            "lottery",
+            "Break ties by a random order of the agents and the goods, not in favour of the first",
+        ),
+        text(
+            "seed",
+            "N",
+            "Seeds the lottery and the randomized methods; by default a lottery draws it, and otherwise it is 0",
+        ),
+        text(
+            "order",
+            "NAMES",
+            "The order of turns in round-robin: every agent's name, with commas between",
+        ),
+        text("effort", "NODES", "The most nodes for a search; by default, a few seconds' worth"),
+    ];
+    let method = method.default_value("auto").ignore_case(true).value_parser(one_of(Method::ALL));
+    [
+        vec![method, require(), pay.help_heading(MONEY)],
+        money(),
+        under("Ties and searching", ties),
+        inspect(),
+    ]
+    .concat()
+}
+
+pub fn check() -> Vec<Arg> {
+    let own = vec![
+        file("allocation", "A JSON or CSV report, or a JSON object of bundles").required(true),
+        text(
+            "effort",
+            "NODES",
+            "The most nodes for deciding a required po or mms; by default, a few seconds' worth",
+        ),
+        require(),
+    ];
+    [own, inspect()].concat()
+}
+
+pub fn pay() -> Vec<Arg> {
+    let reassign = switch(
+        "reassign",
+        "If no payments can work, hand the same bundles out again so that they do",
+    );
+    [vec![reassign.help_heading(MONEY)], money(), check()].concat()
+}
+
+pub fn inspect() -> Vec<Arg> {
+    let values =
+        Arg::new("values").value_name("VALUES").required(true).value_parser(value_parser!(PathBuf));
+    let own = vec![
+        values.help("CSV, TSV, xlsx, JSON, npy or PrefLib; - reads standard input"),
+        switch("chores", "The values are costs, and every chore must be done"),
+        file(
+            "shares",
+            "Unequal entitlements: a file of agent,share, with shares such as 2, 1/4 or 25%",
+        ),
+    ];
+    [own, constraints(), reading()].concat()
+}
+
+fn require() -> Arg {
+    text("require", "PROPERTY", "Exit with status 1 unless these properties hold")
+        .action(ArgAction::Append)
+        .value_delimiter(',')
+        .ignore_case(true)
+        .value_parser(one_of(Property::ALL))
+}
+
+fn money() -> Vec<Arg> {
+    let amount = |name, help| text(name, "X", help).allow_negative_numbers(true);
+    let flags = [
+        switch("settle", "Settle up: the participants pay each other, until nobody envies anybody"),
+        amount("cash", "Settle up, with this much cash to hand out as well"),
+        amount("rent", "Give everyone one room, at envy-free rents that add up to this"),
+        file(
+            "rules",
+            "Rules that the payments must obey, one a line, such as `Ann pays at most 900`",
+        ),
+        amount("budget", "The most that payments from outside may add up to"),
+    ];
+    under(MONEY, flags)
+}
+
+fn constraints() -> Vec<Arg> {
+    let flags = [
+        count(
+            "copies",
+            "How many agents may hold each good: a number, a file of good,number, or twice for both",
+        ),
+        count("min-copies", "How many agents must hold each good"),
+        count(
+            "quota",
+            "How many goods each agent may hold: a number, a file of agent,number, or twice for both",
+        ),
+        switch("fill", "Make each quota a demand"),
+        file("conflicts", "A file of agent,good pairs that are never assigned"),
+        file(
+            "forced",
+            "Pairs that are always assigned: a file of agent,good, or an earlier JSON or CSV report",
+        ),
+        file("agents", "A roster of agents, who take part even if the values leave them out"),
+        file("goods", "A roster of goods"),
+    ];
+    under("Constraints, which apply after --transpose", flags)
+}
+
+fn reading() -> Vec<Arg> {
+    let flags = [
+        switch("transpose", "Swap agents and goods"),
+        yes_or_no("ranks", "The values are ranks, and 1 is best; --ranks=no overrules headings that say so")
+            .num_args(0..=1)
+            .require_equals(true)
+            .default_missing_value("yes"),
+        text("scores", "LIST", "What words are worth, as in eager=3,never=conflict, or ranks or PrefLib's categories, as in 10,5,1"),
+        text("layout", "LAYOUT", "A row an agent, one agent,good,value a row, or a name and goods in order of preference")
+            .value_parser(one_of(Layout::ALL)),
+        text("columns", "AGENT,GOOD,VALUE", "The columns of a list, by heading or by number from 1"),
+        text("name-column", "COLUMN", "The column of a table that names the agents, by heading or number"),
+        text("skip-columns", "COLUMNS", "Columns to leave out, by heading or number, with commas between")
+            .action(ArgAction::Append),
+        text("sheet", "NAME", "The worksheet, by name or by number from 1"),
+        yes_or_no("header", "Whether the first row is a header"),
+        yes_or_no("names", "Whether the first column names the agents"),
+        text("skip-rows", "N", "Skip this many lines at the top"),
+        text("decimal", "MARK", "The mark before the decimals").value_parser(one_of(DecimalMark::ALL)),
+        text("totals", "TOTALS", "What to do with a row or column that is named like a total")
+            .value_parser(one_of(Totals::ALL)),
+        text("encoding", "NAME", "The encoding of text that is not Unicode, such as windows-1251"),
+    ];
+    under("Reading the values", flags)
+}
+
+fn under(heading: &'static str, flags: impl IntoIterator<Item = Arg>) -> Vec<Arg> {
+    flags.into_iter().map(|flag| flag.help_heading(heading)).collect()
+}
+
+fn switch(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).help(help).action(ArgAction::SetTrue)
+}
+
+fn text(name: &'static str, value: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(value).help(help)
+}
+
+fn yes_or_no(name: &'static str, help: &'static str) -> Arg {
+    text(name, "yes|no", help).hide_possible_values(true).value_parser(BoolishValueParser::new())
+}
+
+fn file(name: &'static str, help: &'static str) -> Arg {
+    text(name, "FILE", help).value_parser(value_parser!(PathBuf))
+}
+
+fn count(name: &'static str, help: &'static str) -> Arg {
+    text(name, "N|FILE", help).action(ArgAction::Append).value_parser(value_parser!(OsString))
+}
+
+/// Takes one of a library enum's names, with `-` and `_` alike.
+pub fn one_of(all: &[impl ToString]) -> PossibleValuesParser {
+    let kept = |name: String| &*name.leak();
+    PossibleValuesParser::new(all.iter().map(ToString::to_string).map(|name| {
+        let other =
+            if name.contains('-') { name.replace('-', "_") } else { name.replace('_', "-") };
+        PossibleValue::new(kept(name)).alias(kept(other))
+    }))
+}
