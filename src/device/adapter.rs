@@ -47,7 +47,8 @@ fn is_enough(limits: &wgpu::Limits) -> bool {
 /// The adapters that can run our shaders and that the `WGPU_*` variables allow, best first.
 pub fn list_adapters() -> Vec<wgpu::Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-    // No dispatch here is indirect, and debug layers would slow every debug build of a caller.
+    // Our indirect dispatches keep within the limits, so wgpu need not check each with one of its
+    // own. Debug layers would slow every debug build of a caller.
     descriptor.flags = wgpu::InstanceFlags::empty();
     let descriptor = descriptor.with_env();
     let backends = descriptor.backends;
@@ -56,8 +57,9 @@ pub fn list_adapters() -> Vec<wgpu::Adapter> {
     });
     let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
     let mut adapters = all.unwrap_or_default();
+    let needed = wgpu::DownlevelFlags::COMPUTE_SHADERS | wgpu::DownlevelFlags::INDIRECT_EXECUTION;
     adapters.retain(|adapter| {
-        adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+        adapter.get_downlevel_capabilities().flags.contains(needed)
             && is_enough(&adapter.limits())
             && adapter.get_info().name.to_lowercase().contains(&wanted)
     });

@@ -42,7 +42,7 @@ impl Drop for Lease {
 
 impl Buffer {
     /// Some of the words, to copy or read.
-    pub(super) fn part(&self, start: usize, words: usize) -> Self {
+    pub fn part(&self, start: usize, words: usize) -> Self {
         Self { offset: self.offset + 4 * start as u64, words, ..self.clone() }
     }
 

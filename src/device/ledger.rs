@@ -25,8 +25,14 @@ pub(super) struct Transfer {
     pub bytes: u64,
 }
 
+/// The workgroups of a dispatch: their number, or where the device has written it.
+pub(super) enum Groups {
+    Direct(u32),
+    Indirect(Place),
+}
+
 pub(super) enum Command {
-    Dispatch(wgpu::ComputePipeline, wgpu::BindGroup, u32),
+    Dispatch(wgpu::ComputePipeline, wgpu::BindGroup, Groups),
     Clear(wgpu::Buffer),
     Copy(Transfer),
 }
@@ -106,12 +112,15 @@ impl Ledger {
         let timestamp_writes = timer.and_then(Timer::next_pass);
         let mut pass = encoder
             .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
-        let seal = Command::Dispatch(self.seal.0.clone(), self.seal.1.clone(), 1);
+        let seal = Command::Dispatch(self.seal.0.clone(), self.seal.1.clone(), Groups::Direct(1));
         for command in run.iter().chain([&seal]) {
             if let Command::Dispatch(pipeline, bindings, groups) = command {
                 pass.set_pipeline(pipeline);
                 pass.set_bind_group(0, bindings, &[]);
-                pass.dispatch_workgroups(*groups, 1, 1);
+                match groups {
+                    Groups::Direct(count) => pass.dispatch_workgroups(*count, 1, 1),
+                    Groups::Indirect((raw, at)) => pass.dispatch_workgroups_indirect(raw, *at),
+                }
             }
         }
         self.expected = self.expected.wrapping_add(self.serial);

@@ -1,6 +1,7 @@
 //! Dispatches and submissions.
 
-use super::ledger::{Command, Ledger, MOST_DISPATCHES, PARAMETER_WORDS, Transfer};
+use super::buffer::{STORAGE, create, padded_bytes};
+use super::ledger::{Command, Groups, Ledger, MOST_DISPATCHES, PARAMETER_WORDS, Place, Transfer};
 use super::{Buffer, GROUP, Gpu, Settings, Shader, State, pace::Load, timer::Timer};
 use crate::model::{DeviceFault, Result};
 use std::time::{Duration, Instant};
@@ -36,6 +37,8 @@ pub struct Stream<'a> {
     compiles: bool,
     /// The steps of an invocation in the next launch, and whether they may be far fewer.
     next_steps: Option<(usize, bool)>,
+    /// Where the device has the number of workgroups of the next launch.
+    next_groups: Option<Place>,
 }
 
 impl<'a> Stream<'a> {
@@ -56,6 +59,7 @@ impl<'a> Stream<'a> {
             parameters: Vec::new(),
             compiles: false,
             next_steps: None,
+            next_groups: None,
         }
     }
 
@@ -70,6 +74,25 @@ impl<'a> Stream<'a> {
     /// shader's speed would make later slices far too long.
     pub fn looping_at_most(&mut self, steps: usize) -> &mut Self {
         self.next_steps = Some((steps.max(1), true));
+        self
+    }
+
+    /// Uploads a few words to a buffer that [`indirect`](Self::indirect) accepts.
+    #[allow(dead_code)]
+    pub fn upload_indirect(&mut self, words: &[u32]) -> Result<Buffer> {
+        let usage = STORAGE | wgpu::BufferUsages::INDIRECT;
+        let raw = create(&self.gpu.device, padded_bytes(words.len()), usage);
+        let buffer = self.state.pool.borrow(&raw, 0, words.len());
+        self.write(&buffer, 0, words)?;
+        Ok(buffer)
+    }
+
+    /// Says that the next launch needs only the workgroups that the device has counted, as
+    /// `[count, 1, 1]` from word `at` of `counts`, and that its own number is an upper bound. A
+    /// launch that must be sliced runs up to that bound, so the shader must ignore the surplus.
+    #[allow(dead_code)]
+    pub fn indirect(&mut self, counts: &Buffer, at: usize) -> &mut Self {
+        self.next_groups = Some(counts.place(at));
         self
     }
 
@@ -94,6 +117,7 @@ impl<'a> Stream<'a> {
         buffers: &[&Buffer],
     ) -> Result<()> {
         let (steps, may_be_less) = self.next_steps.take().unwrap_or((USUAL_STEPS, false));
+        let counted = self.next_groups.take();
         let group_steps = steps as f64 * GROUP as f64;
         if groups == 0 {
             return Ok(());
@@ -122,7 +146,9 @@ impl<'a> Stream<'a> {
                 continue;
             }
             words[PARAMETER_WORDS - 1] = first as u32;
-            self.record_slice(shader, count, &words, buffers);
+            let whole = counted.clone().filter(|_| count == groups);
+            let slice = whole.map_or(Groups::Direct(count as u32), Groups::Indirect);
+            self.record_slice(shader, slice, &words, buffers);
             self.state.pace.add(&mut self.load, shader.name, steps);
             self.load.may_be_less |= may_be_less;
             first += count;
@@ -135,7 +161,13 @@ impl<'a> Stream<'a> {
         self.parameters.len() / PARAMETER_WORDS
     }
 
-    fn record_slice(&mut self, shader: &Shader, groups: usize, words: &[u32], buffers: &[&Buffer]) {
+    fn record_slice(
+        &mut self,
+        shader: &Shader,
+        groups: Groups,
+        words: &[u32],
+        buffers: &[&Buffer],
+    ) {
         let (gpu, place) = (self.gpu, self.dispatches());
         let (pipeline, numbered) = (self.state.pipelines.entry(shader.name))
             .or_insert_with(|| {
@@ -148,7 +180,7 @@ impl<'a> Stream<'a> {
         let storage = (1..).zip(buffers.iter().map(|buffer| buffer.binding()));
         let bindings =
             gpu.bind(shader, &pipeline, [(0, uniform)].into_iter().chain(storage).chain(launch));
-        self.commands.push(Command::Dispatch(pipeline, bindings, groups as u32));
+        self.commands.push(Command::Dispatch(pipeline, bindings, groups));
         self.parameters.extend(words);
     }
 
