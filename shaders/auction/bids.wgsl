@@ -1,10 +1,10 @@
-// Adds up the bids on one tile, by agent or by good. An invocation takes a run of a row or of a
-// column, laid out so that neighbouring invocations read neighbouring values.
+// Adds up the bids on one tile, by agent or by good. Each row, or each column, is dealt out to
+// `stride` invocations in turn, so that neighbouring invocations read neighbouring values.
 
 struct Params {
     rows: u32, width: u32, first_agent: u32, first_good: u32,
     up: u32, down: u32, width_bits: u32, share_bits: u32,
-    by_good: u32, run: u32,
+    by_good: u32, stride: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
@@ -32,21 +32,23 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     var trader: u32;
     if params.by_good != 0u {
         let column = index % params.width;
-        let start = index / params.width * params.run;
+        let start = index / params.width;
+        if start >= params.stride {
+            return;
+        }
         trader = params.first_good + column;
         let price = prices[trader];
-        for (var row = start; row < min(start + params.run, params.rows); row++) {
+        for (var row = start; row < params.rows; row += params.stride) {
             sum += bid_on(values[row * params.width + column], price + margins[params.first_agent + row]);
         }
     } else {
-        let stride = div_ceil(params.width, params.run);
-        let row = index / stride;
+        let row = index / params.stride;
         if row >= params.rows {
             return;
         }
         trader = params.first_agent + row;
         let margin = margins[trader];
-        for (var column = index % stride; column < params.width; column += stride) {
+        for (var column = index % params.stride; column < params.width; column += params.stride) {
             sum += bid_on(values[row * params.width + column], margin + prices[params.first_good + column]);
         }
     }

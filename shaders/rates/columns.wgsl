@@ -1,5 +1,6 @@
-// For each good, the highest bid, or in a second pass the sum of the bids' weights. An invocation
-// takes a run of agents, and neighbouring invocations walk down neighbouring columns.
+// For each good, the highest bid, or in a second pass the sum of the bids' weights. A column is
+// dealt out in turn to invocations that take at most `run` agents each. So neighbouring invocations
+// read neighbouring values, however short the rows.
 
 struct Params { rows: u32, width: u32, doublings: u32, run: u32, weighs: u32 }
 
@@ -13,14 +14,14 @@ struct Params { rows: u32, width: u32, doublings: u32, run: u32, weighs: u32 }
 fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     let index = invocation_index(grid, lane);
     let good = index % params.width;
-    let start = index / params.width * params.run;
-    let end = min(start + params.run, params.rows);
-    if start >= end {
+    let start = index / params.width;
+    let stride = div_ceil(params.rows, params.run);
+    if start >= stride {
         return;
     }
     if params.weighs == 0u {
         var highest = 0u;
-        for (var row = start; row < end; row++) {
+        for (var row = start; row < params.rows; row += stride) {
             highest = max(highest, bid(bidders[row], values[row * params.width + good]));
         }
         atomicMax(&tallies[2u * good], highest);
@@ -28,7 +29,7 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     }
     let price = atomicLoad(&tallies[2u * good]);
     var weights = 0u;
-    for (var row = start; row < end; row++) {
+    for (var row = start; row < params.rows; row += stride) {
         weights += weight(bid(bidders[row], values[row * params.width + good]), price, params.doublings);
     }
     if weights != 0u {

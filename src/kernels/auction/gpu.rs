@@ -5,8 +5,12 @@ use crate::device::{Buffer, Stream};
 use crate::kernels::shaders::{AUCTION_BIDS, AUCTION_FLOOR, AUCTION_SETTLE};
 use crate::model::Result;
 
-/// The values that one invocation reads.
+/// The most values that one invocation reads.
 const RUN: usize = 64;
+/// A short row is still shared by up to this many invocations, which together read a cache line.
+const LANES: usize = 16;
+/// Each of those reads about this many values or more, to repay its atomic additions.
+const SHORTEST_RUN: usize = 4;
 /// The floor, and the three sums that move it. There is one such record for each round of a stage.
 const FLOOR_WORDS: usize = 4;
 
@@ -64,14 +68,16 @@ fn add_bids(
     for area in stream.areas(weights.agents(), weights.goods()) {
         let values = stream.tile(weights, &area)?;
         let (rows, width) = (area.rows.len(), area.columns.len());
-        let invocations =
-            if side == AGENTS { rows * width.div_ceil(RUN) } else { rows.div_ceil(RUN) * width };
+        let (traders, len) = if side == AGENTS { (rows, width) } else { (width, rows) };
+        let lanes = if side == AGENTS { width.div_ceil(SHORTEST_RUN).min(LANES) } else { 1 };
+        let stride = len.div_ceil(RUN).max(lanes);
         let shifts =
             [stage.up, stage.down, stage.width_bits, stage.share_bits].map(|bits| bits as usize);
         let shape = [rows, width, area.rows.start, area.columns.start];
-        let parameters = [&shape[..], &shifts, &[side, RUN]].concat();
+        let parameters = [&shape[..], &shifts, &[side, stride]].concat();
         let buffers = [&values, &sides[AGENTS].levels, &sides[GOODS].levels, &sides[side].bids];
-        stream.looping(2 * RUN).each(&AUCTION_BIDS, invocations, &parameters, &buffers)?;
+        let steps = 2 * len.div_ceil(stride);
+        stream.looping(steps).each(&AUCTION_BIDS, traders * stride, &parameters, &buffers)?;
     }
     Ok(())
 }
