@@ -17,7 +17,7 @@ const BY_STRENGTH: [Property; 5] = [Ef1, Wef1, EfxPositive, Ef, Wef];
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
     let start = Start::new(engine, instance, options)?;
     let searcher = Searcher::new(engine, options.effort_for(instance));
-    match Climb::run(searcher, instance, start.known.clone(), options.for_payments)? {
+    match LexicographicSearch::run(searcher, instance, start.known.clone(), options.for_payments)? {
         Ok(mut outcome) => {
             start.vouch_for(instance, &mut outcome);
             Ok(outcome)
@@ -35,11 +35,11 @@ pub(crate) fn fairer(
     let engine = Engine::cpu();
     let searcher = Searcher::new(&engine, search::QUICK_EFFORT);
     let known = vec![Candidate::new(instance, allocation.clone())];
-    let found = Climb::run(searcher, instance, known, for_payments)?.ok();
+    let found = LexicographicSearch::run(searcher, instance, known, for_payments)?.ok();
     Ok(found.map(|outcome| outcome.allocation).filter(|found| found != allocation))
 }
 
-struct Climb<'a> {
+struct LexicographicSearch<'a> {
     searcher: Searcher<'a>,
     instance: &'a Instance,
     known: Vec<Candidate>,
@@ -54,7 +54,7 @@ struct Climb<'a> {
     proved: bool,
 }
 
-impl<'a> Climb<'a> {
+impl<'a> LexicographicSearch<'a> {
     /// The outcome, or else whether it is proved that nothing is feasible.
     fn run(
         mut searcher: Searcher<'a>,
@@ -67,7 +67,7 @@ impl<'a> Climb<'a> {
         let top = searcher.best(&goal, &known, 3)?;
         let Some(highest) = top.best.clone() else { return Ok(Err(top.proved)) };
         known.push(highest.clone());
-        let mut climb = Self {
+        let mut state = Self {
             searcher,
             instance,
             known,
@@ -79,16 +79,17 @@ impl<'a> Climb<'a> {
             ruled_out: Vec::new(),
             proved: is_fullest,
         };
-        let is_best = if for_payments { climb.save_money()? } else { climb.ascend(top.proved)? };
-        let is_highest = !climb.relaxed_goal().prefers(&highest, &climb.best)?;
+        let is_best =
+            if for_payments { state.save_money()? } else { state.seek_properties(top.proved)? };
+        let is_highest = !state.relaxed_goal().prefers(&highest, &state.best)?;
         if top.proved && is_highest && instance.is_division() {
-            climb.granted.push(Property::Po);
+            state.granted.push(Property::Po);
         }
-        let mut search = Search::new(climb.searcher.nodes, climb.proved && is_best, climb.gap)
-            .with_price(price(instance, &highest, &climb.best), is_highest, top.proved);
+        let mut search = Search::new(state.searcher.nodes, state.proved && is_best, state.gap)
+            .with_price(price(instance, &highest, &state.best), is_highest, top.proved);
         search.for_payments = for_payments;
-        search.ruled_out = climb.ruled_out;
-        let (allocation, granted) = (climb.best.allocation, climb.granted);
+        search.ruled_out = state.ruled_out;
+        let (allocation, granted) = (state.best.allocation, state.granted);
         Ok(Ok(Outcome::searched(instance, Method::Fairest, allocation, granted, search)))
     }
 
@@ -97,7 +98,7 @@ impl<'a> Climb<'a> {
     }
 
     /// Seeks each property in turn. Says whether the result is the best that has all it has.
-    fn ascend(&mut self, mut is_best: bool) -> Result<bool> {
+    fn seek_properties(&mut self, mut is_best: bool) -> Result<bool> {
         let weighted = self.instance.unequal_shares().is_some();
         for &property in if weighted { WEIGHTED_PREFERENCES } else { PREFERENCES } {
             if let Some(proved) = self.seek(property)? {

@@ -1,4 +1,4 @@
-//! Reflexive transitive closure.
+//! Reflexive transitive closure: Boolean matrix squaring on the GPU, and Warshall's algorithm on the CPU.
 
 use super::simd::{grain, vectorized};
 #[cfg(feature = "gpu")]

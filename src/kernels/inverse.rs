@@ -1,4 +1,4 @@
-//! Determinants and inverses modulo [`PRIME`].
+//! Determinants and inverses modulo [`PRIME`], by Gauss–Jordan elimination.
 
 use super::{Matrix, PRIME, eliminate, field};
 use crate::engine::{Engine, step};

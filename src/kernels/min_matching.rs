@@ -1,4 +1,5 @@
-//! Minimum-weight perfect matching by a batch of matrix inversions.
+//! Minimum-weight perfect matching by a batch of matrix inversions: evaluation and interpolation of
+//! the determinant of a weighted Edmonds matrix.
 //!
 //! With `random · z^weight` at each edge, the lowest power of `z` in the determinant is the least
 //! weight. The matrix is inverted at enough roots of unity to recover that power, and for each

@@ -1,4 +1,4 @@
-//! Prefix sums.
+//! Prefix sums, by reduce-then-scan on both back ends.
 
 #[cfg(feature = "gpu")]
 use crate::device::{Buffer, Stream, ranges};

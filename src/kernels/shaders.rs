@@ -21,8 +21,9 @@ macro_rules! shaders {
             int64: shaders!(@int64 $file [$($library),*] $($int64)?),
         };)+
 
-        #[cfg(test)]
-        static ALL: &[&Shader] = &[$(&$name),+];
+        /// `benches/occupancy` compiles this file too, and finds the shaders here.
+        #[allow(dead_code)]
+        pub static ALL: &[&Shader] = &[$(&$name),+];
     };
     (@int64 $file:literal [$($library:literal),*]) => { &[] };
     (@int64 $file:literal [$($library:literal),*] $int64:literal) => { source!($file; $($library)* $int64) };

@@ -1,4 +1,5 @@
-//! A bound on the optimum at any size, from one pass over the values.
+//! The optimality gap at any size, from one pass over the values: a Lagrangian bound on the
+//! fractional relaxation, which for Nash welfare is the Eisenberg–Gale program.
 
 use super::goal::{Candidate, Goal, Measure};
 use crate::kernels::simd::vectorized;
@@ -7,7 +8,11 @@ use rayon::prelude::*;
 
 /// By what part `best` may fall short of what could be had if goods could be split and only their
 /// copies mattered. Any positive `rates` give a bound; without them, all agents spend alike.
-pub(super) fn if_divisible(goal: &Goal, best: &Candidate, rates: Option<Vec<f64>>) -> Result<f64> {
+pub(super) fn to_fractional_optimum(
+    goal: &Goal,
+    best: &Candidate,
+    rates: Option<Vec<f64>>,
+) -> Result<f64> {
     let instance = goal.instance;
     let share = |agent| f64::from(instance.share(agent));
     let agents = 0..instance.agents();

@@ -27,8 +27,8 @@ fn copies_in_play(instance: &Instance) -> impl Iterator<Item = (usize, usize)> {
 
 /// Whether the instance is small enough for the kernel.
 pub(crate) fn is_searchable(instance: &Instance) -> bool {
-    let mut room = MOST_ITEMS.min(MOST_CELLS / instance.agents());
-    let mut fits = |copies| room.checked_sub(copies).map(|left| room = left).is_some();
+    let mut spare = MOST_ITEMS.min(MOST_CELLS / instance.agents());
+    let mut fits = |copies| spare.checked_sub(copies).map(|left| spare = left).is_some();
     instance.agents() <= MOST_AGENTS && copies_in_play(instance).all(|(_, copies)| fits(copies))
 }
 

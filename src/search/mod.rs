@@ -1,8 +1,9 @@
-//! Finds the best allocation by some measure, and proves it if the effort allows.
+//! Branch and bound: finds the best allocation by some measure, and proves it if the effort allows.
 //!
-//! The kernel sweeps the tree of all allocations with a frontier of limited width, and its
-//! finalists are judged here, exactly. Each sweep is wider than the last and has a better result
-//! to beat, until nothing that was cut could have beaten it.
+//! The tree of all allocations is explored by beam search with iterative widening. The kernel runs
+//! one beam search in fixed point, and its leaves are compared here, exactly, with the incumbent:
+//! the best allocation so far. Each beam is wider than the last and prunes against a better
+//! incumbent, until no node that was cut for lack of width could have beaten it.
 
 mod gap;
 mod goal;
@@ -21,7 +22,7 @@ pub(crate) use items::{is_quick, is_searchable};
 pub(crate) use shares::maximin_shares;
 
 use crate::engine::Engine;
-use crate::kernels::frontier::{Limits, Sweep, sweep};
+use crate::kernels::frontier::{Beam, Limits, beam_search};
 use crate::model::{Instance, Result};
 use plan::Plan;
 
@@ -47,7 +48,7 @@ pub(crate) struct Found {
     pub gap: f64,
 }
 
-/// Runs searches out of one stock of effort.
+/// Runs searches that share one budget of nodes.
 pub(crate) struct Searcher<'a> {
     engine: &'a Engine,
     effort: u64,
@@ -62,68 +63,75 @@ impl<'a> Searcher<'a> {
     /// The best allocation for a goal, with one of `parts` parts of the effort that is left. One
     /// that is `known` is replaced only by a strictly better one.
     pub fn best(&mut self, goal: &Goal, known: &[Candidate], parts: u64) -> Result<Found> {
-        let mut hunt = Hunt { goal, best: None, limit: self.nodes + self.left() / parts };
+        let mut incumbent =
+            Incumbent { goal, best: None, node_limit: self.nodes + self.left() / parts };
         for candidate in known {
-            hunt.offer(candidate)?;
+            incumbent.offer(candidate)?;
         }
-        let (mut proved, mut gap) = (hunt.is_satisfied(), 1.0);
+        let (mut proved, mut gap) = (incumbent.is_satisfied(), 1.0);
         let mut plan = if proved { None } else { Plan::new(goal) };
         match &mut plan {
             Some(plan) if plan.tree.levels.is_empty() => {
-                hunt.offer(&Candidate::new(goal.instance, plan.allocation(&[])))?;
+                incumbent.offer(&Candidate::new(goal.instance, plan.allocation(&[])))?;
                 proved = true;
             }
-            Some(plan) => (proved, gap) = self.by_idle_agents(plan, &mut hunt)?,
+            Some(plan) => (proved, gap) = self.by_idle_agents(plan, &mut incumbent)?,
             None => {}
         }
         if proved {
             gap = 0.0;
-        } else if let Some(best) = &hunt.best {
-            gap = gap.min(gap::if_divisible(goal, best, plan.as_ref().map(Plan::rates))?);
+        } else if let Some(best) = &incumbent.best {
+            gap = gap.min(gap::to_fractional_optimum(goal, best, plan.as_ref().map(Plan::rates))?);
         }
-        Ok(Found { best: hunt.best, proved, gap })
+        Ok(Found { best: incumbent.best, proved, gap })
     }
 
     fn left(&self) -> u64 {
         self.effort.saturating_sub(self.nodes)
     }
 
-    /// Nash welfare first leaves as few agents as it can with nothing, so each such number is a
-    /// search of its own. The other measures have only one.
-    fn by_idle_agents(&mut self, plan: &mut Plan, hunt: &mut Hunt) -> Result<(bool, f64)> {
+    /// An agent is idle if it ends with a utility of 0. Nash welfare first minimises the number of
+    /// those, so each number, from the lowest up, is a search of its own. Other measures need one.
+    fn by_idle_agents(
+        &mut self,
+        plan: &mut Plan,
+        incumbent: &mut Incumbent,
+    ) -> Result<(bool, f64)> {
         let (mut proved, mut gap) = (true, 0.0);
         for idle in plan.idle_counts() {
-            if hunt.best.as_ref().is_some_and(|best| plan.idle_in(best) < idle) {
+            if incumbent.best.as_ref().is_some_and(|best| plan.idle_in(best) < idle) {
                 break;
             }
-            if !plan.plant_roots(idle) {
+            if !plan.set_first_frontier(idle) {
                 return Ok((false, 1.0));
             }
-            if let Some(cut) = self.widen(plan, hunt)? {
-                let rival = hunt.best.as_ref().filter(|best| proved && plan.idle_in(best) == idle);
+            if let Some(cut) = self.widen_beam(plan, incumbent)? {
+                let rival =
+                    incumbent.best.as_ref().filter(|best| proved && plan.idle_in(best) == idle);
                 (proved, gap) = (false, rival.map_or(1.0, |best| plan.gap(best, cut)));
             }
         }
         Ok((proved, gap))
     }
 
-    /// Sweeps ever wider. Unless that ends in a proof, it gives a bound on what was cut.
-    fn widen(&mut self, plan: &mut Plan, hunt: &mut Hunt) -> Result<Option<u32>> {
+    /// Runs ever wider beam searches. Unless that ends in a proof, it gives an upper bound on the
+    /// nodes that were cut.
+    fn widen_beam(&mut self, plan: &mut Plan, incumbent: &mut Incumbent) -> Result<Option<u32>> {
         let (mut width, mut cut) = (FIRST_WIDTH, u32::MAX);
-        plan.aim_past(hunt.best.as_ref());
+        plan.prune_against(incumbent.best.as_ref());
         loop {
-            let effort = hunt.limit.saturating_sub(self.nodes);
+            let effort = incumbent.node_limit.saturating_sub(self.nodes);
             if effort < plan.tree.least_effort() {
                 return Ok(Some(cut));
             }
-            let swept = sweep(self.engine, &plan.tree, Limits { width, effort })?;
-            self.nodes += swept.nodes;
-            hunt.judge(plan, &swept)?;
-            cut = cut.min(swept.cut);
-            if cut < plan.tree.threshold || hunt.is_satisfied() {
+            let beam = beam_search(self.engine, &plan.tree, Limits { width, effort })?;
+            self.nodes += beam.nodes;
+            incumbent.offer_leaves(plan, &beam)?;
+            cut = cut.min(beam.cut);
+            if cut < plan.tree.threshold || incumbent.is_satisfied() {
                 return Ok(None);
             }
-            if swept.throttled || width == plan.tree.widest() {
+            if beam.throttled || width == plan.tree.widest() {
                 return Ok(Some(cut));
             }
             width = (width * WIDENING).min(plan.tree.widest());
@@ -131,15 +139,15 @@ impl<'a> Searcher<'a> {
     }
 }
 
-/// One search's state.
-struct Hunt<'a> {
+/// The best allocation that one search has found so far.
+struct Incumbent<'a> {
     goal: &'a Goal<'a>,
     best: Option<Candidate>,
     /// The count of nodes at which it must stop.
-    limit: u64,
+    node_limit: u64,
 }
 
-impl Hunt<'_> {
+impl Incumbent<'_> {
     /// Keeps a candidate if it is the best so far, and says whether it was.
     fn offer(&mut self, candidate: &Candidate) -> Result<bool> {
         let improves = match &self.best {
@@ -157,18 +165,18 @@ impl Hunt<'_> {
         self.best.as_ref().is_some_and(|best| self.goal.is_satisfied_by(best))
     }
 
-    /// Judges the finalists, the most promising first, while they may still win.
-    fn judge(&mut self, plan: &mut Plan, swept: &Sweep) -> Result<()> {
+    /// Offers a beam's leaves, the highest bound first, while they may still beat the incumbent.
+    fn offer_leaves(&mut self, plan: &mut Plan, beam: &Beam) -> Result<()> {
         let words = plan.tree.node_words();
-        let mut order: Vec<usize> = (0..swept.keys.len()).collect();
-        order.sort_by_key(|&index| !swept.keys[index]);
+        let mut order: Vec<usize> = (0..beam.keys.len()).collect();
+        order.sort_by_key(|&index| !beam.keys[index]);
         for index in order {
-            if swept.keys[index] < plan.tree.threshold || self.is_satisfied() {
+            if beam.keys[index] < plan.tree.threshold || self.is_satisfied() {
                 break;
             }
-            let allocation = plan.allocation(&swept.finalists[index * words..][..words]);
+            let allocation = plan.allocation(&beam.leaves[index * words..][..words]);
             if self.offer(&Candidate::new(self.goal.instance, allocation))? {
-                plan.aim_past(self.best.as_ref());
+                plan.prune_against(self.best.as_ref());
             }
         }
         Ok(())
@@ -182,8 +190,8 @@ mod tests {
     use crate::model::Family;
 
     #[test]
-    fn a_card_gets_the_wide_sweeps_of_a_hard_search() {
-        let instance = Instance::generate(Family::Estate, 10, 60, 1).unwrap();
+    fn a_card_gets_the_wide_beams_of_a_hard_search() {
+        let instance = Instance::generate(Family::Estate, 10, 60, 2).unwrap();
         let goal = Goal::new(&instance, Measure::Nash);
         let (plan, effort) = (Plan::new(&goal).unwrap(), default_effort(&instance));
         let goes = |width| cost(&plan.tree, Limits { width, effort }).goes_to_a_mid_range_card();

@@ -17,7 +17,8 @@ pub(super) fn decide(
         let better = improve(searcher, instance, allocation)?;
         return Ok(better.map(|better| better.map(Witness::Improvement)));
     }
-    // A good that could be spared for someone with nothing could as well stay with its holder.
+    // Agents with a utility of 0 can be left out of the search: if an improvement gives one of them a
+    // good, leaving that good with its present holder, who values it, is an improvement too.
     let has_something =
         |&agent: &usize| allocation.bundle(agent).any(|good| instance.row(agent)[good] > 0);
     let holders: Vec<usize> = (0..instance.agents()).filter(has_something).collect();

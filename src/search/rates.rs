@@ -1,4 +1,5 @@
-//! Rates near the equilibrium of the market in which goods can be split.
+//! Tâtonnement towards the equilibrium of the Fisher market in which goods can be split. An agent's
+//! rate is the inverse of its bang per buck, and its bid on a good is its rate times its value.
 //!
 //! Any positive rates give valid bounds, and these give tight ones. They use only the arithmetic
 //! that IEEE 754 defines exactly, so they are the same on every machine.
@@ -6,10 +7,11 @@
 use super::goal::{Goal, Measure};
 use super::items::Item;
 
-/// Bids are raised to the power of two to these, ever nearer to "the highest takes all".
+/// A good is split in proportion to the bids, each squared this many times. The more squarings, the
+/// more of it goes to the highest bidder.
 const SQUARINGS: std::ops::RangeInclusive<u32> = 1..=6;
 const ROUNDS: usize = 12;
-/// No rate strays further than this from evening out the agents' totals.
+/// Each rate stays within this factor of the inverse of its agent's total value.
 const STRAY: f64 = 256.0;
 
 pub(super) fn rates(goal: &Goal, items: &[Item], totals: &[u64]) -> Vec<f64> {
@@ -60,7 +62,8 @@ fn worths(goal: &Goal, items: &[Item], rates: &[f64], squarings: u32) -> Vec<f64
     worths
 }
 
-/// What each agent's part should be worth, if all are to add up to what they do now.
+/// The utility that each agent would have at the goal's optimum, scaled so that the total spending
+/// stays what it is now.
 fn wanted(goal: &Goal, rates: &[f64], worths: &[f64]) -> Vec<f64> {
     let floor = |agent: usize| goal.floors[agent] as f64;
     let mut wanted: Vec<f64> = (0..rates.len())

@@ -1,4 +1,6 @@
-//! Maximin shares: what an agent can be sure of by splitting the goods and choosing last.
+//! Maximin shares: what an agent can be sure of by splitting the goods and choosing last. This is
+//! multiway number partitioning. The greedy rule (longest processing time first) gives a lower
+//! bound, and branch and bound closes the gap to the upper one.
 
 use super::Searcher;
 use super::goal::{Candidate, Goal, Measure};

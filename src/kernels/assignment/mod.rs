@@ -1,8 +1,9 @@
-//! Maximum-weight assignment with quotas and copies, with prices that prove it.
+//! Maximum-weight assignment with quotas and copies (bipartite b-matching), with dual prices that
+//! prove it.
 //!
-//! The auction, on either back end, brings the prices near their final values. Shortest paths then
-//! finish exactly, on the few pairs that are nearly tight. Each path depends on the one before, so
-//! the finish runs on the host.
+//! The auction, on either back end, brings the prices near their final values. Successive shortest
+//! paths then finish exactly, on the few pairs that are nearly tight. Each path depends on the one
+//! before, so the finish runs on the host.
 
 mod flow;
 mod sale;
@@ -72,7 +73,7 @@ impl Assignment {
 
     /// The optimum for the values of `weights`, whose own constraints play no part.
     pub fn solve(&self, engine: &Engine, weights: &Instance) -> Result<Solution> {
-        match self.unrationed(weights.values()) {
+        match self.greedy_shortcut(weights.values()) {
             Some(solution) => Ok(solution),
             None => flow::solve(engine, self, weights.values(), &self.estimate(engine, weights)?),
         }
@@ -96,7 +97,7 @@ impl Assignment {
         weights: &[W],
         prices: &[i64],
     ) -> Result<Solution> {
-        match self.unrationed(weights) {
+        match self.greedy_shortcut(weights) {
             Some(solution) => Ok(solution),
             None => flow::solve(engine, self, weights, prices),
         }
@@ -119,7 +120,7 @@ impl Assignment {
     }
 
     /// Every copy to the highest bidders, which is optimal if it suits every agent's room.
-    fn unrationed<W: Weight>(&self, weights: &[W]) -> Option<Solution> {
+    fn greedy_shortcut<W: Weight>(&self, weights: &[W]) -> Option<Solution> {
         let (agents, goods) = (self.rooms.len(), self.supplies.len());
         let (mut bundles, mut prices) = (vec![Vec::new(); agents], vec![0; goods]);
         let mut bids = Vec::new();

@@ -1,11 +1,11 @@
-//! An auction in which all agents bid at once, for shares of goods. It gives prices near those that
-//! prove an assignment optimal.
+//! Sinkhorn's algorithm with ε-scaling, as an auction in which all agents bid at once for shares of
+//! goods. It gives prices near the dual optimum of an assignment.
 //!
 //! Each agent has a margin and each good a price. An agent bids for a whole copy of a good whose
 //! value reaches the two together, and for half as much with each ε that it falls short. In a round
-//! every agent moves its margin so that its bids fill its room, which is a sum along each row, and
+//! every agent moves its margin so that its bids fill its capacity, a sum along each row, and
 //! every good moves its price so that the bids use its copies, a sum down each column. After a few
-//! rounds ε halves, until few bids are for shares. This is Sinkhorn's scaling, with capped entries.
+//! rounds ε halves, until few bids are for shares. Unlike Sinkhorn's, entries are capped at one copy.
 //!
 //! The side with more places cannot fill them all, so its levels rest on a floor. A floor fixed at
 //! 0 would make all other levels creep away from it; this one moves, and is subtracted at the end.

@@ -2,7 +2,7 @@
 //! `shaders/frontier/expand.wgsl`, with a parent in each lane.
 
 use super::lanes::{LANES, Lanes, logarithms, times};
-use super::tree::{Aim, ONE, TOP, Tree};
+use super::tree::{ONE, Objective, TOP, Tree};
 use crate::model::NONE;
 use fearless_simd::{mask32x16, prelude::*};
 
@@ -26,17 +26,17 @@ pub(super) fn expand<S: Simd>(
     first: usize,
 ) -> Vec<Child> {
     let (words, choices) = (tree.node_words(), tree.choices());
-    let mut family = Family::new(simd, tree, level);
-    let mut results = vec![(family.zero, family.zero); choices];
+    let mut batch = Parents::new(simd, tree, level);
+    let mut results = vec![(batch.zero, batch.zero); choices];
     let mut children = Vec::with_capacity(2 * parents.len() / words);
     for (band, parents) in parents.chunks(LANES * words).enumerate() {
-        family.load(parents);
+        batch.load(parents);
         for (choice, result) in results.iter_mut().enumerate() {
-            *result = family.bound(choice);
+            *result = batch.bound(choice);
         }
         for lane in 0..parents.len() / words {
-            let eldest = (first + band * LANES + lane) * choices;
-            for ((keys, hashes), id) in results.iter().zip(eldest as u32..) {
+            let first_child = (first + band * LANES + lane) * choices;
+            for ((keys, hashes), id) in results.iter().zip(first_child as u32..) {
                 if keys[lane] >= tree.threshold {
                     children.push(Child { key: keys[lane], id, hash: hashes[lane] });
                 }
@@ -67,7 +67,7 @@ struct Prospect<S: Simd> {
 }
 
 /// Sixteen parents, and the child of each that is being bounded.
-struct Family<'a, S: Simd> {
+struct Parents<'a, S: Simd> {
     simd: S,
     zero: Lanes<S>,
     tree: &'a Tree,
@@ -87,7 +87,7 @@ struct Family<'a, S: Simd> {
     ends: Vec<Lanes<S>>,
 }
 
-impl<'a, S: Simd> Family<'a, S> {
+impl<'a, S: Simd> Parents<'a, S> {
     #[inline(always)]
     fn new(simd: S, tree: &'a Tree, level: usize) -> Self {
         let (zero, agents) = (Lanes::splat(simd, 0), tree.agent_count());
@@ -160,7 +160,7 @@ impl<'a, S: Simd> Family<'a, S> {
         if tree.levels[self.level].allowed >> choice & 1 == 0 {
             return (zero, zero);
         }
-        let (budget, meets_demands) = self.foresee(choice);
+        let (budget, meets_demands) = self.set_prospects(choice);
         let mut alive = self.may_take(choice) & meets_demands;
         for _ in 0..tree.envy_rounds() {
             self.raise_needs(choice);
@@ -171,17 +171,17 @@ impl<'a, S: Simd> Family<'a, S> {
             highs += prospect.high;
             paid += prospect.paid;
         }
-        if tree.aim == Aim::Payment {
+        if tree.objective == Objective::Payment {
             return (alive.select(!(paid + lows.saturating_sub(budget)), zero), zero);
         }
         alive &= paid.simd_eq(0) & lows.simd_le(budget);
         if alive.all_false() {
             return (zero, zero);
         }
-        let key = if tree.aim == Aim::Sum {
+        let key = if tree.objective == Objective::Sum {
             highs.min(budget) + 1
         } else {
-            self.pour(budget);
+            self.water_fill(budget);
             self.key_of_ends()
         };
         (alive.select(key, zero), if tree.merges { self.hash() } else { zero })
@@ -190,7 +190,7 @@ impl<'a, S: Simd> Family<'a, S> {
     #[inline(always)]
     fn may_take(&self, choice: usize) -> mask32x16<S> {
         let agent = &self.tree.agents[choice];
-        let mut allowed = self.counts[choice].simd_lt(agent.room);
+        let mut allowed = self.counts[choice].simd_lt(agent.capacity);
         if choice < self.agents {
             allowed &= (self.excluded & (1 << choice)).simd_eq(0);
         }
@@ -206,31 +206,32 @@ impl<'a, S: Simd> Family<'a, S> {
     /// Sets the prospects, envy aside. Gives the most that the utilities can add up to, and
     /// whether enough items are left for the demands.
     #[inline(always)]
-    fn foresee(&mut self, choice: usize) -> (Lanes<S>, mask32x16<S>) {
+    fn set_prospects(&mut self, choice: usize) -> (Lanes<S>, mask32x16<S>) {
         let (tree, level, zero) = (self.tree, self.level, self.zero);
         let (mut utilities, mut places, mut missing) = (zero, zero, zero);
         for (index, agent) in tree.agents[..self.agents].iter().enumerate() {
             let (cell, takes) = (level * self.agents + index, u32::from(index == choice));
             let own = self.own[index] + takes * tree.values[cell];
             let count = self.counts[index] + takes;
-            let free = (zero + agent.room).saturating_sub(count);
-            let reach = look_up(&tree.reach[cell * tree.places..][..tree.places], free);
-            let utility = if tree.chores { zero + agent.full - own - reach } else { own };
+            let free = (zero + agent.capacity).saturating_sub(count);
+            let attainable = look_up(&tree.attainable[cell * tree.places..][..tree.places], free);
+            let utility = if tree.chores { zero + agent.full - own - attainable } else { own };
             let idle = (self.idle & (1 << index)).simd_gt(0);
             let need = idle.select(utility, utility.max(agent.floor));
-            let high = idle.select(zero, utility + reach);
+            let high = idle.select(zero, utility + attainable);
             self.prospects[index] =
                 Prospect { utility, need, high, paid: need.saturating_sub(high) };
             utilities += utility;
             places += free;
             missing += (zero + agent.demand).saturating_sub(count);
         }
-        let spent = &tree.spent[level + 1..];
-        let budget = utilities + look_up(spent, places) - spent[0];
-        (budget, missing.simd_le(spent.len() as u32 - 1))
+        let price_sums = &tree.price_sums[level + 1..];
+        let budget = utilities + look_up(price_sums, places) - price_sums[0];
+        (budget, missing.simd_le(price_sums.len() as u32 - 1))
     }
 
-    /// What a bundle is worth without its allowance never falls, so each is a floor on a utility.
+    /// Raises each agent's need to what keeps it from envying the bundles so far. That is sound
+    /// because a bundle's worth, less the item that excuses envy, only grows further down the tree.
     #[inline(always)]
     fn raise_needs(&mut self, choice: usize) {
         let (tree, agents) = (self.tree, self.agents);
@@ -264,16 +265,18 @@ impl<'a, S: Simd> Family<'a, S> {
         bundle.with(self.tree.values[self.level * self.agents + viewer], self.sign)
     }
 
-    /// Pours the budget over the lowest utilities, like water, between each one's need and high.
+    /// Water-filling: the budget raises the lowest utilities first, each from its need to at most its
+    /// high. No division of the budget has a higher product or leximin order. The water level is
+    /// found bit by bit.
     #[inline(always)]
-    fn pour(&mut self, budget: Lanes<S>) {
+    fn water_fill(&mut self, budget: Lanes<S>) {
         let (agents, mut level) = (&self.tree.agents, self.zero);
         for bit in (0..self.tree.level_bits).rev() {
-            let (trial, mut poured) = (level | (1 << bit), self.zero);
+            let (trial, mut filled) = (level | (1 << bit), self.zero);
             for (prospect, agent) in self.prospects.iter().zip(agents) {
-                poured += times(trial, agent.slope).max(prospect.need).min(prospect.high);
+                filled += times(trial, agent.slope).max(prospect.need).min(prospect.high);
             }
-            level = poured.simd_lt(budget).select(trial, level);
+            level = filled.simd_lt(budget).select(trial, level);
         }
         level += 1;
         let overflows = level.simd_eq(1 << self.tree.level_bits);
@@ -291,18 +294,21 @@ impl<'a, S: Simd> Family<'a, S> {
         for (index, (end, agent)) in self.ends.iter().zip(&tree.agents).enumerate() {
             let log = logarithms(self.simd, end.max(1)) + agent.offset;
             lowest = lowest.min(log);
-            let weighed = if tree.aim == Aim::Product { times(log, agent.slope) } else { log };
+            let weighed =
+                if tree.objective == Objective::Product { times(log, agent.slope) } else { log };
             sum += (self.idle & (1 << index)).simd_gt(0).select(zero + agent.idle_key, weighed);
         }
-        match tree.aim {
-            Aim::Lowest => self.outranks().select(lowest * self.agents as u32 + (sum >> 3), zero),
+        match tree.objective {
+            Objective::Lowest => {
+                self.is_leximin_better().select(lowest * self.agents as u32 + (sum >> 3), zero)
+            }
             _ => sum,
         }
     }
 
     /// Whether the sorted ends beat the sorted utilities in the pairs. Counting needs no sort.
     #[inline(always)]
-    fn outranks(&self) -> mask32x16<S> {
+    fn is_leximin_better(&self) -> mask32x16<S> {
         let mut better = mask32x16::splat(self.simd, false);
         for rank in (0..self.agents).rev() {
             let (mut below, mut not_above) = (self.zero, self.zero);

@@ -1,6 +1,6 @@
 use super::bound::{Child, expand};
 use super::tree::{MOST_AGENTS, Tree};
-use super::{Limits, Sweep, merge_slots};
+use super::{Beam, Limits, merge_slots};
 use crate::engine::Engine;
 use crate::kernels::simd::vectorized;
 use crate::model::{Result, zeroed};
@@ -11,8 +11,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 const BAND: usize = 256;
 const GRAIN: usize = 4096;
 
-pub(super) fn sweep(engine: &Engine, tree: &Tree, limits: Limits) -> Result<Sweep> {
-    let (mut sweep, mut frontier) = (Sweep::default(), tree.root_nodes());
+pub(super) fn beam_search(engine: &Engine, tree: &Tree, limits: Limits) -> Result<Beam> {
+    let (mut beam, mut frontier) = (Beam::default(), tree.root_nodes());
     let (words, mut children) = (tree.node_words(), Vec::new());
     for level in 0..tree.levels.len() {
         engine.progress("the search", level, tree.levels.len())?;
@@ -27,9 +27,9 @@ pub(super) fn sweep(engine: &Engine, tree: &Tree, limits: Limits) -> Result<Swee
         let rank = |child: &Child| u64::from(!child.key) << 32 | u64::from(child.id);
         children.clear();
         bands.iter().for_each(|band| children.extend(band.iter().map(rank)));
-        let kept = sweep.admit(tree, limits, level, [frontier.len() / words, children.len()]);
+        let kept = beam.admit(tree, limits, level, [frontier.len() / words, children.len()]);
         if kept < children.len() {
-            sweep.cut = sweep.cut.max(key_of(*children.select_nth_unstable(kept).1));
+            beam.cut = beam.cut.max(key_of(*children.select_nth_unstable(kept).1));
             children.truncate(kept);
             children.par_sort_unstable();
         }
@@ -38,7 +38,7 @@ pub(super) fn sweep(engine: &Engine, tree: &Tree, limits: Limits) -> Result<Swee
             break;
         }
     }
-    Ok(Sweep { finalists: frontier, keys: children.into_iter().map(key_of).collect(), ..sweep })
+    Ok(Beam { leaves: frontier, keys: children.into_iter().map(key_of).collect(), ..beam })
 }
 
 fn key_of(rank: u64) -> u32 {

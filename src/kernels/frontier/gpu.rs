@@ -1,7 +1,7 @@
 //! The frontier stays on the device. Each level sends back one number: how many children live.
 
 use super::tree::Tree;
-use super::{Limits, Sweep, merge_slots};
+use super::{Beam, Limits, merge_slots};
 use crate::device::{Buffer, Stream};
 use crate::kernels::shaders::{FRONTIER_COMPACT, FRONTIER_EXPAND, FRONTIER_EXTEND, FRONTIER_MERGE};
 use crate::kernels::{scan::Scan, sort::radix::sort_pairs};
@@ -16,19 +16,19 @@ struct Tables<'a> {
     words: Buffer,
 }
 
-pub(super) fn sweep(stream: &mut Stream, tree: &Tree, limits: Limits) -> Result<Sweep> {
+pub(super) fn beam_search(stream: &mut Stream, tree: &Tree, limits: Limits) -> Result<Beam> {
     let (words, choices) = (tree.node_words(), tree.choices());
     let parents = limits.width.min((limits.effort / choices as u64) as usize).max(tree.roots.len());
     stream.require_buffer((parents * words.max(2 * choices)).max(merge_slots(parents)))?;
     // Two frontiers, the slots, and each child with its flag, its sum and two places in the sort.
     stream.reserve(parents * (2 * words + 9 * choices) + merge_slots(parents))?;
     let tables = Tables::new(stream, tree)?;
-    let (mut sweep, cut) = (Sweep::default(), stream.zeros(1)?);
+    let (mut beam, cut) = (Beam::default(), stream.zeros(1)?);
     let (mut frontier, mut keys) = (stream.upload(&tree.root_nodes())?, stream.scratch(0)?);
     for level in 0..tree.levels.len() {
         let mut survivors = tables.survivors(stream, level, &frontier)?;
         let alive = survivors.words / 2;
-        let kept = sweep.admit(tree, limits, level, [frontier.words / words, alive]);
+        let kept = beam.admit(tree, limits, level, [frontier.words / words, alive]);
         if kept < alive {
             survivors = sort_pairs(stream, survivors, u32::BITS)?;
         }
@@ -46,15 +46,15 @@ pub(super) fn sweep(stream: &mut Stream, tree: &Tree, limits: Limits) -> Result<
             break;
         }
     }
-    let mut finalists: Vec<u32> = stream.read_all([&frontier, &keys, &cut])?;
-    let cut = finalists.pop().unwrap_or(0);
-    let keys = finalists.split_off(frontier.words);
-    Ok(Sweep { finalists, keys, cut, ..sweep })
+    let mut leaves: Vec<u32> = stream.read_all([&frontier, &keys, &cut])?;
+    let cut = leaves.pop().unwrap_or(0);
+    let keys = leaves.split_off(frontier.words);
+    Ok(Beam { leaves, keys, cut, ..beam })
 }
 
 impl<'a> Tables<'a> {
     fn new(stream: &mut Stream, tree: &'a Tree) -> Result<Self> {
-        let words = [&tree.values[..], &tree.reach, &tree.spent, &tree.excludes].concat();
+        let words = [&tree.values[..], &tree.attainable, &tree.price_sums, &tree.excludes].concat();
         let (agents, pairs) = (stream.upload(&tree.agents)?, stream.upload(&tree.pairs)?);
         Ok(Self { tree, agents, pairs, words: stream.upload(&words)? })
     }
@@ -90,7 +90,7 @@ impl<'a> Tables<'a> {
     /// The parameters of `shaders/frontier/expand.wgsl`.
     fn parameters(&self, level: usize, len: usize, slots: usize) -> [usize; 19] {
         let tree = self.tree;
-        let spent = tree.values.len() + tree.reach.len();
+        let price_sums = tree.values.len() + tree.attainable.len();
         [
             len,
             tree.agent_count(),
@@ -100,7 +100,7 @@ impl<'a> Tables<'a> {
             tree.node_words(),
             tree.levels[level].allowed as usize,
             tree.levels[level].follows.into(),
-            tree.aim as usize,
+            tree.objective as usize,
             tree.allowance.map_or(0, |allowance| allowance as usize),
             tree.envy_rounds(),
             tree.chores.into(),
@@ -109,8 +109,8 @@ impl<'a> Tables<'a> {
             tree.threshold as usize,
             slots,
             tree.values.len() + level * tree.agent_count() * tree.places,
-            spent + level + 1,
-            spent + tree.spent.len() + level * tree.exclusion_words(),
+            price_sums + level + 1,
+            price_sums + tree.price_sums.len() + level * tree.exclusion_words(),
         ]
     }
 }

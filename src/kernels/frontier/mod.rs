@@ -1,9 +1,9 @@
-//! One sweep of a search tree, a whole level at a time.
+//! One beam search of a branch-and-bound tree, a whole level at a time.
 //!
 //! A node says who holds each of the first few items. Each level gives every node a child for
-//! every agent, bounds the children, drops the hopeless and the repeated ones, and keeps at most
-//! the best `width`. All of it is 32-bit integer arithmetic with defined ties, so both back ends
-//! keep the same nodes.
+//! every agent, bounds the children, prunes those that cannot beat the incumbent and those that
+//! repeat another, and keeps at most the best `width`. All of it is 32-bit integer arithmetic with
+//! defined ties, so both back ends keep the same nodes.
 
 mod bound;
 mod cpu;
@@ -13,24 +13,24 @@ mod lanes;
 mod tree;
 
 pub(crate) use lanes::{LOG_ONE, log2};
-pub(crate) use tree::{Agent, Aim, Allowance, Level, MOST_AGENTS, ONE, Pair, TOP, Tree};
+pub(crate) use tree::{Agent, Allowance, Level, MOST_AGENTS, ONE, Objective, Pair, TOP, Tree};
 
 use crate::engine::{Cost, Engine, step};
 use crate::model::Result;
 
-/// How far a sweep may spread.
+/// How far a beam may spread.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
     /// The most nodes that a level keeps.
     pub width: usize,
-    /// The most nodes that the sweep bounds. It must be [`Tree::least_effort`] or more.
+    /// The most nodes that the search bounds. It must be [`Tree::least_effort`] or more.
     pub effort: u64,
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Sweep {
+pub(crate) struct Beam {
     /// The nodes of the last level, end to end.
-    pub finalists: Vec<u32>,
+    pub leaves: Vec<u32>,
     /// Their bounds.
     pub keys: Vec<u32>,
     /// The best bound that was cut for lack of width, or 0.
@@ -40,7 +40,7 @@ pub(crate) struct Sweep {
     pub throttled: bool,
 }
 
-impl Sweep {
+impl Beam {
     /// Counts the children of a level's `parents`, and says how many of the `alive` may stay.
     fn admit(&mut self, tree: &Tree, limits: Limits, level: usize, counts: [usize; 2]) -> usize {
         let [parents, alive] = counts;
@@ -71,12 +71,12 @@ pub(crate) fn cost(tree: &Tree, limits: Limits) -> Cost<'static> {
     Cost::compute(nodes * (bounding + 500.0), nodes * (bounding + 100.0), 0, 20.0 * history)
 }
 
-pub(crate) fn sweep(engine: &Engine, tree: &Tree, limits: Limits) -> Result<Sweep> {
+pub(crate) fn beam_search(engine: &Engine, tree: &Tree, limits: Limits) -> Result<Beam> {
     step!(
         engine,
         "the search",
         cost(tree, limits),
-        |stream| gpu::sweep(stream, tree, limits),
-        cpu::sweep(engine, tree, limits)
+        |stream| gpu::beam_search(stream, tree, limits),
+        cpu::beam_search(engine, tree, limits)
     )
 }

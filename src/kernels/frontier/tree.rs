@@ -12,7 +12,7 @@ pub(crate) const ONE: u32 = 1 << 24;
 
 /// What a child's key is an upper bound on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Aim {
+pub(crate) enum Objective {
     /// The sum of the weighted logarithms of the utilities.
     Product,
     /// The key only guides. A child lives if its sorted utilities may beat those in the pairs.
@@ -42,12 +42,12 @@ pub(crate) struct Agent {
     /// The least utility, unless the node makes the agent idle.
     pub floor: u32,
     /// The most and the fewest items.
-    pub room: u32,
+    pub capacity: u32,
     pub demand: u32,
     /// The first agent who is just like this one, and the one before it, or `NONE`.
     pub kind: u32,
     pub twin: u32,
-    /// The agent's part of a common level.
+    /// In water-filling, the agent's utility is the water level times this.
     pub slope: u32,
     /// Added to the logarithm of a scaled utility, it undoes the rate.
     pub offset: u32,
@@ -86,22 +86,22 @@ pub(crate) struct Tree {
     pub values: Vec<u32>,
     /// For each level, agent and number of free places, the most that the later items can add.
     /// The last of the `places` stands for any more.
-    pub reach: Vec<u32>,
+    pub attainable: Vec<u32>,
     pub places: usize,
     /// The sum of the prices before each level. Prices never rise.
-    pub spent: Vec<u32>,
+    pub price_sums: Vec<u32>,
     /// For each level, the earlier ones whose holders may not take it, as bits.
     pub excludes: Vec<u32>,
     pub pairs: Vec<Pair>,
     /// A root for each set of idle agents, who must end with a utility of 0.
     pub roots: Vec<u32>,
-    pub aim: Aim,
+    pub objective: Objective,
     /// Set if envy matters.
     pub allowance: Option<Allowance>,
     pub chores: bool,
     /// Whether nodes with the same utilities are interchangeable.
     pub merges: bool,
-    /// The bits of the highest common level.
+    /// The bits of the highest water level.
     pub level_bits: u32,
     /// The least key that is worth keeping, and at least 1.
     pub threshold: u32,
@@ -114,7 +114,7 @@ impl Tree {
 
     /// The children of a node.
     pub fn choices(&self) -> usize {
-        self.agent_count() + usize::from(self.agents[self.agent_count()].room > 0)
+        self.agent_count() + usize::from(self.agents[self.agent_count()].capacity > 0)
     }
 
     /// A node is a word of idle agents, and then a byte for the holder of each item.
@@ -127,7 +127,7 @@ impl Tree {
         (node[1 + level / 4] >> (level % 4 * 8) & 0xff) as usize
     }
 
-    /// The nodes of the narrowest sweep.
+    /// The nodes of the narrowest beam.
     pub fn least_effort(&self) -> u64 {
         ((self.roots.len() + self.levels.len()) * self.choices()) as u64
     }
@@ -153,7 +153,7 @@ impl Tree {
     pub(super) fn envy_rounds(&self) -> usize {
         match self.allowance {
             None => 0,
-            Some(_) if self.aim == Aim::Payment => 3,
+            Some(_) if self.objective == Objective::Payment => 3,
             Some(_) => 1,
         }
     }

@@ -1,4 +1,5 @@
-//! The min-plus product, and all-pairs shortest paths.
+//! The min-plus (tropical) product, and all-pairs shortest paths by repeated squaring or blocked
+//! Floyd–Warshall.
 
 pub(crate) mod cpu;
 #[cfg(feature = "gpu")]

@@ -48,8 +48,8 @@ struct Round<'a> {
     reach: Option<u32>,
 }
 
-/// One task's sums, and its room to work.
-struct Desk {
+/// One task's sums and scratch memory.
+struct Workspace {
     utilities: Vec<u64>,
     /// The worth of the goods that had only one bid within reach, which are on no list.
     unopposed: Vec<u64>,
@@ -67,9 +67,9 @@ pub(super) fn run(
     let mut blocks: Vec<Block> = (0..goods).step_by(width).map(block).collect();
     let tasks = 2 * rayon::current_num_threads();
     let blocks_per_task = blocks.len().div_ceil(tasks).max(grain(width * agents));
-    let desk =
-        |_| Desk { utilities: vec![0; agents], unopposed: vec![0; agents], cells: Vec::new() };
-    let mut desks: Vec<Desk> = blocks.chunks(blocks_per_task).map(desk).collect();
+    let workspace =
+        |_| Workspace { utilities: vec![0; agents], unopposed: vec![0; agents], cells: Vec::new() };
+    let mut desks: Vec<Workspace> = blocks.chunks(blocks_per_task).map(workspace).collect();
     let (mut listed, mut listed_reach) = (bidders.clone(), 0);
     for (done, doublings) in rounds().enumerate() {
         engine.progress("the market's rates", done, rounds().count())?;
@@ -81,16 +81,18 @@ pub(super) fn run(
         }
         let round =
             Round { instance, bidders: &bidders, doublings, reach: is_stale.then_some(reach) };
-        blocks.par_chunks_mut(blocks_per_task).zip(&mut desks).for_each(|(blocks, desk)| {
+        blocks.par_chunks_mut(blocks_per_task).zip(&mut desks).for_each(|(blocks, workspace)| {
             if is_stale {
-                desk.unopposed.fill(0);
+                workspace.unopposed.fill(0);
             }
-            blocks.iter_mut().for_each(|block| vectorized!(block.split(round, desk)));
+            blocks.iter_mut().for_each(|block| vectorized!(block.split(round, workspace)));
         });
         for (agent, bidder) in bidders.iter_mut().enumerate() {
             let utility = desks
                 .iter_mut()
-                .map(|desk| std::mem::take(&mut desk.utilities[agent]) + desk.unopposed[agent])
+                .map(|workspace| {
+                    std::mem::take(&mut workspace.utilities[agent]) + workspace.unopposed[agent]
+                })
                 .sum();
             bidder.adjust(utility, doublings);
         }
@@ -105,19 +107,19 @@ fn drift(before: &[Bidder], after: &[Bidder]) -> u32 {
 }
 
 impl Block {
-    /// Adds what each agent's parts of these goods are worth to the desk's sums.
+    /// Adds what each agent's parts of these goods are worth to the workspace's sums.
     #[inline(always)]
-    fn split(&mut self, round: Round, desk: &mut Desk) {
+    fn split(&mut self, round: Round, workspace: &mut Workspace) {
         if self.list.is_none() || round.reach.is_some() {
-            let prices = self.bid(round, &mut desk.cells);
+            let prices = self.bid(round, &mut workspace.cells);
             if let Some(reach) = round.reach {
-                self.list = self.near_the_top(round, desk, &prices, reach);
+                self.list = self.near_the_top(round, workspace, &prices, reach);
             }
             if self.list.is_none() {
-                return self.split_among_all(round, &prices, desk);
+                return self.split_among_all(round, &prices, workspace);
             }
         }
-        split_among_listed(self.list.as_deref().unwrap_or_default(), round, desk);
+        split_among_listed(self.list.as_deref().unwrap_or_default(), round, workspace);
     }
 
     #[inline(always)]
@@ -144,12 +146,12 @@ impl Block {
     fn near_the_top(
         &self,
         round: Round,
-        desk: &mut Desk,
+        workspace: &mut Workspace,
         prices: &[u32; WIDTH],
         reach: u32,
     ) -> Option<Vec<Pair>> {
         let floors = prices.map(|price| price.saturating_sub(reach));
-        let (bids, mut rivals) = (&desk.cells, [0u32; WIDTH]);
+        let (bids, mut rivals) = (&workspace.cells, [0u32; WIDTH]);
         for bids in bids.chunks(self.goods.len()) {
             for ((rivals, bid), floor) in rivals.iter_mut().zip(bids).zip(&floors) {
                 *rivals += u32::from(bid > floor);
@@ -176,7 +178,7 @@ impl Block {
                         (bids[column] - bidder.level, values[column] << bidder.shift);
                     if rivals[column] == 1 {
                         let all = weight(bids[column], bids[column], 0);
-                        desk.unopposed[agent] += u64::from(worth(value, all, portion(all)));
+                        workspace.unopposed[agent] += u64::from(worth(value, all, portion(all)));
                     } else {
                         list.push(Pair { agent: agent as u32, column: column as u32, log, value });
                     }
@@ -186,24 +188,24 @@ impl Block {
         Some(list)
     }
 
-    /// The desk's cells hold the bids.
+    /// The workspace's cells hold the bids.
     #[inline(always)]
-    fn split_among_all(&self, round: Round, prices: &[u32; WIDTH], desk: &mut Desk) {
+    fn split_among_all(&self, round: Round, prices: &[u32; WIDTH], workspace: &mut Workspace) {
         let mut sums = [0; WIDTH];
-        for cells in desk.cells.chunks_mut(self.goods.len()) {
+        for cells in workspace.cells.chunks_mut(self.goods.len()) {
             for ((cell, sum), &price) in cells.iter_mut().zip(&mut sums).zip(prices) {
                 *cell = weight(*cell, price, round.doublings);
                 *sum += *cell;
             }
         }
         let portions = sums.map(portion);
-        for (agent, weights) in desk.cells.chunks(self.goods.len()).enumerate() {
+        for (agent, weights) in workspace.cells.chunks(self.goods.len()).enumerate() {
             let (shift, values) = (round.bidders[agent].shift, self.values(round, agent));
             let mut utility = 0;
             for ((&weight, &portion), &value) in weights.iter().zip(&portions).zip(values) {
                 utility += u64::from(worth(value << shift, weight, portion));
             }
-            desk.utilities[agent] += utility;
+            workspace.utilities[agent] += utility;
         }
     }
 }
@@ -213,20 +215,20 @@ fn count_above(bids: &[u32], floors: &[u32]) -> u32 {
     bids.iter().zip(floors).map(|(bid, floor)| u32::from(bid > floor)).sum()
 }
 
-fn split_among_listed(list: &[Pair], round: Round, desk: &mut Desk) {
+fn split_among_listed(list: &[Pair], round: Round, workspace: &mut Workspace) {
     let (mut prices, mut sums) = ([0; WIDTH], [0; WIDTH]);
-    desk.cells.resize(desk.cells.len().max(list.len()), 0);
-    for (pair, bid) in list.iter().zip(&mut desk.cells) {
+    workspace.cells.resize(workspace.cells.len().max(list.len()), 0);
+    for (pair, bid) in list.iter().zip(&mut workspace.cells) {
         *bid = round.bidders[pair.agent as usize].level + pair.log;
         prices[pair.column as usize] = prices[pair.column as usize].max(*bid);
     }
-    for (pair, cell) in list.iter().zip(&mut desk.cells) {
+    for (pair, cell) in list.iter().zip(&mut workspace.cells) {
         *cell = weight(*cell, prices[pair.column as usize], round.doublings);
         sums[pair.column as usize] += *cell;
     }
     let portions = sums.map(portion);
-    for (pair, &weight) in list.iter().zip(&desk.cells) {
-        desk.utilities[pair.agent as usize] +=
+    for (pair, &weight) in list.iter().zip(&workspace.cells) {
+        workspace.utilities[pair.agent as usize] +=
             u64::from(worth(pair.value, weight, portions[pair.column as usize]));
     }
 }

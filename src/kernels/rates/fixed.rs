@@ -33,7 +33,8 @@ pub fn window(doublings: u32) -> u32 {
     (HALVINGS * ONE) >> doublings
 }
 
-/// A bid's power beside the highest bid's, which is 2¹². Between halvings it falls in a line.
+/// A bid raised to the stage's power, scaled so that the highest bid gives 2¹². The exponential is
+/// interpolated linearly between powers of two.
 #[inline(always)]
 pub fn weight(bid: u32, price: u32, doublings: u32) -> u32 {
     let gap = (price - bid).min(window(doublings)) << doublings;

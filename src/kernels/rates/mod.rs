@@ -1,5 +1,6 @@
-//! Rates near those at which the agents would spend in proportion to their shares, if goods could
-//! be split.
+//! Tâtonnement towards the equilibrium of a linear Fisher market: rates near those at which the
+//! agents would spend in proportion to their shares, if goods could be split. A rate is the inverse
+//! of an agent's bang per buck, and a bid is a rate times a value.
 //!
 //! Each good is split in proportion to a power of the bids, each rate is nudged toward its agent's
 //! due spending, and stage by stage the power doubles. All of it is done on logarithms in fixed

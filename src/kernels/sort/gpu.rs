@@ -1,4 +1,4 @@
-//! The bitonic network, and sorts that span many buffers.
+//! Batcher's bitonic network, and sorts that span many buffers.
 
 use super::radix;
 use crate::device::{Buffer, Shader, Stream, ranges};

@@ -1,4 +1,4 @@
-//! A stable radix sort on the device, of (key, index) pairs in one buffer.
+//! A least-significant-digit radix sort on the device, of (key, index) pairs in one buffer.
 
 use crate::device::{Buffer, GROUP, Stream};
 use crate::kernels::shaders::{RADIX_COUNT, RADIX_OFFSETS, RADIX_SCATTER};

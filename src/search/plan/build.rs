@@ -3,7 +3,7 @@
 use super::LOG_BASE;
 use super::scale::Rate;
 use crate::fairness::Property;
-use crate::kernels::frontier::{Agent, Aim, Allowance, Level, ONE, Pair, TOP, Tree, log2};
+use crate::kernels::frontier::{Agent, Allowance, Level, ONE, Objective, Pair, TOP, Tree, log2};
 use crate::model::{Instance, NONE};
 use crate::search::goal::{Goal, Measure};
 use crate::search::items::Item;
@@ -43,7 +43,7 @@ pub(super) fn order(instance: &Instance, rates: &[Rate], items: &mut [Item]) {
     });
 }
 
-pub(super) fn tree(goal: &Goal, items: &[Item], rates: &[Rate], lifts: &[i64]) -> Tree {
+pub(super) fn tree(goal: &Goal, items: &[Item], rates: &[Rate], shifts: &[i64]) -> Tree {
     let instance = goal.instance;
     let allowance = match goal.envy {
         Some(Property::Ef1 | Property::Wef1) => Some(Allowance::Largest),
@@ -51,19 +51,19 @@ pub(super) fn tree(goal: &Goal, items: &[Item], rates: &[Rate], lifts: &[i64]) -
         Some(_) => Some(Allowance::Nothing),
         None => (goal.measure == Measure::Payment).then_some(Allowance::Nothing),
     };
-    let aim = match goal.measure {
-        Measure::Nash | Measure::Minimum | Measure::Improvement => Aim::Product,
-        Measure::Leximin => Aim::Lowest,
-        Measure::Total => Aim::Sum,
-        Measure::Payment => Aim::Payment,
+    let objective = match goal.measure {
+        Measure::Nash | Measure::Minimum | Measure::Improvement => Objective::Product,
+        Measure::Leximin => Objective::Lowest,
+        Measure::Total => Objective::Sum,
+        Measure::Payment => Objective::Payment,
     };
     let merges =
         allowance.is_none() && instance.is_division() && rates.iter().all(|rate| rate.is_whole());
     let values: Vec<u32> = items.iter().flat_map(|item| bids(instance, rates, item.good)).collect();
-    let mut agents = agents(goal, items, rates, lifts, &values);
+    let mut agents = agents(goal, items, rates, shifts, &values);
     find_twins(goal, items, &mut agents, merges);
     let least_slope = agents[..rates.len()].iter().map(|agent| agent.slope).min().unwrap_or(ONE);
-    let (reach, places) = reach(instance, items, &values);
+    let (attainable, places) = attainable(instance, items, &values);
     Tree {
         level_bits: (u64::from(TOP) * u64::from(ONE) / u64::from(least_slope.max(1)))
             .ilog2()
@@ -71,14 +71,14 @@ pub(super) fn tree(goal: &Goal, items: &[Item], rates: &[Rate], lifts: &[i64]) -
             + 1,
         agents,
         levels: levels(instance, items, merges),
-        spent: spent(instance, items, rates),
+        price_sums: price_sums(instance, items, rates),
         excludes: excludes(instance, items),
         pairs: pairs(goal),
         roots: vec![0],
         values,
-        reach,
+        attainable,
         places,
-        aim,
+        objective,
         allowance,
         chores: instance.is_chores(),
         merges,
@@ -90,7 +90,7 @@ fn agents(
     goal: &Goal,
     items: &[Item],
     rates: &[Rate],
-    lifts: &[i64],
+    shifts: &[i64],
     values: &[u32],
 ) -> Vec<Agent> {
     let instance = goal.instance;
@@ -104,12 +104,12 @@ fn agents(
     for (index, &rate) in rates.iter().enumerate() {
         let total: u64 = items.iter().map(|item| u64::from(instance.row(index)[item.good])).sum();
         let scaled_total: u32 = values.iter().skip(index).step_by(rates.len()).sum();
-        let floor = rate.down(goal.floors[index].saturating_add(lifts[index])).min(2 * TOP);
+        let floor = rate.down(goal.floors[index].saturating_add(shifts[index])).min(2 * TOP);
         let slope = fixed_ratio(steepness(index), steepest);
         agents.push(Agent {
-            full: scaled_total + rate.up((lifts[index] as u64).saturating_sub(total)),
+            full: scaled_total + rate.up((shifts[index] as u64).saturating_sub(total)),
             floor: floor.max((goal.measure == Measure::Nash).into()),
-            room: instance.capacity(index) as u32,
+            capacity: instance.capacity(index) as u32,
             demand: instance.demand(index) as u32,
             kind: 0,
             twin: NONE,
@@ -120,12 +120,13 @@ fn agents(
         });
     }
     let optional = items.iter().filter(|item| item.allowed >> rates.len() == 1).count();
-    let room = optional.min(items.len().saturating_sub(goal.size)) as u32;
-    agents.push(Agent { room, twin: NONE, ..Agent::default() });
+    let capacity = optional.min(items.len().saturating_sub(goal.size)) as u32;
+    agents.push(Agent { capacity, twin: NONE, ..Agent::default() });
     agents
 }
 
-/// Equal agents are merged where nodes are, and otherwise get their first goods in order.
+/// Symmetry breaking among identical agents. Where nodes are merged, that covers it. Otherwise each
+/// may take its first good only once the one before it, its twin, holds something.
 fn find_twins(goal: &Goal, items: &[Item], agents: &mut [Agent], merges: bool) {
     let (instance, plain) = (goal.instance, agents.to_vec());
     let are_equal = |one: usize, other: usize| {
@@ -142,7 +143,8 @@ fn find_twins(goal: &Goal, items: &[Item], agents: &mut [Agent], merges: bool) {
     }
 }
 
-/// The copies of a good, and goods that nothing tells apart, go to holders in rising order.
+/// Symmetry breaking among identical items: the copies of a good, and goods that nothing tells
+/// apart, go to holders in rising order.
 fn levels(instance: &Instance, items: &[Item], merges: bool) -> Vec<Level> {
     let is_single = |good| instance.supply(good) == 1 && instance.clashes_of(good).is_empty();
     let are_alike = |one: &Item, other: &Item| {
@@ -160,29 +162,31 @@ fn levels(instance: &Instance, items: &[Item], merges: bool) -> Vec<Level> {
     items.iter().enumerate().map(level).collect()
 }
 
-/// A good can add its best bid. A chore spares everyone but the one who does it.
-fn spent(instance: &Instance, items: &[Item], rates: &[Rate]) -> Vec<u32> {
-    let mut spent = vec![0];
+/// Prefix sums of the most that each item can add to the sum of the scaled utilities. For a good
+/// that is the highest bid. A chore counts as a gain to all who are spared it, so it adds all bids
+/// but the lowest.
+fn price_sums(instance: &Instance, items: &[Item], rates: &[Rate]) -> Vec<u32> {
+    let mut price_sums = vec![0];
     for (level, item) in items.iter().enumerate() {
         let mut price = best_bid(instance, rates, item.good);
         if instance.is_chores() {
             price = bids(instance, rates, item.good).sum::<u32>() - price;
         }
-        spent.push(spent[level] + price);
+        price_sums.push(price_sums[level] + price);
     }
-    spent
+    price_sums
 }
 
-fn reach(instance: &Instance, items: &[Item], values: &[u32]) -> (Vec<u32>, usize) {
+fn attainable(instance: &Instance, items: &[Item], values: &[u32]) -> (Vec<u32>, usize) {
     let agents = instance.agents();
     let limited = instance.has_quotas() && !instance.is_chores();
-    let roomiest = (0..agents).map(|agent| instance.capacity(agent)).max().unwrap_or(0);
-    let places = if limited { roomiest.min(MOST_PLACES) + 2 } else { 1 };
-    let mut reach = vec![0; items.len() * agents * places];
+    let largest = (0..agents).map(|agent| instance.capacity(agent)).max().unwrap_or(0);
+    let places = if limited { largest.min(MOST_PLACES) + 2 } else { 1 };
+    let mut attainable = vec![0; items.len() * agents * places];
     for agent in 0..agents {
         let (mut best, mut total, mut counted) = (Vec::<u32>::new(), 0, usize::MAX);
         for (level, item) in items.iter().enumerate().rev() {
-            let row = &mut reach[(level * agents + agent) * places..][..places];
+            let row = &mut attainable[(level * agents + agent) * places..][..places];
             for count in 1..places {
                 row[count] = row[count - 1] + best.get(count - 1).unwrap_or(&0);
             }
@@ -196,7 +200,7 @@ fn reach(instance: &Instance, items: &[Item], values: &[u32]) -> (Vec<u32>, usiz
             }
         }
     }
-    (reach, places)
+    (attainable, places)
 }
 
 fn excludes(instance: &Instance, items: &[Item]) -> Vec<u32> {
@@ -212,7 +216,7 @@ fn excludes(instance: &Instance, items: &[Item]) -> Vec<u32> {
 }
 
 /// An agent counts only its best goods of a bundle that is above its own quota. The kernel leaves
-/// such pairs to the exact check of the finalists.
+/// such pairs to the exact check of the leaves.
 fn pairs(goal: &Goal) -> Vec<Pair> {
     let instance = goal.instance;
     let weighted = matches!(goal.envy, Some(Property::Wef | Property::Wef1));

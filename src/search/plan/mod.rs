@@ -22,7 +22,7 @@ pub(super) struct Plan<'a> {
     items: Vec<Item>,
     rates: Vec<Rate>,
     /// What the kernel adds to each utility: with chores, enough to make it positive.
-    lifts: Vec<i64>,
+    shifts: Vec<i64>,
     /// Under Nash welfare, the agents who can get nothing, and those who may be left with nothing.
     always_idle: u32,
     may_idle: Vec<usize>,
@@ -39,11 +39,11 @@ impl<'a> Plan<'a> {
         let totals: Vec<u64> = agents.clone().map(total).collect();
         let mut spans = totals.clone();
         if instance.is_chores() && goal.measure == Measure::Leximin {
-            // Leximin compares the agents, so all are lifted alike.
+            // Leximin compares the agents, so all are shifted alike.
             spans.fill(totals.iter().copied().max().unwrap_or(0));
         }
         let rates = Rate::fit(&rates(goal, &items, &totals), &spans);
-        let lifts: Vec<i64> =
+        let shifts: Vec<i64> =
             spans.iter().map(|&span| if instance.is_chores() { span as i64 } else { 0 }).collect();
         build::order(instance, &rates, &mut items);
         let (mut always_idle, mut may_idle) = (0, Vec::new());
@@ -56,15 +56,15 @@ impl<'a> Plan<'a> {
                 may_idle.push(agent);
             }
         }
-        let tree = build::tree(goal, &items, &rates, &lifts);
-        Some(Self { goal, items, rates, lifts, always_idle, may_idle, tree })
+        let tree = build::tree(goal, &items, &rates, &shifts);
+        Some(Self { goal, items, rates, shifts, always_idle, may_idle, tree })
     }
 
     pub fn rates(&self) -> Vec<f64> {
         self.rates.iter().map(|rate| rate.to_f64()).collect()
     }
 
-    /// How many of those who may be idle can be.
+    /// The possible numbers of idle agents, not counting those who are always idle.
     pub fn idle_counts(&self) -> RangeInclusive<usize> {
         let wanting = self.rates.len() - self.always_idle.count_ones() as usize;
         wanting.saturating_sub(self.items.len()).min(self.may_idle.len())..=self.may_idle.len()
@@ -75,7 +75,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Makes a root of each way to pick `idle` agents, unless there are too many.
-    pub fn plant_roots(&mut self, idle: usize) -> bool {
+    pub fn set_first_frontier(&mut self, idle: usize) -> bool {
         let mut sets = vec![(self.always_idle, 0)];
         for picked in 0..idle {
             let last = self.may_idle.len() - (idle - picked);
@@ -89,8 +89,8 @@ impl<'a> Plan<'a> {
         sets.len() <= MOST_ROOTS
     }
 
-    /// Sets the tree to keep only what may beat `best`.
-    pub fn aim_past(&mut self, best: Option<&Candidate>) {
+    /// Sets the tree to prune every node that cannot beat the incumbent, `best`.
+    pub fn prune_against(&mut self, best: Option<&Candidate>) {
         self.tree.threshold = 1;
         let Some(best) = best else { return };
         let idle = (self.tree.roots[0] & !self.always_idle).count_ones() as usize;
@@ -99,8 +99,8 @@ impl<'a> Plan<'a> {
                 self.tree.threshold = self.product_key(best);
             }
             Measure::Total => {
-                let lifted = best.total() + self.lifts.iter().sum::<i64>();
-                self.tree.threshold = self.rates[0].down(lifted + 1) + 1;
+                let shifted = best.total() + self.shifts.iter().sum::<i64>();
+                self.tree.threshold = self.rates[0].down(shifted + 1) + 1;
             }
             Measure::Payment => {
                 // Only an allocation with payments is ever the best.
@@ -109,7 +109,7 @@ impl<'a> Plan<'a> {
             }
             Measure::Minimum => {
                 for (index, rate) in self.rates.iter().enumerate() {
-                    let floor = rate.down(best.lowest() + 1 + self.lifts[index]);
+                    let floor = rate.down(best.lowest() + 1 + self.shifts[index]);
                     self.tree.agents[index].floor = floor.min(2 * TOP);
                 }
             }
@@ -120,9 +120,9 @@ impl<'a> Plan<'a> {
 
     fn set_ranks(&mut self, sorted: &[i64]) {
         for (agent, pairs) in self.tree.pairs.chunks_mut(sorted.len()).enumerate() {
-            let past = |utility: i64| match utility + self.lifts[agent] {
+            let past = |utility: i64| match utility + self.shifts[agent] {
                 ..0 => 0,
-                lifted => self.rates[agent].down(lifted) + 1,
+                shifted => self.rates[agent].down(shifted) + 1,
             };
             for (pair, &utility) in pairs.iter_mut().zip(sorted) {
                 (pair.below, pair.above) = (past(utility - 1), past(utility));
@@ -152,7 +152,7 @@ impl<'a> Plan<'a> {
                 (-lead / f64::from(LOG_ONE) * f64::from(ONE) / weight).exp2()
             }
             Measure::Total if self.goal.instance.is_chores() => {
-                (self.lifts.iter().sum::<i64>() as f64 - unscaled(cut)) / -best.total() as f64
+                (self.shifts.iter().sum::<i64>() as f64 - unscaled(cut)) / -best.total() as f64
             }
             Measure::Payment => match best.payment(self.goal.instance) {
                 Ok(Some(paid)) => unscaled(!cut) / paid as f64,

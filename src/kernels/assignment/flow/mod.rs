@@ -1,4 +1,5 @@
-//! The assignment as a circulation: from a hub to the agents, to the goods, and back to the hub.
+//! Minimum-cost flow by successive shortest paths. The assignment is a circulation: from a hub to
+//! the agents, to the goods, and back to the hub.
 //!
 //! Every node has a potential, a good's being its price, and no arc ever has a negative reduced
 //! cost. At first each agent simply takes its best goods, so a good may have more or fewer holders
