@@ -87,8 +87,8 @@ fn list(instance: &Instance, out: &mut impl Write) -> std::io::Result<()> {
     for agent in (0..instance.agents()).filter(|_| instance.goods() > 0) {
         let none = instance.valued(agent).next().is_none().then_some((0, 0));
         for (good, count) in instance.valued(agent).chain(none) {
-            is_named[good] = true;
-            line(agent, good, count)?;
+            is_named[good as usize] = true;
+            line(agent, good as usize, count)?;
         }
     }
     (0..instance.goods()).filter(|&good| !is_named[good]).try_for_each(|good| line(0, good, 0))
