@@ -41,7 +41,7 @@ pub(crate) use memory::zeroed;
 pub(crate) use names::{Names, listing};
 pub(crate) use pair_set::PairSet;
 pub(crate) use partial::{Blocker, Bundles, Move, Partial};
-pub(crate) use provenance::Provenance;
+pub(crate) use provenance::{Attribute, Provenance};
 pub(crate) use random::Random;
 pub(crate) use renumbering::Renumbering;
 pub(crate) use sparse::Sparse;

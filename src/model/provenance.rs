@@ -2,6 +2,15 @@
 
 use std::sync::Arc;
 
+/// A column of facts, such as each pupil's class.
+#[derive(Clone, Debug)]
+pub(crate) struct Attribute {
+    /// Its heading.
+    pub name: String,
+    /// One for each agent, or for each good. It is empty where nothing is known.
+    pub cells: Vec<String>,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Provenance {
     /// How the file was arranged, such as `table`.
@@ -10,6 +19,8 @@ pub(crate) struct Provenance {
     pub sides: [String; 2],
     /// What the file called its agents and its goods, which tells the columns of other files apart.
     pub headings: [String; 2],
+    /// Those of the agents, and those of the goods. A roster's come before those of the values.
+    pub attributes: [Vec<Attribute>; 2],
     pub transposed: bool,
     /// If the file held ranks, the rank of each cell, or 0 where it has none.
     pub ranks: Option<Arc<Vec<u32>>>,

@@ -30,7 +30,8 @@ fn topics_have_the_mean_and_median_of_the_continuous_model() {
 
 #[test]
 fn a_list_holds_the_best_of_all_the_scores() {
-    let scores = |listed| Instance::generate_listed(Family::Conference, 230, 700, listed, 4).unwrap();
+    let scores =
+        |listed| Instance::generate_listed(Family::Conference, 230, 700, listed, 4).unwrap();
     let (all, best) = (scores(700), Instance::generate(Family::Conference, 230, 700, 4).unwrap());
     assert_eq!(best.values(), scores(100).values());
     for (all, best) in all.values().chunks(700).zip(best.values().chunks(700)) {

@@ -80,7 +80,9 @@ impl Files {
         let is_again = self.opened.iter().any(|earlier| earlier == path);
         self.opened.push(path.to_owned());
         if path != Path::new("-") {
-            return Ok(Source::file(path)?);
+            let source = Source::file(path)?;
+            self.opened.extend(source.path().map(Path::to_owned));
+            return Ok(source);
         } else if is_again {
             return Err(Failure::Usage("only one file can come from standard input".into()));
         }

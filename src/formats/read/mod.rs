@@ -1,51 +1,20 @@
-//! Bytes become text (`source`), text becomes cells (`grid`, `xlsx`, `json`), cells get a layout
-//! (`table`, `list`, `choices`), and `input` makes an instance of that and of the side files.
+//! Files are read in stages: `bytes` become text, text a `sheet` of cells, its rows and columns get
+//! `roles`, and those make an `instance`. The `side` files go through the same first three.
 
-mod allocation;
-mod array;
-mod capacities;
-mod choices;
-mod conflicts;
-mod counts;
-mod doubts;
-mod entries;
-mod extras;
-mod file;
-mod frame;
-mod grid;
-mod input;
-mod json;
-mod labels;
-mod layout;
-mod list;
-mod lookup;
-mod marks;
-mod npy;
-mod numbers;
-mod ordinals;
-mod pairs;
-mod preamble;
-mod preflib;
-mod questions;
-mod roster;
-mod rules;
-mod scale;
-mod scores;
-mod shares;
-mod signs;
-mod source;
-mod table;
-mod values;
-mod xlsx;
+mod bytes;
+mod instance;
+mod roles;
+mod sheet;
+mod side;
 
-pub use array::ArrayElement;
-pub use capacities::Count;
-pub use input::Input;
-pub use source::Source;
+pub use bytes::Source;
+pub use instance::{array::ArrayElement, input::Input};
+pub use side::capacities::Count;
 
 use crate::model::{Error, Result, glossed, named_enum};
-use scores::{Given, Scores};
-use source::Kind;
+use bytes::Kind;
+use sheet::scores::{Given, Scores};
+use sheet::{grid, marks, numbers, xlsx};
 
 named_enum! {
     /// How the cells of a CSV file or a worksheet are arranged.
@@ -109,6 +78,7 @@ pub struct Reader {
     has_plain_numbers: bool,
     /// The flags that had a part in reading the values.
     applied: Vec<&'static str>,
+    attribute_uses: String,
     notices: Vec<String>,
 }
 
@@ -304,12 +274,32 @@ impl Reader {
         marks::parse_alone(text.trim(), self.decimal_mark.or(self.mark_of_values))
     }
 
-    /// The text of a side file. A worksheet comes as tab-separated text.
-    fn text(&mut self, source: &Source) -> Result<String> {
-        match source.kind()? {
-            Kind::Workbook => xlsx::sheet_text(self, source, None, 0),
-            _ => source.text(self.encoding, &mut self.notices),
+    /// The text of a side file, and the column that its name picks. A worksheet comes with tabs.
+    fn text_and_column(&mut self, source: &Source) -> Result<(String, Option<String>)> {
+        if source.kind()? != Kind::Workbook {
+            let text = source.text(self.encoding, &mut self.notices)?;
+            return Ok((text, source.part().map(str::to_owned)));
         }
+        let (sheet, column) = xlsx::sheet_and_column(source)?;
+        Ok((xlsx::sheet_text(self, source, sheet, 0)?, column.map(str::to_owned)))
+    }
+
+    /// The text of a side file that has no column to pick.
+    fn text(&mut self, source: &Source) -> Result<String> {
+        match self.text_and_column(source)? {
+            (text, None) => Ok(text),
+            (_, Some(part)) => Err(Error::input("", format!("there is no sheet {part:?}"))),
+        }
+    }
+
+    /// Says which text refers to attributes, such as that of a limit. A column that it mentions is
+    /// no good, and gets no notice for being left out.
+    pub(crate) fn expect_attributes(&mut self, text: &str) {
+        self.attribute_uses += &roles::lookup::loose(text);
+    }
+
+    fn is_attribute(&self, heading: &str) -> bool {
+        !heading.is_empty() && self.attribute_uses.contains(&roles::lookup::loose(heading))
     }
 
     fn reading<T>(

@@ -303,8 +303,8 @@ impl Report<'_> {
         if self.instance.unequal_shares().is_some() {
             return lines;
         }
-        let is_folded = self.instance.is_assignment()
-            && !self.findings.required.contains(&Property::Mms);
+        let is_folded =
+            self.instance.is_assignment() && !self.findings.required.contains(&Property::Mms);
         if let Some(shares) = fairness.maximin_shares().filter(|_| !is_folded) {
             let named = shares.iter().enumerate().map(|(agent, &share)| {
                 format!(

@@ -175,7 +175,8 @@ impl Instance {
         let listed = listed.min(goods);
         limits::sides(agents, goods)?;
         limits::at_most(agents.saturating_mul(listed), limits::PAIRS, "pairs")?;
-        let lists = if listed == 0 { Vec::new() } else { family.lists(agents, goods, listed, seed) };
+        let lists =
+            if listed == 0 { Vec::new() } else { family.lists(agents, goods, listed, seed) };
         let row = |agent: usize| lists[agent * listed..][..listed].iter().copied();
         Self::from_sparse(Sparse::from_rows(goods, (0..agents).map(row)))
     }

@@ -192,6 +192,7 @@ impl Instance {
         let Some(mut provenance) = self.provenance().cloned() else { return Ok(None) };
         provenance.sides.reverse();
         provenance.headings.reverse();
+        provenance.attributes.reverse();
         provenance.transposed ^= true;
         if let Some(ranks) = provenance.ranks.take() {
             let ranks = Self::from_values(self.agents(), self.goods(), ranks.to_vec())?;

@@ -1,6 +1,6 @@
 //! An instance with other agents or goods.
 
-use crate::model::{Instance, Names, Renumbering, Result, limits, zeroed};
+use crate::model::{Attribute, Instance, Names, Renumbering, Result, limits, zeroed};
 use std::sync::Arc;
 
 impl Instance {
@@ -37,6 +37,11 @@ impl Instance {
             *new.provenance_mut() = provenance.clone();
             let ranks = provenance.ranks.as_ref().map(|ranks| moved(ranks, 0).map(Arc::new));
             new.provenance_mut().ranks = ranks.transpose()?;
+            for (attributes, numbers) in new.provenance_mut().attributes.iter_mut().zip(numbers) {
+                for Attribute { cells, .. } in attributes {
+                    *cells = numbers.moved(|old| cells[old].clone(), String::new()).collect();
+                }
+            }
         }
         let new = self.carry_constraints(new, numbers)?;
         let new = new.with_chores(self.is_chores());

@@ -1,0 +1,265 @@
+//! Numbers as people write them: with currency signs, groups of thousands and either decimal mark.
+
+use crate::formats::read::{DecimalMark, DecimalMark::Comma, DecimalMark::Point};
+use crate::model::{Amount, Result, Unit};
+
+const CURRENCIES: [&str; 27] = [
+    "US$", "CA$", "AU$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "₪", "₩", "₽", "₺",
+    "USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD", "kr.", "kr", "zł", "Kč",
+];
+
+/// What a cell holds.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Value {
+    pub size: Amount,
+    pub negative: bool,
+    pub conflict: bool,
+    pub form: Form,
+}
+
+/// How a value was written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Form {
+    #[default]
+    Empty,
+    Number,
+    /// With the currency at this index.
+    Money(u8),
+    /// The word with this number, below 64.
+    Word(u8),
+    Ordinal,
+}
+
+impl Value {
+    pub const CONFLICT: Self =
+        Self { size: Amount::ZERO, negative: false, conflict: true, form: Form::Empty };
+
+    pub fn number(size: Amount) -> Self {
+        Self { size, form: Form::Number, ..Self::default() }
+    }
+
+    pub fn whole(number: u64) -> Self {
+        Self::number(number.into())
+    }
+
+    pub fn with_form(self, form: Form) -> Self {
+        Self { form, ..self }
+    }
+
+    fn signed(self, negative: bool) -> Self {
+        Self { negative: negative && self.size != Amount::ZERO, ..self }
+    }
+}
+
+/// One sign for all the spellings of a currency. Several countries share some, which is harmless.
+pub(crate) fn currency(index: u8) -> &'static str {
+    match CURRENCIES[usize::from(index)] {
+        "US$" | "USD" => "$",
+        "CA$" | "C$" => "CAD",
+        "AU$" | "A$" => "AUD",
+        "EUR" => "€",
+        "GBP" => "£",
+        "￥" | "JPY" => "¥",
+        "kr." => "kr",
+        sign => sign,
+    }
+}
+
+impl DecimalMark {
+    pub(crate) fn symbol(self) -> char {
+        if self == Point { '.' } else { ',' }
+    }
+
+    pub(crate) fn other(self) -> Self {
+        if self == Point { Comma } else { Point }
+    }
+}
+
+/// Whether a cell is negative, its currency, and the cell without either.
+fn stripped(cell: &str) -> (bool, Option<u8>, &str) {
+    fn unsigned(text: &str) -> (bool, &str) {
+        let inner = text
+            .strip_prefix(['-', '−'])
+            .or_else(|| text.strip_prefix('(')?.strip_suffix(')'))
+            .filter(|inner| !inner.is_empty());
+        (inner.is_some(), inner.unwrap_or(text).trim())
+    }
+    let (negative, text) = unsigned(cell);
+    if text.starts_with(|one: char| one.is_ascii_digit())
+        && text.ends_with(|one: char| one.is_ascii_digit())
+    {
+        return (negative, None, text);
+    }
+    let bare = (0..).zip(CURRENCIES).find_map(|(index, sign)| {
+        Some((index, text.strip_prefix(sign).or_else(|| text.strip_suffix(sign))?))
+    });
+    let (money, text) = (bare.map(|found| found.0), bare.map_or(text, |found| found.1).trim());
+    let (negative, text) = if negative { (true, text) } else { unsigned(text) };
+    // Accounting formats show a zero as a dash.
+    let is_dash = money.is_some() && text == "-";
+    (negative, money, if is_dash { "0" } else { text.strip_prefix('+').unwrap_or(text) })
+}
+
+/// Whether the parts of a whole number are groups of thousands, or of lakhs and crores.
+fn is_grouping(groups: &[&str]) -> bool {
+    let [first, middle @ .., last] = groups else { return true };
+    (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && last.len() == 3
+        && [2, 3].iter().any(|&size| middle.iter().all(|group| group.len() == size))
+        && groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// Reads a cell of 0 or more. The error is the cause, without a place.
+pub(crate) fn parse(cell: &str, mark: DecimalMark) -> Result<Amount, String> {
+    match parse_signed(cell, mark)? {
+        Value { negative: true, size, .. } => {
+            Err(format!("-{size} is negative; values must be 0 or more"))
+        }
+        value => Ok(value.size),
+    }
+}
+
+/// Reads a number as programs write it, quickly.
+pub(crate) fn parse_plain(cell: &str, mark: DecimalMark) -> Option<Value> {
+    let unsigned = cell.strip_prefix('-').unwrap_or(cell);
+    if mark != Point || !unsigned.starts_with(|one: char| one.is_ascii_digit()) {
+        return None;
+    }
+    Some(Value::number(Amount::parse(unsigned).ok()?).signed(unsigned.len() < cell.len()))
+}
+
+/// Reads a cell. The error is the cause, without a place.
+pub(crate) fn parse_signed(cell: &str, mark: DecimalMark) -> Result<Value, String> {
+    if let Some(value) = parse_plain(cell, mark) {
+        return Ok(value);
+    }
+    let (negative, money, text) = stripped(cell);
+    if text.starts_with(['-', '+']) {
+        return Err(format!("{cell:?} is not a number"));
+    }
+    let (text, power) =
+        text.strip_suffix('%').map_or((text, ""), |percent| (percent.trim(), "e-2"));
+    let (whole, decimals) = text
+        .split_once(mark.symbol())
+        .map_or((text, None), |(whole, decimals)| (whole, Some(decimals)));
+    let groups: Vec<&str> = whole
+        .split([mark.other().symbol(), ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'])
+        .collect();
+    let decimals = decimals.map_or(String::new(), |decimals| format!(".{decimals}"));
+    let plain = format!("{}{decimals}{power}", groups.concat());
+    match Amount::parse(&plain) {
+        Err(cause) if cause.ends_with("is not a number") => {
+            Err(format!("{cell:?} is not a number"))
+        }
+        _ if !is_grouping(&groups) => {
+            Err(format!("{cell:?} is not a number with a decimal {mark}"))
+        }
+        size => Ok(Value::number(size?)
+            .signed(negative)
+            .with_form(money.map_or(Form::Number, Form::Money))),
+    }
+}
+
+/// Whether a cell is meant as a number, even a negative or an infinite one.
+pub(crate) fn is_numeric(cell: &str) -> bool {
+    // Most names are told from numbers by their first letter.
+    let is_name = cell.starts_with(|one: char| one.is_ascii_alphabetic())
+        && !CURRENCIES.iter().any(|sign| cell.starts_with(sign))
+        && !is_plain(cell);
+    let is_meant =
+        |mark| parse_signed(cell, mark).err().is_none_or(|cause| !cause.starts_with('"'));
+    !is_name && [Point, Comma].into_iter().any(is_meant)
+}
+
+/// The error is the cause, without a place.
+pub(crate) fn whole_count(amount: Amount) -> Result<u32, String> {
+    let whole = amount.floored(Unit::ONE).filter(|_| amount.last_place() >= 0);
+    whole
+        .and_then(|count| count.try_into().ok())
+        .ok_or_else(|| format!("{amount} is not a whole number up to {}", u32::MAX))
+}
+
+pub(crate) fn is_whole(cell: &str) -> bool {
+    !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub(crate) fn is_plain(text: &str) -> bool {
+    text.parse::<f64>().is_ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Random;
+
+    #[test]
+    fn spellings() {
+        let points = [
+            "1234.5",
+            "1,234.50",
+            "$1,234.5",
+            "1 234.5 USD",
+            "1'234.5",
+            "+1.2345e3",
+            "123450%",
+            "CHF 1’234.50",
+        ];
+        let commas = ["1234,5", "1.234,50 €", "1\u{a0}234,5", "1,2345E+03", "R$ 1.234,5"];
+        for (cell, mark) in
+            points.map(|cell| (cell, Point)).into_iter().chain(commas.map(|cell| (cell, Comma)))
+        {
+            assert_eq!(parse(cell, mark).unwrap().to_string(), "1234.5", "{cell}");
+        }
+        assert_eq!(
+            [parse("12,34,567", Point), parse("$ -", Point)]
+                .map(|amount| amount.unwrap().to_string()),
+            ["1234567", "0"]
+        );
+        for cell in [
+            "12,5", "1,23,4", "1.2.3", "-", "", "e5", "1e", "0x10", "-1", "(5)", "-$5", "$-5",
+            "−2", "NaN", "inf", "1e999", "1 2", "--1",
+        ] {
+            assert!(parse(cell, Point).is_err(), "{cell}");
+        }
+    }
+
+    #[test]
+    fn whatever_parses_as_a_float_has_the_same_value() {
+        let mut random = Random::new(1, 0);
+        let pieces = [
+            "0",
+            "1",
+            "9",
+            "05",
+            "123",
+            "99999999999",
+            ".",
+            ",",
+            "e",
+            "E-",
+            "-",
+            "+",
+            " ",
+            "$",
+            "€",
+            "(",
+            ")",
+            "%",
+            "'",
+        ];
+        for _ in 0..50_000 {
+            let cell: String = (0..1 + random.below(6))
+                .map(|_| pieces[random.below(pieces.len() as u32) as usize])
+                .collect();
+            drop(parse(&cell, Comma));
+            match (parse(&cell, Point), cell.parse::<f64>()) {
+                (Ok(amount), Ok(float)) => {
+                    approx::assert_relative_eq!(amount.to_f64(), float, max_relative = 1e-14)
+                }
+                (Err(_), Ok(float)) => assert!(!(1e-200..1e200).contains(&float), "{cell}"),
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! Files of `name,number`: quotas, copies and shares.
+
+use crate::formats::read::roles::{
+    frame::column_label, frame::find_column, frame::left_out_notice, labels, lookup::Lookup,
+};
+use crate::formats::read::sheet::{grid::Grid, grid::Row, numbers};
+use crate::formats::read::{Reader, Source, at_line};
+use crate::model::{Error, Instance, Result, listing};
+
+/// What to do about a name that the values do not have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Strangers {
+    Refused,
+    /// OpenReview's file of maximum loads has no header, and may list reviewers without scores.
+    PassedWithoutHeader,
+}
+
+/// Whether a cell is meant as a number, a percentage or a fraction.
+fn is_figure(cell: &str) -> bool {
+    cell.trim_end_matches('%').split('/').all(|part| numbers::is_numeric(part.trim()))
+}
+
+/// The columns of the names and of the numbers, and the rows below any header.
+struct Shape<'a> {
+    name: usize,
+    count: usize,
+    header: Option<&'a Row<'a>>,
+    rows: &'a [Row<'a>],
+}
+
+impl<'a> Shape<'a> {
+    fn of(rows: &'a [Row<'a>], lookup: &Lookup, notices: &mut Vec<String>) -> Self {
+        let last = rows.last().map_or(Vec::new(), |row| row.cells().collect());
+        let is_number = |column: &usize| is_figure(last[*column]);
+        let is_known = |column: &usize| rows.iter().any(|row| lookup.knows(row.cell(*column)));
+        // The names are first, unless an index or the numbers come before names that are not numbers.
+        let by_text = (0..last.len()).filter(|column| !is_number(column)).find(is_known);
+        let has_index =
+            last.len() > 2 && rows[0].span().end > 2 && labels::labels_index(rows[0].cell(0));
+        let is_swapped = last.len() == 2
+            && labels::labels_capacity(rows[0].cell(0))
+            && labels::is_label(rows[0].cell(1));
+        let name = by_text.unwrap_or(usize::from(has_index || is_swapped));
+        let after = (name + 1..last.len()).find(is_number);
+        let count = after.unwrap_or(if name == 1 && !has_index { 0 } else { name + 1 });
+
+        let is_heading = |row: &&Row| {
+            let heading = row.cell(name);
+            // pandas heads a series with nothing, or with the name of its index, and 0.
+            let is_series =
+                row.cell(count) == "0" && (heading.is_empty() || labels::is_label(heading));
+            !lookup.knows(heading) && (is_series || !is_figure(row.cell(count)))
+        };
+        let headings = rows.iter().take(2).take_while(is_heading).count();
+        for row in &rows[..headings] {
+            let is_header = row.line == rows[headings - 1].line;
+            let heading = row.cell(name);
+            if !is_header || (!labels::is_label(heading) && lookup.nearest(heading).is_some()) {
+                notices.push(format!("line {}: {heading:?} was skipped as a heading", row.line));
+            }
+        }
+        Self { name, count, header: rows[..headings].last(), rows: &rows[headings..] }
+    }
+
+    /// Other columns must have a heading, and must not leave in doubt which one counts.
+    fn check_others(&self, lookup: &Lookup, notices: &mut Vec<String>) -> Result<()> {
+        let mut others = std::collections::BTreeSet::new();
+        for row in self.rows {
+            for (column, cell) in row.cells().enumerate() {
+                if cell.is_empty() || column == self.name || column == self.count {
+                    continue;
+                }
+                let is_headed = self.header.is_some_and(|header| column < header.span().end);
+                if !is_headed || (column > self.name && is_figure(cell)) {
+                    let cause = format!(
+                        "expected two cells: the {} and a number; remove column {}, or the other that is not meant",
+                        lookup.noun,
+                        column + 1
+                    );
+                    return Err(at_line(row.line, cause));
+                }
+                others.insert(column);
+            }
+        }
+        let label = |column| column_label(self.header.map_or("", |row| row.cell(column)), column);
+        notices.extend(left_out_notice(others.into_iter().map(label).collect()));
+        Ok(())
+    }
+}
+
+impl Reader {
+    /// Reads rows of `agent,count`, such as quotas. An agent without a row gets `None`.
+    pub fn agent_counts(
+        &mut self,
+        source: &Source,
+        instance: &Instance,
+    ) -> Result<Vec<Option<u32>>> {
+        self.counts(source, &Lookup::agents(instance), Strangers::Refused, None)
+    }
+
+    /// Reads rows of `good,count`, such as copies. A good without a row gets `None`.
+    pub fn good_counts(
+        &mut self,
+        source: &Source,
+        instance: &Instance,
+    ) -> Result<Vec<Option<u32>>> {
+        self.counts(source, &Lookup::goods(instance), Strangers::Refused, None)
+    }
+
+    /// With a number for `everyone`, the file is one of exceptions, and need not list them all.
+    pub(crate) fn counts(
+        &mut self,
+        source: &Source,
+        lookup: &Lookup,
+        strangers: Strangers,
+        everyone: Option<u32>,
+    ) -> Result<Vec<Option<u32>>> {
+        self.reading(source, |reader| {
+            let whole =
+                |reader: &Self, cell: &str| reader.lone_number(cell).and_then(numbers::whole_count);
+            let counts = reader.figures(source, lookup, strangers, whole)?;
+            let (missing, noun) =
+                (counts.iter().filter(|count| count.is_none()).count(), lookup.noun);
+            if missing > 0 && everyone.is_none() {
+                if missing == counts.len() {
+                    let cause = format!("it names no {noun}; expected CSV rows of {noun},number");
+                    return Err(Error::input("", cause));
+                }
+                let all = counts.len();
+                reader.notices.push(format!(
+                    "{missing} of the {all} {noun}s are not listed, and keep their defaults"
+                ));
+            } else if missing == counts.len() {
+                reader.notices.push(format!("it names no {noun}, and so has no effect"));
+            }
+            Ok(counts)
+        })
+    }
+
+    /// What `parse` makes of the figure beside each name that has a row.
+    pub(crate) fn figures<T: Clone>(
+        &mut self,
+        source: &Source,
+        lookup: &Lookup,
+        strangers: Strangers,
+        parse: impl Fn(&Self, &str) -> Result<T, String>,
+    ) -> Result<Vec<Option<T>>> {
+        let (text, column) = self.text_and_column(source)?;
+        let rows = Grid::of_source(source, &text, 0)?.rows;
+        let mut shape = Shape::of(&rows, lookup, &mut self.notices);
+        match column.zip(shape.header.or(rows.first())) {
+            Some((wanted, top)) => shape.count = find_column(top, &wanted)?,
+            None => shape.check_others(lookup, &mut self.notices)?,
+        }
+        let (mut figures, mut unknown) = (vec![None; lookup.len()], Vec::new());
+        for row in shape.rows {
+            let name = row.cell(shape.name);
+            let figure = parse(self, row.cell(shape.count))
+                .map_err(|cause| row.invalid(shape.count, cause))?;
+            if !lookup.knows(name) && strangers != Strangers::Refused && shape.header.is_none() {
+                unknown.push(row);
+                continue;
+            }
+            let index = lookup.find_listed(name).map_err(|cause| row.invalid(shape.name, cause))?;
+            if figures[index].replace(figure).is_some() {
+                return Err(row.invalid(shape.name, format!("duplicate {} {name:?}", lookup.noun)));
+            }
+        }
+        self.pass_strangers(&unknown, shape.name, lookup, &figures)?;
+        Ok(figures)
+    }
+
+    /// Refuses what looks like a misspelling of a name that has no row, and passes the others.
+    fn pass_strangers<T>(
+        &mut self,
+        rows: &[&Row],
+        column: usize,
+        lookup: &Lookup,
+        counts: &[Option<T>],
+    ) -> Result<()> {
+        /// Looking for a near name takes a pass over all of them.
+        const MOST_SEARCHES: usize = 100;
+        let letters = |name: &str| name.replace(|one: char| one.is_ascii_digit(), "");
+        for row in rows.iter().take(MOST_SEARCHES) {
+            let name = row.cell(column);
+            let is_meant = |index: usize| {
+                counts[index].is_none() && letters(&lookup.name(index)) != letters(name)
+            };
+            if lookup.nearest(name).is_some_and(is_meant) || counts.iter().all(Option::is_none) {
+                lookup.find_listed(name).map_err(|cause| row.invalid(column, cause))?;
+            }
+        }
+        if !rows.is_empty() {
+            let names = listing(
+                rows.iter().map(|row| format!("{:?} on line {}", row.cell(column), row.line)),
+                20,
+            );
+            self.notices.push(format!(
+                "the values do not have {names}, which was left out; {}",
+                lookup.roster_hint()
+            ));
+        }
+        Ok(())
+    }
+
+    /// Reads agents' names with commas between them, such as an order of turns.
+    pub fn agents(&self, list: &str, instance: &Instance) -> Result<Vec<usize>> {
+        let lookup = Lookup::agents(instance);
+        let find = |name: &String| {
+            lookup.find(name).map_err(|cause| Error::input("the list of agents", cause))
+        };
+        crate::formats::read::sheet::grid::items(list)?.iter().map(find).collect()
+    }
+}

@@ -1,0 +1,9 @@
+//! The files beside the values: rosters, counts, shares, pairs and rules.
+
+pub mod allocation;
+pub mod capacities;
+pub mod conflicts;
+pub mod counts;
+pub mod roster;
+pub mod rules;
+pub mod shares;
