@@ -1,7 +1,7 @@
 use super::Breach;
-use crate::model::{Allocation, Instance};
+use crate::model::{Allocation, Instance, Limits, Partial};
 
-/// The first constraint that an allocation breaks: agent by agent, and then good by good.
+/// The first constraint that an allocation breaks: agent by agent, good by good, and then limit by limit.
 pub(crate) fn first_breach(instance: &Instance, allocation: &Allocation) -> Option<Breach> {
     let of_agent = |agent: usize| {
         let held = allocation.held(agent);
@@ -29,4 +29,13 @@ pub(crate) fn first_breach(instance: &Instance, allocation: &Allocation) -> Opti
     (0..instance.agents())
         .find_map(of_agent)
         .or_else(|| allocation.loads(instance.goods()).into_iter().enumerate().find_map(of_good))
+        .or_else(|| instance.has_limits().then(|| broken_limit(instance, allocation))?)
+}
+
+/// For an allocation that keeps its quotas, copies and clashes.
+fn broken_limit(instance: &Instance, allocation: &Allocation) -> Option<Breach> {
+    let partial = Partial::of(instance, allocation);
+    let slot = partial.violated().into_iter().find(|slot| slot.limit >= Limits::STATED)?;
+    let (limit, index) = ((slot.limit - Limits::STATED) as usize, slot.index as usize);
+    Some(Breach::Limit { limit, index, used: partial.used(slot) })
 }

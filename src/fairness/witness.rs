@@ -111,4 +111,14 @@ pub enum Breach {
         /// The good.
         good: usize,
     },
+    /// Too much or too little is assigned within a [`Limit`](crate::Limit).
+    #[non_exhaustive]
+    Limit {
+        /// Its place among the limits that were stated.
+        limit: usize,
+        /// The agent or the good, if the limit holds for each one separately, and otherwise 0.
+        index: usize,
+        /// What is assigned within it, by its weights.
+        used: u64,
+    },
 }

@@ -168,3 +168,26 @@ fn an_allocation_that_does_not_fit_is_an_error() {
             && Instance::from_rows::<[u32; 0]>([]).is_err()
     );
 }
+
+#[test]
+fn a_broken_limit_makes_an_allocation_infeasible() {
+    use evenhand::{Breach, Limit, Span};
+    let limits = [
+        Limit::new(Span::Each, Span::Group(vec![0, 1]), ..=1),
+        Limit::new(Span::All, Span::Group(vec![2]), 2..).or_none(),
+    ];
+    let instance = Instance::from_rows([[1; 3]; 2]).unwrap().with_copies([2; 3]).unwrap();
+    let instance = instance.with_limits(limits).unwrap();
+    let breach = |bundles: [&[usize]; 2]| {
+        let fairness = Engine::cpu().check(&instance, &Allocation::from_bundles(bundles).unwrap());
+        match fairness.unwrap().witness(Feasible)? {
+            &Witness::Breach(Breach::Limit { limit, index, used, .. }) => {
+                Some((limit, index, used))
+            }
+            other => panic!("{other:?}"),
+        }
+    };
+    assert_eq!(breach([&[0], &[0, 1]]), Some((0, 1, 2)));
+    assert_eq!(breach([&[0, 2], &[1]]), Some((1, 0, 1)));
+    assert_eq!((breach([&[0], &[1]]), breach([&[0, 2], &[1, 2]])), (None, None));
+}

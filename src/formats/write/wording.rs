@@ -2,7 +2,7 @@
 
 use super::{Report, reading::Worth};
 use crate::fairness::{Breach, Fairness, Property, Transfer, Witness};
-use crate::model::{Allocation, Fraction, Instance, listing};
+use crate::model::{Allocation, Fraction, Instance, Limits, Slot, listing};
 
 /// A property's short name, and what it means for goods.
 fn for_goods(property: Property) -> (&'static str, &'static str) {
@@ -233,6 +233,11 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
                 good(index),
                 instance.min_copies(index)
             ),
+            Breach::Limit { limit, index, used } => {
+                let slot = Slot { limit: Limits::STATED + limit as u32, index: index as u32 };
+                let used = instance.limits().of(slot).unit.amount(used);
+                format!("{} is broken, with {used}", instance.slot_name(slot))
+            }
         },
     }
 }

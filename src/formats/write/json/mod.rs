@@ -261,6 +261,11 @@ impl Report<'_> {
             &Witness::Breach(Breach::UnderCopies(good)) => {
                 breach("min_copies", vec![("good", self.good(good))])
             }
+            &Witness::Breach(Breach::Limit { limit, used, .. }) => {
+                let limit = &self.instance.stated_limits()[limit];
+                let used = literal(limit.unit.amount(used));
+                breach("limit", vec![("limit", text(&limit.name)), ("used", used)])
+            }
         };
         members
             .push(("explanation", text(super::wording::witness(self.instance, property, witness))));
