@@ -27,6 +27,11 @@ pub(crate) fn problem(instance: &Instance) -> Result<Assignment> {
     Ok(problem)
 }
 
+/// Whether the flows obey every constraint. Otherwise they relax some, and their totals are bounds.
+pub(crate) fn holds_all_limits(instance: &Instance) -> bool {
+    !instance.has_limits() && !instance.has_clashes()
+}
+
 /// Puts the forced pairs back into the solution of a [`problem`].
 pub(crate) fn with_forced(instance: &Instance, mut solution: Solution) -> Solution {
     instance.forced_pairs().for_each(|(agent, good)| solution.bundles[agent].push(good as u32));
@@ -34,7 +39,7 @@ pub(crate) fn with_forced(instance: &Instance, mut solution: Solution) -> Soluti
 }
 
 /// The assignment that meets the demands and is heaviest by the values of `weights`, clashes aside.
-pub(super) fn heaviest(
+pub(crate) fn heaviest(
     engine: &Engine,
     instance: &Instance,
     weights: &Instance,

@@ -36,7 +36,8 @@ pub(super) fn solve(task: &Task, optimum: &Solution) -> Result<(Bundles, u64)> {
         vec![Priority { weight: 1.0, step: 0.2, was_below: false }; instance.agents()];
     let unit = unit(instance);
     let prices = optimum.prices.iter().map(|&price| (price as f64 * unit) as i64).collect();
-    let mut latest = Solution { bundles: optimum.bundles.clone(), prices };
+    let mut latest = optimum.clone();
+    latest.prices = prices;
     let mut best = (latest.bundles.clone(), priorities.clone());
     let merit = |bundles: &Bundles| (task.standing(bundles), welfare(instance, bundles));
     for round in 1..=ROUNDS {

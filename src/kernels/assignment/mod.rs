@@ -54,6 +54,15 @@ pub(crate) struct Solution {
     /// Prices at which each agent holds its best goods. Unless the number of pairs came first, a
     /// good above 0 is full and one below 0 is at its minimum.
     pub prices: Vec<i64>,
+    margins: Vec<i64>,
+}
+
+impl Solution {
+    /// The sum of the dual prices of the sets that hold a pair. Forced pairs aside, one that weighs
+    /// more is assigned, and an assignment with one that weighs less falls that much short.
+    pub fn price_of(&self, agent: usize, good: usize) -> i64 {
+        self.margins[agent] + self.prices[good]
+    }
 }
 
 impl Assignment {
@@ -144,6 +153,10 @@ impl Assignment {
         }
         let is_short =
             |agent: usize| self.demanding[agent] && bundles[agent].len() < self.rooms[agent];
-        (!(0..agents).any(is_short)).then_some(Solution { bundles, prices })
+        (!(0..agents).any(is_short)).then_some(Solution {
+            bundles,
+            prices,
+            margins: vec![0; agents],
+        })
     }
 }

@@ -243,6 +243,8 @@ impl<'a, W: Weight> Flow<'a, W> {
             0 => 0,
             _ => -((hub - self.potentials[good]) >> self.scale.shift),
         };
-        Solution { bundles, prices: (0..self.goods()).map(price).collect() }
+        let of_agents = &self.potentials[self.goods()..self.hub()];
+        let margins = of_agents.iter().map(|own| (hub - own) >> self.scale.shift).collect();
+        Solution { bundles, prices: (0..self.goods()).map(price).collect(), margins }
     }
 }
