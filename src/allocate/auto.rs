@@ -1,21 +1,15 @@
 //! Picks the strongest method that suits the instance. The choice never depends on the clock.
 
-use super::{Method, Options, Outcome, for_money, market, matching_rounds};
+use super::{Method, Options, Outcome, for_money, matching_rounds};
 use crate::engine::Engine;
 use crate::fairness::{Property, efficiency::common_prices, first_breach};
 use crate::model::{Instance, Result};
 
-/// Within all of these the market always runs to its end.
-const SURE_AGENTS: usize = 500;
-const SURE_GOODS: usize = 20_000;
-const SURE_CELLS: usize = 2_000_000;
-/// Up to this many cells it is tried for a fixed amount of work, a few seconds' worth.
-const TRIED_CELLS: usize = 20_000_000;
-const TRIAL_WORK: u64 = 2_000_000_000;
+/// Up to this size the market takes a few seconds at most.
+const MARKET_CELLS: usize = 20_000_000;
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
     let run = |method| engine.allocate_with(instance, method, options);
-    let cells = instance.values().len();
     let is_weighted = instance.unequal_shares().is_some();
     let (outcome, reason) = if instance.is_chores() {
         for_chores(engine, instance, options)?
@@ -38,19 +32,14 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
             run(Method::MatchingRounds)?,
             "payments were asked for, and it keeps each within the value of one good".into(),
         )
+    } else if instance.require_room_for_dense(Method::Auto).is_err() {
+        (run(Method::RoundRobin)?, "the instance is too large for a full matrix".into())
     } else if !is_weighted && common_prices(instance).is_ok() {
         (run(Method::Restricted)?, "all who value a good value it alike".into())
     } else if !is_weighted && instance.agents() == 2 {
         (run(Method::AdjustedWinner)?, "there are two agents".into())
-    } else if instance.agents() <= SURE_AGENTS
-        && instance.goods() <= SURE_GOODS
-        && cells <= SURE_CELLS
-    {
+    } else if instance.cell_count() <= MARKET_CELLS {
         (run(Method::Market)?, "it is both fair and efficient for any values".into())
-    } else if cells <= TRIED_CELLS
-        && (is_weighted || market::settles_quickly(engine, instance, TRIAL_WORK)?)
-    {
-        (run(Method::Market)?, "it is both fair and efficient, and settled quickly".into())
     } else {
         (run(Method::RoundRobin)?, "the instance is too large for market to be quick".into())
     };

@@ -3,7 +3,7 @@
 //! It starts from the welfare optimum with the most even loads, and repairs envy by the cheapest
 //! exchanges. EF1 need not exist under constraints, so it is promised only when reached.
 
-use super::{Method, Outcome};
+use super::{Method, Options, Outcome};
 use crate::engine::Engine;
 use crate::model::{Allocation, Error, Instance, Result};
 use crate::solve::exchanges::Holdings;
@@ -17,7 +17,7 @@ const ALWAYS_SEARCHED: usize = 24;
 /// The other starts are the last chance of fairness, so their repairs may take this many times as long.
 const LAST_EFFORT: u64 = 30;
 
-pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> {
+pub(super) fn allocate(engine: &Engine, instance: &Instance, _: &Options) -> Result<Outcome> {
     let best = flow::optimum(engine, instance)?;
     let optimum = welfare(instance, &best.bundles);
     let room: usize = (0..instance.agents()).map(|agent| instance.capacity(agent)).sum();

@@ -19,7 +19,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     let searcher = Searcher::new(engine, options.effort_for(instance));
     match LexicographicSearch::run(searcher, instance, start.known.clone(), options.for_payments)? {
         Ok(mut outcome) => {
-            start.vouch_for(instance, &mut outcome);
+            start.inherit_guarantees(instance, &mut outcome);
             Ok(outcome)
         }
         Err(proved) => Err(start.failure(instance, proved)),

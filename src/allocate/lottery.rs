@@ -17,7 +17,7 @@ pub(super) fn allocate(
     options: &Options,
     divide: impl FnOnce(&Instance, &Options) -> Result<Outcome>,
 ) -> Result<Outcome> {
-    if matches!(method, Method::Connected | Method::CutAndChoose) {
+    if method.entry().keeps_order {
         let why = "cuts the goods in their order, so it takes no lottery";
         return Err(unsuitable(method, why, Method::Auto));
     }

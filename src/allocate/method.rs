@@ -165,29 +165,11 @@ pub struct WorstOff {
 
 impl Outcome {
     pub(super) fn new(instance: &Instance, method: Method, allocation: Allocation) -> Self {
-        use Property::{Ef1, EfxPositive, EnvyFreeable, Feasible, Fpo, Po, Wef1};
-        let ef1 = if instance.unequal_shares().is_some() { Wef1 } else { Ef1 };
-        let guarantees = match (method, instance.first_constraint()) {
-            (Method::Fairest | Method::Nash | Method::Leximin, _) => Vec::new(),
-            (Method::Welfare, Some(_)) => vec![Feasible, Po],
-            (Method::FairAssignment | Method::Maximin | Method::Auto, _) | (_, Some(_)) => {
-                vec![Feasible]
-            }
-            (Method::Welfare, _) => vec![Po, Fpo, EnvyFreeable],
-            (
-                Method::CutAndChoose | Method::Connected | Method::RoundRobin | Method::Identical,
-                _,
-            ) => vec![ef1],
-            (Method::AdjustedWinner | Method::Market, _) => vec![ef1, Po, Fpo],
-            (Method::Restricted, _) => vec![Ef1, EfxPositive, Po],
-            (Method::RestrictedMatching | Method::RestrictedWeighted, _) => vec![Ef1, Po],
-            (Method::MatchingRounds, _) => vec![Ef1, EnvyFreeable],
-        };
         Self {
             allocation,
             method,
             reason: None,
-            guarantees,
+            guarantees: method.guarantees(instance),
             rates: None,
             optimum: None,
             search: None,

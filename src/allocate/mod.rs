@@ -15,14 +15,14 @@ mod market;
 mod matching_rounds;
 mod maximin;
 mod method;
-mod optimum;
+mod nash_leximin;
 mod restricted;
 mod restricted_matching;
 mod restricted_weighted;
 mod round_robin;
 mod shifted;
 mod start;
-mod support;
+mod table;
 mod welfare;
 
 pub use batch::{Batch, BatchOutcome, Experiment, ExperimentOutcome};
@@ -74,19 +74,7 @@ impl Engine {
                 |drawn: &Instance, options: &Options| self.allocate_with(drawn, method, options);
             return lottery::allocate(instance, method, options, divide);
         }
-        support::require(instance, method, options)?;
-        instance.validate_forced()?;
-        let reads_on_device = matches!(
-            method,
-            Method::Welfare | Method::CutAndChoose | Method::AdjustedWinner | Method::Connected
-        );
-        if !reads_on_device || instance.is_constrained() || instance.is_chores() {
-            instance.cells.fetch()?;
-        }
-        let divide = |instance: &Instance| match instance.is_chores() {
-            true => chores::allocate(self, instance, method, options),
-            false => self.divide(instance, method, options),
-        };
+        let divide = |instance: &Instance| method.run(self, instance, options);
         let mut outcome = match shifted::applies(instance, method) {
             true => shifted::allocate(self, instance, divide)?,
             false => divide(instance)?,
@@ -96,34 +84,6 @@ impl Engine {
             outcome.guarantees.retain(|&property| property != Property::Wef1);
         }
         Ok(outcome)
-    }
-
-    fn divide(&self, instance: &Instance, method: Method, options: &Options) -> Result<Outcome> {
-        let allocation = match method {
-            Method::Auto => return auto::allocate(self, instance, options),
-            Method::Market => return market::allocate(self, instance),
-            Method::FairAssignment => return fair_assignment::allocate(self, instance),
-            Method::Fairest => return fairest::allocate(self, instance, options),
-            Method::Nash | Method::Leximin => {
-                return optimum::allocate(self, instance, method, options);
-            }
-            Method::Maximin => return maximin::allocate(self, instance),
-            Method::Welfare => return welfare::allocate(self, instance),
-            Method::CutAndChoose => cut_and_choose::allocate(self, instance),
-            Method::AdjustedWinner => adjusted_winner::allocate(self, instance),
-            Method::Connected => connected::allocate(self, instance),
-            Method::Identical => identical::allocate(self, instance),
-            Method::RoundRobin => round_robin::allocate(self, instance, options.order.as_deref()),
-            Method::Restricted => restricted::allocate(self, instance),
-            Method::RestrictedMatching => {
-                restricted_matching::allocate(self, instance, options.seed.unwrap_or(0))
-            }
-            Method::RestrictedWeighted => {
-                restricted_weighted::allocate(self, instance, options.seed.unwrap_or(0))
-            }
-            Method::MatchingRounds => matching_rounds::allocate(self, instance),
-        };
-        Ok(Outcome::new(instance, method, allocation?))
     }
 }
 

@@ -3,7 +3,9 @@
 //! Each pick depends on all earlier ones, and Theorem 7 shows that no fast parallel algorithm is
 //! likely to predict them. So the picking runs on one CPU thread, and the others rank goods for it.
 
+use super::{Method, Options, Outcome, chores};
 use crate::engine::Engine;
+use crate::fairness::Property;
 use crate::kernels::simd::grain;
 use crate::kernels::sort::cpu::falling_order;
 use crate::model::{Allocation, Error, Instance, NONE, Result};
@@ -11,11 +13,20 @@ use crate::solve::leftovers;
 use crate::solve::picking::{pick, with_capacities};
 use rayon::prelude::*;
 
-pub(super) fn allocate(
-    engine: &Engine,
-    instance: &Instance,
-    order: Option<&[usize]>,
-) -> Result<Allocation> {
+pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
+    let divide = |goods: &Instance| pick_goods(engine, goods, options.order.as_deref());
+    if !instance.is_chores() {
+        return Ok(Outcome::new(instance, Method::RoundRobin, divide(instance)?));
+    }
+    let allocation = chores::through(instance, chores::in_order(instance)?, divide)?;
+    let mut outcome = Outcome::new(instance, Method::RoundRobin, allocation);
+    if instance.is_constrained() {
+        outcome.verify(engine, instance, &[Property::Ef1])?;
+    }
+    Ok(outcome)
+}
+
+fn pick_goods(engine: &Engine, instance: &Instance, order: Option<&[usize]>) -> Result<Allocation> {
     let order = order
         .map_or_else(|| Ok((0..instance.agents()).collect()), |order| validated(instance, order))?;
     if instance.is_assignment() {

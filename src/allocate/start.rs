@@ -49,7 +49,7 @@ impl Start {
     }
 
     /// If the search kept a start, passes on what is guaranteed of that, and its proof.
-    pub fn vouch_for(&self, instance: &Instance, outcome: &mut Outcome) {
+    pub fn inherit_guarantees(&self, instance: &Instance, outcome: &mut Outcome) {
         if let Some(kept) = self.outcomes.iter().find(|one| one.allocation == outcome.allocation) {
             outcome.guarantee(kept.guarantees.clone());
             outcome.rates.clone_from(&kept.rates);

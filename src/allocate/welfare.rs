@@ -1,12 +1,17 @@
 //! The allocation with the highest sum of utilities (Theorem 10).
 
-use super::{Method, Outcome, unsuitable};
+use super::{Method, Options, Outcome, chores, unsuitable};
 use crate::engine::Engine;
 use crate::kernels::highest_bidder::highest_bidders;
 use crate::model::{Allocation, Instance, NONE, Result};
 use crate::solve::flow;
 
-pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> {
+pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
+    if instance.is_chores() {
+        let divide = |goods: &Instance| allocate(engine, goods, options);
+        let outcome = chores::through(instance, chores::mirrored(instance)?, divide)?;
+        return Ok(Outcome { prices: None, ..outcome });
+    }
     if instance.has_clashes() {
         return Err(unsuitable(
             Method::Welfare,
@@ -16,7 +21,9 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> 
     }
     if instance.is_assignment() {
         let best = flow::optimum(engine, instance)?;
-        let outcome = Outcome::new(instance, Method::Welfare, Allocation::from_lists(best.bundles));
+        let mut outcome =
+            Outcome::new(instance, Method::Welfare, Allocation::from_lists(best.bundles));
+        outcome.guarantees.push(crate::fairness::Property::Po);
         return Ok(Outcome { prices: Some(best.prices), ..outcome });
     }
     let mut owners = highest_bidders(engine, instance)?;

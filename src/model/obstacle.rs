@@ -118,6 +118,10 @@ pub enum ShortfallKind {
     ClashesUnproved,
     /// Forced pairs of these agents and goods break a conflict, a clash, a quota or a good's copies.
     Forced,
+    /// No allocation obeys all the limits.
+    Limits,
+    /// None was found that obeys all the limits, but one may exist.
+    LimitsUnproved,
 }
 
 impl fmt::Display for Shortfall {

@@ -86,14 +86,19 @@ struct Market<'a, N> {
     utilities: Vec<u64>,
     /// Each agent's value for the best good that it holds.
     best: Vec<u32>,
+    /// How many of its goods have that value.
+    best_counts: Vec<u32>,
+    /// Each good's place in its bundle, and for each agent the place that was last vacated.
+    places: Vec<u32>,
+    vacated: Vec<usize>,
     /// The agents who can still catch up.
     active: Vec<usize>,
-    /// An agent gets a stall with its first good, and never loses its last. Stalls keep the tables
+    /// An agent gets a column with its first good, and never loses its last. Columns keep the tables
     /// small when agents outnumber goods.
-    stall_of: Vec<u32>,
-    stalls: usize,
+    column_of: Vec<u32>,
+    columns: usize,
     width: usize,
-    /// For each taker and stall, the best offer and its ratio. An offer whose good has left keeps
+    /// For each taker and column, the best offer and its ratio. An offer whose good has left keeps
     /// its ratio as an upper bound, and is looked at again only when that matters.
     offers: Vec<Offer>,
     ratios: Vec<N>,
@@ -103,7 +108,7 @@ struct Market<'a, N> {
 /// A holder that the search has not reached, and the highest bid on its goods so far.
 struct Outsider<N> {
     agent: usize,
-    stall: usize,
+    column: usize,
     bid: N,
 }
 
@@ -117,9 +122,12 @@ impl<'a, N: Number> Market<'a, N> {
             bundles: vec![Vec::new(); agents],
             utilities: vec![0; agents],
             best: vec![0; agents],
+            best_counts: vec![0; agents],
+            places: vec![0; instance.goods()],
+            vacated: vec![0; agents],
             active: (0..agents).collect(),
-            stall_of: vec![NONE; agents],
-            stalls: 0,
+            column_of: vec![NONE; agents],
+            columns: 0,
             width,
             offers: vec![Offer::NOTHING; agents * width],
             ratios: vec![N::ratio(0, 1); agents * width],
@@ -161,16 +169,17 @@ impl<'a, N: Number> Market<'a, N> {
     }
 
     fn give(&mut self, agent: usize, good: u32) {
-        if self.stall_of[agent] == NONE {
-            self.stall_of[agent] = self.stalls as u32;
-            self.stalls += 1;
+        if self.column_of[agent] == NONE {
+            self.column_of[agent] = self.columns as u32;
+            self.columns += 1;
         }
         let holder_value = self.instance.row(agent)[good as usize];
+        self.places[good as usize] = self.bundles[agent].len() as u32;
         self.bundles[agent].push(good);
         self.utilities[agent] += u64::from(holder_value);
-        self.best[agent] = self.best[agent].max(holder_value);
+        self.count_best(agent, holder_value);
         for taker in 0..self.rates.len() {
-            let cell = taker * self.width + self.stall_of[agent] as usize;
+            let cell = taker * self.width + self.column_of[agent] as usize;
             let offer =
                 Offer { taker_value: self.instance.row(taker)[good as usize], holder_value, good };
             if offer.beats(&self.offers[cell]) {
@@ -179,20 +188,57 @@ impl<'a, N: Number> Market<'a, N> {
         }
     }
 
+    fn count_best(&mut self, agent: usize, value: u32) {
+        if value > self.best[agent] {
+            (self.best[agent], self.best_counts[agent]) = (value, 0);
+        }
+        self.best_counts[agent] += u32::from(value == self.best[agent]);
+    }
+
+    /// Replaces an offer whose good has left. None is better than that one was, so where many tie
+    /// the scan ends at the first of them. It goes on from where the last one ended.
+    fn renew_offer(&mut self, taker: usize, holder: usize, cell: usize) {
+        let (taking, holding) = (self.instance.row(taker), self.instance.row(holder));
+        let bundle = &self.bundles[holder];
+        let (before, after) = bundle.split_at(self.vacated[holder].min(bundle.len()));
+        let mut best = Offer::NOTHING;
+        for &good in after.iter().chain(before) {
+            self.work += 4;
+            let (taker_value, holder_value) = (taking[good as usize], holding[good as usize]);
+            let offer = Offer { taker_value, holder_value, good };
+            if offer.beats(&best) {
+                best = offer;
+                if !self.offers[cell].beats(&best) {
+                    break;
+                }
+            }
+        }
+        self.record(cell, best);
+    }
+
     fn take(&mut self, agent: usize, good: u32) {
-        let row = self.instance.row(agent);
-        self.bundles[agent].retain(|&held| held != good);
+        let (row, place) = (self.instance.row(agent), self.places[good as usize] as usize);
+        self.bundles[agent].swap_remove(place);
+        if let Some(&moved) = self.bundles[agent].get(place) {
+            self.places[moved as usize] = place as u32;
+        }
+        self.vacated[agent] = place;
         self.utilities[agent] -= u64::from(row[good as usize]);
-        self.best[agent] =
-            self.bundles[agent].iter().map(|&held| row[held as usize]).max().unwrap_or(0);
-        for offer in self.offers[self.stall_of[agent] as usize..]
+        self.best_counts[agent] -= u32::from(row[good as usize] == self.best[agent]);
+        if self.best_counts[agent] == 0 {
+            self.best[agent] = 0;
+            for place in 0..self.bundles[agent].len() {
+                self.count_best(agent, row[self.bundles[agent][place] as usize]);
+            }
+        }
+        for offer in self.offers[self.column_of[agent] as usize..]
             .iter_mut()
             .step_by(self.width)
             .filter(|offer| offer.good == good)
         {
             offer.good = NONE;
         }
-        self.work += (2 * self.bundles[agent].len() + 8 * self.rates.len()) as u64;
+        self.work += 8 * self.rates.len() as u64;
     }
 
     /// The sale once nobody outspends the least spender by more than one good.
@@ -224,7 +270,7 @@ impl<'a, N: Number> Market<'a, N> {
             self.active.iter().partition(|&&agent| self.spending(agent).exceeds(least));
         let outsider = |agent: usize| Outsider {
             agent,
-            stall: self.stall_of[agent] as usize,
+            column: self.column_of[agent] as usize,
             bid: N::ratio(0, 1),
         };
         let mut outside: Vec<Outsider<N>> = others.into_iter().map(outsider).collect();
@@ -236,21 +282,13 @@ impl<'a, N: Number> Market<'a, N> {
             let (rate, mut next) = (self.rates[taker].clone(), 0);
             while let Some(skipped) = outside[next..]
                 .iter()
-                .position(|one| rate.times(&self.ratios[taker * self.width + one.stall]) > one.bid)
+                .position(|one| rate.times(&self.ratios[taker * self.width + one.column]) > one.bid)
             {
                 next += skipped;
                 let (holder, cell) =
-                    (outside[next].agent, taker * self.width + outside[next].stall);
+                    (outside[next].agent, taker * self.width + outside[next].column);
                 if self.offers[cell].good == NONE {
-                    self.work += 4 * self.bundles[holder].len() as u64;
-                    self.record(
-                        cell,
-                        Offer::best(
-                            self.instance.row(taker),
-                            self.instance.row(holder),
-                            &self.bundles[holder],
-                        ),
-                    );
+                    self.renew_offer(taker, holder, cell);
                     continue;
                 }
                 outside[next].bid = rate.times(&self.ratios[cell]);

@@ -5,7 +5,7 @@
 //! factor meets next, as in Dijkstra's algorithm.
 
 use super::shortlist::{Shortlist, Wish};
-use super::stalls::Stalls;
+use super::state::MarketState;
 use super::{HIGHEST_RATE, Sale, TIE};
 use crate::engine::Engine;
 use crate::kernels::simd::grain;
@@ -27,13 +27,13 @@ pub(super) fn run(
     for sweeps in 0.. {
         engine.progress("the market", sweeps, 0)?;
         let Some(least) = market.least_if_outspent() else { break };
-        if market.work > most_work || market.stalls.rates.iter().any(|&rate| rate > HIGHEST_RATE) {
+        if market.work > most_work || market.state.rates.iter().any(|&rate| rate > HIGHEST_RATE) {
             return Ok(None);
         }
         market.sweep(least);
     }
-    let owners = market.stalls.holdings.iter().map(|holding| holding.agent).collect();
-    Ok(Some(Sale { owners, rates: Some(market.stalls.rates) }))
+    let owners = market.state.holdings.iter().map(|holding| holding.agent).collect();
+    Ok(Some(Sale { owners, rates: Some(market.state.rates) }))
 }
 
 /// What the rising factor can meet.
@@ -55,7 +55,7 @@ struct Link {
 const NO_LINK: Link = Link { taker: NONE, good: NONE };
 
 struct Market<'a> {
-    stalls: Stalls<'a>,
+    state: MarketState<'a>,
     lists: Vec<Shortlist>,
     /// The agents who can still catch up.
     active: Vec<bool>,
@@ -76,14 +76,12 @@ struct Market<'a> {
 
 impl<'a> Market<'a> {
     fn open(instance: &'a Instance, rates: Vec<f64>) -> Self {
-        let (agents, stalls) = (instance.agents(), Stalls::open(instance, rates));
+        let (agents, state) = (instance.agents(), MarketState::open(instance, rates));
         let active = vec![true; agents];
         let each = (0..agents).into_par_iter().with_min_len(grain(instance.goods()));
         Self {
-            lists: each
-                .map(|agent| Shortlist::new(&stalls, &active, agent, FIRST_LENGTH))
-                .collect(),
-            stalls,
+            lists: each.map(|agent| Shortlist::new(&state, &active, agent, FIRST_LENGTH)).collect(),
+            state,
             active,
             work: 0,
             least: 0.0,
@@ -100,8 +98,8 @@ impl<'a> Market<'a> {
     fn least_if_outspent(&self) -> Option<f64> {
         let (mut least, mut most) = (f64::INFINITY, 0f64);
         for agent in (0..self.active.len()).filter(|&agent| self.active[agent]) {
-            least = least.min(self.stalls.spending(agent));
-            most = most.max(self.stalls.excess(agent));
+            least = least.min(self.state.spending(agent));
+            most = most.max(self.state.excess(agent));
         }
         (most > least * TIE).then_some(least)
     }
@@ -145,7 +143,7 @@ impl<'a> Market<'a> {
         let mut events = std::mem::take(&mut self.events).into_vec();
         events.clear();
         for (agent, distance) in self.distances.iter_mut().enumerate() {
-            let spending = self.stalls.spending(agent);
+            let spending = self.state.spending(agent);
             if !self.active[agent] {
                 *distance = 0.0;
             } else if spending <= least * TIE {
@@ -163,7 +161,7 @@ impl<'a> Market<'a> {
 
     /// Follows the bids of an agent whose rate is up to date. Says whether a good moved.
     fn bid(&mut self, taker: usize) -> bool {
-        let scale = self.factor / self.stalls.rates[taker];
+        let scale = self.factor / self.state.rates[taker];
         let wishes = self.lists[taker].wishes.len();
         self.work += wishes as u64;
         if (0..wishes).any(|place| self.follow(taker, self.lists[taker].wishes[place], scale)) {
@@ -179,8 +177,8 @@ impl<'a> Market<'a> {
     /// Notes when one bid meets its price. Says whether a good moved.
     #[inline]
     fn follow(&mut self, taker: usize, Wish { good, value }: Wish, scale: f64) -> bool {
-        let holding = self.stalls.holdings[good as usize];
-        let (holder, cost) = (holding.agent as usize, scale * self.stalls.price(holding));
+        let holding = self.state.holdings[good as usize];
+        let (holder, cost) = (holding.agent as usize, scale * self.state.price(holding));
         if cost >= self.distances[holder] * f64::from(value) {
             return false;
         }
@@ -204,7 +202,7 @@ impl<'a> Market<'a> {
         self.raise();
         while self.can_spare(agent) {
             let Link { taker, good } = self.links[agent];
-            let before = self.stalls.give(taker as usize, good as usize);
+            let before = self.state.give(taker as usize, good as usize);
             self.lists[agent].add(Wish { good, value: before.value });
             agent = taker as usize;
         }
@@ -213,14 +211,14 @@ impl<'a> Market<'a> {
 
     fn can_spare(&self, agent: usize) -> bool {
         let good = self.links[agent].good;
-        good != NONE && self.stalls.spending_without(good as usize) > self.least * self.factor * TIE
+        good != NONE && self.state.spending_without(good as usize) > self.least * self.factor * TIE
     }
 
     /// Brings the rates of those who were reached up to date.
     fn raise(&mut self) {
         self.work += self.reached.len() as u64;
         for (agent, included) in &mut self.reached {
-            self.stalls.rates[*agent as usize] *= self.factor / *included;
+            self.state.rates[*agent as usize] *= self.factor / *included;
             *included = self.factor;
         }
     }
@@ -231,22 +229,22 @@ impl<'a> Market<'a> {
     /// each later one. So the second time in a sweep, the agent bids on its whole row.
     fn look_further(&mut self, agent: usize) -> bool {
         self.raise();
-        let row = self.stalls.instance.row(agent);
+        let row = self.state.instance.row(agent);
         self.work += row.len() as u64;
         if !std::mem::replace(&mut self.renewed[agent], true) {
             self.renew_list(agent);
             return self.bid(agent);
         }
-        let scale = self.factor / self.stalls.rates[agent];
+        let scale = self.factor / self.state.rates[agent];
         let mut wishes = (0..).zip(row).map(|(good, &value)| Wish { good, value });
         wishes.any(|wish| wish.value > 0 && self.follow(agent, wish, scale))
     }
 
     fn renew_list(&mut self, agent: usize) {
         let length = self.lists[agent].length;
-        self.lists[agent] = Shortlist::new(&self.stalls, &self.active, agent, length);
+        self.lists[agent] = Shortlist::new(&self.state, &self.active, agent, length);
         // So many goods tie that the list must grow to get past them.
-        if self.lists[agent].ceiling <= self.stalls.rates[agent] * TIE {
+        if self.lists[agent].ceiling <= self.state.rates[agent] * TIE {
             self.lists[agent].length *= 4;
         }
     }

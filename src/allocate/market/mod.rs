@@ -1,8 +1,8 @@
-//! EF1 and fPO for any additive agents, by a market (Barman, Krishnamurthy and Vaish; Garg and
+//! EF1 and fPO for any additive agents, by a Fisher market (Barman, Krishnamurthy and Vaish; Garg and
 //! Murhekar). Under unequal shares, spending counts in proportion to them, and EF1 is weighted.
 //!
 //! Each agent has a rate, a good's price is its holder's rate × value, and no agent's rate × value
-//! exceeds a price. From the agents who spend least, a search follows the goods where it equals
+//! exceeds a price, so each holds only goods of its maximum bang per buck. From the agents who spend least, a search follows the goods where it equals
 //! the price. A holder who outspends them even without that good gives it up. If there is none,
 //! all rates that were reached rise together, until a new good ties or a new agent spends least.
 //!
@@ -14,10 +14,7 @@ mod dense;
 mod finish;
 mod proof;
 mod shortlist;
-mod stalls;
-mod trial;
-
-pub(super) use trial::settles_quickly;
+mod state;
 
 use super::{Method, Outcome};
 use crate::engine::Engine;

@@ -1,6 +1,6 @@
 //! The few goods that an agent could be next to take.
 
-use super::stalls::Stalls;
+use super::state::MarketState;
 
 #[derive(Clone, Copy)]
 pub(super) struct Wish {
@@ -19,11 +19,11 @@ pub(super) struct Shortlist {
 impl Shortlist {
     /// The `length` goods of others whose prices the agent's bids would meet first. Goods that
     /// are held by agents who are not `active` have no price.
-    pub fn new(stalls: &Stalls, active: &[bool], agent: usize, length: usize) -> Self {
+    pub fn new(state: &MarketState, active: &[bool], agent: usize, length: usize) -> Self {
         let (mut nearest, mut ceiling) = (Vec::new(), f64::INFINITY);
-        let goods = stalls.instance.row(agent).iter().zip(&stalls.holdings);
+        let goods = state.instance.row(agent).iter().zip(&state.holdings);
         for (good, (&value, &holding)) in goods.enumerate() {
-            let Some(rate) = stalls.rates.get(holding.agent as usize) else { continue };
+            let Some(rate) = state.rates.get(holding.agent as usize) else { continue };
             let price = rate * f64::from(holding.value);
             if price < ceiling * f64::from(value)
                 && holding.agent as usize != agent
@@ -39,7 +39,7 @@ impl Shortlist {
             ceiling = keep_nearest(&mut nearest, length);
         }
         nearest.sort_unstable_by(by_rate);
-        let row = stalls.instance.row(agent);
+        let row = state.instance.row(agent);
         let wishes = nearest.iter().map(|&(_, good)| Wish { good, value: row[good as usize] });
         Self { wishes: wishes.collect(), ceiling, length }
     }

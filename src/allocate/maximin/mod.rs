@@ -3,11 +3,13 @@
 //! With one good each this is exact. Otherwise it is NP-hard: the worst off are given more weight in
 //! the assignment until they catch up, exchanges lift them further, and the result comes with a bound.
 
+mod balance;
+mod chores;
 mod lifting;
 mod one_each;
 mod weighting;
 
-use super::{Method, Outcome, WorstOff};
+use super::{Method, Options, Outcome, WorstOff};
 use crate::engine::Engine;
 use crate::kernels::assignment::{Assignment, CLOSED, best_indexes};
 use crate::kernels::simd::grain;
@@ -37,7 +39,10 @@ struct Task<'a> {
     lowest_cap: u64,
 }
 
-pub(super) fn allocate(engine: &Engine, instance: &Instance) -> Result<Outcome> {
+pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
+    if instance.is_chores() {
+        return chores::allocate(engine, instance, options);
+    }
     let best = flow::optimum(engine, instance)?;
     let (task, optimum) = (Task::new(engine, instance)?, welfare(instance, &best.bundles));
     let is_exact = task.problem.rooms.iter().all(|&room| room <= 1)

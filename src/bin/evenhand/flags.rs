@@ -33,7 +33,9 @@ pub fn allocate() -> Vec<Arg> {
         ),
         text("effort", "NODES", "The most nodes for a search; by default, a few seconds' worth"),
     ];
-    let method = method.default_value("auto").ignore_case(true).value_parser(one_of(Method::ALL));
+    let methods = Method::ALL.iter().map(|method| spelled(method).help(method.summary()));
+    let method =
+        method.default_value("auto").ignore_case(true).value_parser(Vec::from_iter(methods));
     [
         vec![method, require(), pay.help_heading(MONEY)],
         money(),
@@ -176,10 +178,12 @@ fn count(name: &'static str, help: &'static str) -> Arg {
 
 /// Takes one of a library enum's names, with `-` and `_` alike.
 pub fn one_of(all: &[impl ToString]) -> PossibleValuesParser {
-    let kept = |name: String| &*name.leak();
-    PossibleValuesParser::new(all.iter().map(ToString::to_string).map(|name| {
-        let other =
-            if name.contains('-') { name.replace('-', "_") } else { name.replace('_', "-") };
-        PossibleValue::new(kept(name)).alias(kept(other))
-    }))
+    PossibleValuesParser::new(all.iter().map(spelled))
+}
+
+/// A name, which may also be written with `_` for `-` or the reverse.
+fn spelled(name: &impl ToString) -> PossibleValue {
+    let name = name.to_string();
+    let other = if name.contains('-') { name.replace('-', "_") } else { name.replace('_', "-") };
+    PossibleValue::new(&*name.leak()).alias(&*other.leak())
 }

@@ -1,4 +1,4 @@
-use super::stakes::Stakes;
+use super::terms::Terms;
 use crate::model::{BitMatrix, Error, Instance, Limit, PairSet, Result};
 use std::{collections::BTreeMap, sync::Arc};
 
@@ -17,7 +17,7 @@ pub(super) struct Constraints {
     /// For each agent who must hold some goods, those goods, in order.
     pub(super) forced: Arc<BTreeMap<u32, Vec<u32>>>,
     pub(super) stated: Arc<Vec<Limit>>,
-    pub(super) stakes: Stakes,
+    pub(super) terms: Terms,
 }
 
 impl Constraints {
@@ -26,7 +26,7 @@ impl Constraints {
             let cause = "clashes, minimum loads and demands have no meaning once agents and goods are swapped";
             return Err(Error::input("transposing", cause));
         }
-        if self.stakes != Stakes::default() {
+        if self.terms != Terms::default() {
             return Err(Error::input("transposing", "do it before setting chores or shares"));
         }
         let conflicts = self.conflicts.as_ref().map(|pairs| Arc::new(pairs.transposed()));
@@ -172,7 +172,7 @@ impl Instance {
 
     /// How many agents must hold a good. For a chore, that is all its copies.
     pub fn min_copies(&self, good: usize) -> u32 {
-        if self.is_chores() { self.copies(good) } else { self.stated_min_copies(good) }
+        if self.gives_out_all() { self.copies(good) } else { self.stated_min_copies(good) }
     }
 
     pub(crate) fn stated_min_copies(&self, good: usize) -> u32 {

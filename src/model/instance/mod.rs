@@ -6,7 +6,7 @@ mod limits;
 mod recast;
 mod setting;
 mod shortfall;
-mod stakes;
+mod terms;
 mod values;
 
 pub(crate) use limits::{Limits, Slot};

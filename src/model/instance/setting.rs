@@ -15,6 +15,8 @@ pub(crate) enum Setting {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Feature {
     Chores,
+    /// Goods and burdens, all of which must be given out.
+    BothSigns,
     Shares,
     Copies,
     Quotas,
@@ -25,6 +27,8 @@ pub(crate) enum Feature {
 }
 
 impl Feature {
+    /// Those that change what is fair.
+    pub const TERMS: [Self; 3] = [Self::Chores, Self::BothSigns, Self::Shares];
     /// Those that make an instance an assignment.
     pub const CONSTRAINTS: [Self; 6] =
         [Self::Copies, Self::Quotas, Self::Clashes, Self::Demands, Self::Forced, Self::Limits];
@@ -34,6 +38,7 @@ impl fmt::Display for Feature {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Chores => "chores",
+            Self::BothSigns => "values of both signs",
             Self::Shares => "unequal shares",
             Self::Copies => "copies",
             Self::Quotas => "quotas",
@@ -49,6 +54,7 @@ impl Instance {
     pub(crate) fn has(&self, feature: Feature) -> bool {
         match feature {
             Feature::Chores => self.is_chores(),
+            Feature::BothSigns => self.shift() > 0 && !self.fills_every_quota(),
             Feature::Shares => self.unequal_shares().is_some(),
             Feature::Copies => self.has_copies(),
             Feature::Quotas => self.has_quotas(),

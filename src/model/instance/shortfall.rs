@@ -33,7 +33,21 @@ impl Shortfall {
             ShortfallKind::ClashesUnproved => format!(
                 "No way was found to meet the demands without a clash, though one may exist. The best attempt leaves {names} short."
             ),
+            ShortfallKind::Limits | ShortfallKind::LimitsUnproved => {
+                format!("The limits on {names} are not met.")
+            }
         };
+        Self { kind, agents, goods, needed, available, summary }
+    }
+
+    /// Limits that collide, as the `summary` names them.
+    pub(crate) fn of_limits(
+        kind: ShortfallKind,
+        (agents, goods): (Vec<usize>, Vec<usize>),
+        needed: u64,
+        available: u64,
+        summary: String,
+    ) -> Self {
         Self { kind, agents, goods, needed, available, summary }
     }
 
@@ -44,6 +58,9 @@ impl Shortfall {
 
     /// The same shortfall, in the terms of another instance with the same agents and goods.
     pub(crate) fn about(self, instance: &Instance) -> Self {
+        if matches!(self.kind, ShortfallKind::Limits | ShortfallKind::LimitsUnproved) {
+            return self;
+        }
         Self::new(instance, self.kind, (self.agents, self.goods), self.needed, self.available)
     }
 

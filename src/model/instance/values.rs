@@ -75,15 +75,21 @@ impl Instance {
         is_plain.then(|| self.cells.sparse(self.goods())).flatten()
     }
 
-    /// Refuses `what` needs a full matrix, where there is no room for one.
+    /// Brings the values to the host for `what`, which needs a full matrix.
     pub(crate) fn require_dense(&self, what: impl std::fmt::Display) -> Result<()> {
+        self.require_room_for_dense(what)?;
+        self.cells.fetch()
+    }
+
+    /// Refuses `what` needs a full matrix, where there is no room for one.
+    pub(crate) fn require_room_for_dense(&self, what: impl std::fmt::Display) -> Result<()> {
         if self.cell_count() > limits::CELLS {
             let (agents, goods, most) = (self.agents(), self.goods(), limits::CELLS);
             return Err(Error::TooLarge(format!(
                 "{what} needs a value for every pair, and {agents} agents by {goods} goods are more than the limit of {most} cells"
             )));
         }
-        self.cells.fetch()
+        Ok(())
     }
 
     /// An agent's whole row. Sparse values are first copied into a full matrix.
@@ -97,10 +103,10 @@ impl Instance {
         self.cells.get(agent, good, self.goods())
     }
 
-    /// What a good adds to an agent's utility. A chore takes something off.
+    /// What a good adds to an agent's utility, on the input's scale. A burden takes something off.
     #[inline]
     pub(crate) fn gain(&self, agent: usize, good: usize) -> i64 {
-        self.signed(self.worth(agent, good).into())
+        self.signed(self.worth(agent, good).into()) - self.signed(self.shift().into())
     }
 
     /// An agent's `(good, value)` pairs other than those at 0, in order of good.

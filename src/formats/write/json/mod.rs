@@ -322,6 +322,8 @@ impl Report<'_> {
             ShortfallKind::Clashes => "clashes",
             ShortfallKind::ClashesUnproved => "clashes_unproved",
             ShortfallKind::Forced => "forced",
+            ShortfallKind::Limits => "limits",
+            ShortfallKind::LimitsUnproved => "limits_unproved",
         };
         object([
             ("kind", text(kind)),

@@ -1,12 +1,12 @@
-//! What is at stake: goods or chores, in equal or unequal shares.
+//! The terms of a division: goods or chores, in equal or unequal shares.
 
-use crate::model::{Cells, Error, Instance, Result, Setting, limits};
+use crate::model::{Cells, Error, Feature, Instance, Result, Setting, limits};
 use num_integer::Integer;
 use rayon::prelude::*;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Stakes {
+pub(super) struct Terms {
     pub chores: bool,
     /// In lowest terms.
     pub shares: Option<Arc<[u32]>>,
@@ -25,7 +25,7 @@ impl Instance {
     /// ```
     #[must_use]
     pub fn with_chores(mut self, chores: bool) -> Self {
-        if std::mem::replace(&mut self.constraints_mut().stakes.chores, chores) != chores {
+        if std::mem::replace(&mut self.constraints_mut().terms.chores, chores) != chores {
             self.value_conflicts();
         }
         self
@@ -47,18 +47,28 @@ impl Instance {
         let shares: Arc<[u32]> = shares.iter().map(|share| share / common).collect();
         let largest = shares.iter().copied().max().unwrap_or(1);
         limits::at_most(largest as usize, limits::SHARE, "parts in one share, in lowest terms,")?;
-        self.constraints.stakes.shares = Some(shares);
+        self.constraints.terms.shares = Some(shares);
         Ok(self)
     }
 
     /// Whether the values are costs.
     pub fn is_chores(&self) -> bool {
-        self.constraints.stakes.chores
+        self.constraints.terms.chores
     }
 
     /// Each agent's share in lowest terms, if shares were given.
     pub fn shares(&self) -> Option<&[u32]> {
-        self.constraints.stakes.shares.as_deref()
+        self.constraints.terms.shares.as_deref()
+    }
+
+    /// Whether holding something can leave an agent worse off.
+    pub(crate) fn has_burdens(&self) -> bool {
+        self.is_chores() || self.shift() > 0
+    }
+
+    /// Whether every copy must be given out, as nobody would choose to take a burden.
+    pub(crate) fn gives_out_all(&self) -> bool {
+        self.is_chores() || self.has(Feature::BothSigns)
     }
 
     /// What is divided, in a word.
@@ -87,12 +97,12 @@ impl Instance {
 
     pub(crate) fn without_shares(&self) -> Self {
         let mut instance = self.clone();
-        instance.constraints.stakes.shares = None;
+        instance.constraints.terms.shares = None;
         instance
     }
 
     /// Refuses unequal shares of chores, and with `pays` also payments under unequal shares.
-    pub(crate) fn validate_stakes(&self, pays: bool) -> Result<()> {
+    pub(crate) fn validate_terms(&self, pays: bool) -> Result<()> {
         let why = match self.unequal_shares() {
             Some(_) if self.is_chores() => {
                 "unequal shares are only for goods; to vary the loads of chores, use --quota"
@@ -109,7 +119,7 @@ impl Instance {
     /// capacities, every copy must be given out.
     pub(crate) fn as_goods(&self, worths: impl Fn(usize, &mut [u32]) + Sync) -> Result<Self> {
         let mut goods = self.clone();
-        goods.constraints_mut().stakes = Stakes::default();
+        goods.constraints_mut().terms = Terms::default();
         let rows = goods.values_mut().par_chunks_mut(self.goods().max(1));
         rows.enumerate().for_each(|(agent, row)| worths(agent, row));
         goods.value_conflicts();

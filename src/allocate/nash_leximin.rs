@@ -12,7 +12,15 @@ use crate::solve::{self, Bundles, leftovers};
 /// Up to this size, `leximin` also starts from `maximin` where it cannot search.
 const MAXIMIN_CELLS: usize = 1_000_000;
 
-pub(super) fn allocate(
+pub(super) fn nash(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
+    allocate(engine, instance, Method::Nash, options)
+}
+
+pub(super) fn leximin(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
+    allocate(engine, instance, Method::Leximin, options)
+}
+
+fn allocate(
     engine: &Engine,
     instance: &Instance,
     method: Method,
@@ -44,7 +52,7 @@ pub(super) fn allocate(
     }
     let search = Search::new(searcher.nodes, found.proved, found.gap);
     let mut outcome = Outcome::searched(instance, method, best.allocation, guarantees, search);
-    start.vouch_for(instance, &mut outcome);
+    start.inherit_guarantees(instance, &mut outcome);
     Ok(outcome)
 }
 

@@ -15,7 +15,7 @@ pub(super) struct Holding {
     pub value: u32,
 }
 
-pub(super) struct Stalls<'a> {
+pub(super) struct MarketState<'a> {
     pub instance: &'a Instance,
     pub rates: Vec<f64>,
     /// [`NONE`] holds the goods that nobody values.
@@ -27,7 +27,7 @@ pub(super) struct Stalls<'a> {
     worths: Vec<[f64; 2]>,
 }
 
-impl<'a> Stalls<'a> {
+impl<'a> MarketState<'a> {
     /// Gives each good to the highest bidder, and on a tie to whoever spends less.
     pub fn open(instance: &'a Instance, rates: Vec<f64>) -> Self {
         let (agents, goods) = (instance.agents(), instance.goods());
@@ -35,7 +35,7 @@ impl<'a> Stalls<'a> {
         let bidders: Vec<Vec<[u32; 2]>> = bands
             .map(|band| vectorized!(highest_bidders(instance, &rates, band * WIDTH)))
             .collect();
-        let mut stalls = Self {
+        let mut state = Self {
             instance,
             rates,
             holdings: vec![Holding { agent: NONE, value: 0 }; goods],
@@ -45,10 +45,10 @@ impl<'a> Stalls<'a> {
         };
         for (good, &[first, last]) in bidders.iter().flatten().enumerate() {
             if first != NONE {
-                stalls.give(stalls.poorest_bidder(good, first as usize, last as usize), good);
+                state.give(state.poorest_bidder(good, first as usize, last as usize), good);
             }
         }
-        stalls
+        state
     }
 
     fn poorest_bidder(&self, good: usize, first: usize, last: usize) -> usize {

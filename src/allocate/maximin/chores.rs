@@ -1,6 +1,7 @@
 //! The lowest highest cost, then the fewest agents at it, then EF1 and the least total.
 
-use super::{balance, mirrored};
+use super::balance;
+use crate::allocate::chores::mirrored;
 use crate::allocate::start::Start;
 use crate::allocate::{Method, Options, Outcome, WorstOff};
 use crate::engine::Engine;

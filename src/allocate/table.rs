@@ -1,0 +1,189 @@
+//! The table of methods: what each takes, what it guarantees and how it runs.
+
+use super::{
+    Method, Options, Outcome, adjusted_winner, auto, chores, connected, cut_and_choose,
+    fair_assignment, fairest, identical, market, matching_rounds, maximin, nash_leximin,
+    restricted, restricted_matching, restricted_weighted, round_robin, unsuitable, welfare,
+};
+use crate::engine::Engine;
+use crate::fairness::Property::{self, Ef1, EfxPositive, EnvyFreeable, Feasible, Fpo, Po, Wef1};
+use crate::model::Feature::{self, Chores, Shares};
+use crate::model::{Allocation, Instance, Result};
+
+/// How a method reads the values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reads {
+    /// As a full matrix, on the host.
+    Dense,
+    /// As they are stored, so sparse values cost only their listed pairs.
+    Stored,
+}
+
+#[derive(Clone, Copy)]
+enum Run {
+    /// It gives an allocation, which has the table's guarantees.
+    Plain(fn(&Engine, &Instance, &Options) -> Result<Allocation>),
+    /// It adds proofs, bounds, or guarantees that depend on the result.
+    Full(fn(&Engine, &Instance, &Options) -> Result<Outcome>),
+}
+
+pub(super) struct Entry {
+    about: &'static str,
+    /// What it takes beside goods and conflicts.
+    terms: &'static [Feature],
+    /// Whether it takes all of [`Feature::CONSTRAINTS`], or else none.
+    constraints: bool,
+    /// What it guarantees of a division.
+    guarantees: &'static [Property],
+    reads: Reads,
+    /// Whether the values of plain goods may stay on a GPU.
+    reads_on_device: bool,
+    /// Whether it cuts the goods in their order, which a lottery would change.
+    pub keeps_order: bool,
+    run: Run,
+}
+
+impl Entry {
+    /// A method for plain divisions of goods.
+    fn new(about: &'static str, guarantees: &'static [Property], run: Run) -> Self {
+        Self {
+            about,
+            terms: &[],
+            constraints: false,
+            guarantees,
+            reads: Reads::Dense,
+            reads_on_device: false,
+            keeps_order: false,
+            run,
+        }
+    }
+
+    fn taking(self, terms: &'static [Feature]) -> Self {
+        Self { terms, ..self }
+    }
+
+    fn constrained(self, reads: Reads) -> Self {
+        Self { constraints: true, reads, ..self }
+    }
+
+    fn on_device(self) -> Self {
+        Self { reads_on_device: true, ..self }
+    }
+
+    fn in_order(self) -> Self {
+        Self { keeps_order: true, ..self }
+    }
+
+    fn takes(&self, feature: Feature) -> bool {
+        self.terms.contains(&feature)
+            || (self.constraints && Feature::CONSTRAINTS.contains(&feature))
+    }
+}
+
+impl Method {
+    #[rustfmt::skip]
+    pub(super) fn entry(self) -> Entry {
+        use {Reads::*, Run::*};
+        const ALL: &[Feature] = &Feature::TERMS;
+        match self {
+            Self::Auto => Entry::new("The strongest quick method", &[], Full(auto::allocate))
+                .taking(ALL).constrained(Stored),
+            Self::Fairest => Entry::new("A search for the fairest", &[], Full(fairest::allocate))
+                .taking(ALL).constrained(Dense),
+            Self::Nash => Entry::new("A search for the highest product", &[], Full(nash_leximin::nash))
+                .taking(&[Shares]).constrained(Dense),
+            Self::Leximin => Entry::new("A search for the best for the worst off, and then the next", &[], Full(nash_leximin::leximin))
+                .taking(ALL).constrained(Dense),
+            Self::Maximin => Entry::new("The highest minimum, at any size", &[Feasible], Full(maximin::allocate))
+                .taking(ALL).constrained(Stored),
+            Self::Welfare => Entry::new("The highest total", &[Po, Fpo, EnvyFreeable], Full(welfare::allocate))
+                .taking(ALL).constrained(Stored).on_device(),
+            Self::FairAssignment => Entry::new("As full as can be, then EF1, then the highest total", &[Feasible], Full(fair_assignment::allocate))
+                .constrained(Stored),
+            Self::RoundRobin => Entry::new("Agents take turns to pick", &[Ef1], Full(round_robin::allocate))
+                .taking(ALL).constrained(Stored),
+            Self::Market => Entry::new("A Fisher market", &[Ef1, Po, Fpo], Full(|engine, instance, _| market::allocate(engine, instance)))
+                .taking(&[Shares]),
+            Self::MatchingRounds => Entry::new("Small payments", &[Ef1, EnvyFreeable], Plain(|engine, instance, _| match instance.is_chores() {
+                true => chores::matching_rounds(engine, instance),
+                false => matching_rounds::allocate(engine, instance),
+            })).taking(&[Chores]),
+            Self::AdjustedWinner => Entry::new("For two agents", &[Ef1, Po, Fpo], Plain(|engine, instance, _| match instance.is_chores() {
+                true => chores::adjusted_winner(engine, instance),
+                false => adjusted_winner::allocate(engine, instance),
+            })).taking(&[Chores]).on_device(),
+            Self::CutAndChoose => Entry::new("For two agents, by one cut", &[Ef1], Plain(|engine, instance, _| cut_and_choose::allocate(engine, instance)))
+                .on_device().in_order(),
+            Self::Connected => Entry::new("For three agents, in runs of adjacent goods", &[Ef1], Plain(|engine, instance, _| connected::allocate(engine, instance)))
+                .on_device().in_order(),
+            Self::Identical => Entry::new("For agents with the same values", &[Ef1], Plain(|engine, instance, _| identical::allocate(engine, instance))),
+            Self::Restricted => Entry::new("For restricted values", &[Ef1, EfxPositive, Po], Plain(|engine, instance, _| restricted::allocate(engine, instance))),
+            Self::RestrictedMatching => Entry::new("For restricted values, by matrix inversion", &[Ef1, Po], Plain(|engine, instance, options| {
+                restricted_matching::allocate(engine, instance, options.seed.unwrap_or(0))
+            })),
+            Self::RestrictedWeighted => Entry::new("For restricted values, by the paper's Algorithm 1", &[Ef1, Po], Plain(|engine, instance, options| {
+                restricted_weighted::allocate(engine, instance, options.seed.unwrap_or(0))
+            })),
+        }
+    }
+
+    /// One line on what the method does, what it guarantees and what it takes, as in `--help`.
+    pub fn summary(self) -> String {
+        let entry = self.entry();
+        let guarantees = entry.guarantees.iter().filter(|&&one| one != Feasible);
+        let terms = entry.terms.iter().map(Feature::to_string);
+        let lists = [
+            (": ", Vec::from_iter(guarantees.map(Property::to_string))),
+            (". Takes ", terms.chain(entry.constraints.then(|| "constraints".into())).collect()),
+        ];
+        let lists = lists.iter().filter(|(_, list)| !list.is_empty());
+        lists.fold(entry.about.into(), |line, (lead, list)| line + lead + &list.join(", "))
+    }
+
+    /// What the method guarantees whatever its result.
+    pub(super) fn guarantees(self, instance: &Instance) -> Vec<Property> {
+        let guarantees = self.entry().guarantees;
+        if instance.is_assignment() && !guarantees.is_empty() {
+            return vec![Feasible];
+        }
+        let ef1 = if instance.unequal_shares().is_some() { Wef1 } else { Ef1 };
+        guarantees.iter().map(|&one| if one == Ef1 { ef1 } else { one }).collect()
+    }
+
+    /// Runs the method, unless the instance or the options have something that it does not take.
+    pub(super) fn run(
+        self,
+        engine: &Engine,
+        instance: &Instance,
+        options: &Options,
+    ) -> Result<Outcome> {
+        let entry = self.entry();
+        instance.validate_terms(options.for_payments)?;
+        let mut features = Feature::TERMS.into_iter().chain(Feature::CONSTRAINTS);
+        if let Some(feature) = features.find(|&one| instance.has(one) && !entry.takes(one)) {
+            let has_terms = Feature::TERMS.into_iter().any(|one| instance.has(one));
+            let instead = if has_terms { Self::Fairest } else { Self::FairAssignment };
+            return Err(unsuitable(self, format!("does not handle {feature}"), instead));
+        } else if options.order.is_some() && self != Self::RoundRobin {
+            return Err(unsuitable(self, "takes no order of agents", Self::RoundRobin));
+        }
+        instance.validate_forced()?;
+        if entry.reads == Reads::Dense || instance.is_chores() {
+            instance.require_room_for_dense(self)?;
+        }
+        if !entry.reads_on_device || instance.is_constrained() || instance.has_burdens() {
+            instance.cells.fetch()?;
+        }
+        chores::require_takers(instance)?;
+        let mut outcome = match entry.run {
+            Run::Full(run) => return run(engine, instance, options),
+            Run::Plain(run) => Outcome::new(instance, self, run(engine, instance, options)?),
+        };
+        // A good can be left to others, and a chore that only some may do cannot.
+        if instance.is_chores() && instance.is_constrained() {
+            let hoped = entry.guarantees.iter().filter(|&&one| !matches!(one, Po | Fpo));
+            outcome.verify(engine, instance, &Vec::from_iter(hoped.copied()))?;
+        }
+        Ok(outcome)
+    }
+}
