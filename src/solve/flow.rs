@@ -51,6 +51,17 @@ pub(crate) fn heaviest(
     shortfall(instance, &solution.bundles).map_or(Ok(solution), Err)
 }
 
+/// [`heaviest`] without `fill_first`, starting from the prices of a solution for similar weights.
+pub(crate) fn heaviest_from(
+    engine: &Engine,
+    instance: &Instance,
+    weights: &Instance,
+    earlier: &Solution,
+) -> Result<Solution> {
+    let solution = problem(instance)?.solve_from(engine, weights.values(), &earlier.prices)?;
+    Ok(with_forced(instance, solution))
+}
+
 /// The highest welfare that meets the demands, clashes aside.
 pub(crate) fn optimum(engine: &Engine, instance: &Instance) -> Result<Solution> {
     heaviest(engine, instance, instance, false)

@@ -48,7 +48,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     let is_exact = task.problem.rooms.iter().all(|&room| room <= 1)
         && !(instance.has_clashes() && instance.has_forced());
     let (bundles, mut bound) = if is_exact {
-        one_each::solve(&task, &best.bundles)?
+        one_each::solve(engine, instance, &task.counted, task.lowest_cap, &best.bundles)?
     } else {
         weighting::solve(&task, &best)?
     };

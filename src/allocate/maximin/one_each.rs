@@ -1,29 +1,50 @@
 //! Exact maximin when nobody takes more than one good: a search over the minimum, with an assignment
 //! at each step, and then one assignment for each further aim.
 
-use super::Task;
+use crate::engine::Engine;
 use crate::kernels::assignment::{Assignment, Solution};
-use crate::model::{Result, zeroed};
+use crate::model::{Instance, Result, zeroed};
 use crate::solve::Bundles;
-use crate::solve::flow::with_forced;
+use crate::solve::flow::{self, with_forced};
 use rayon::prelude::*;
 
-/// The best bundles, given some feasible ones, and their minimum.
-pub(super) fn solve(task: &Task, feasible: &Bundles) -> Result<(Bundles, u64)> {
-    let instance = task.instance;
-    let mut problem = Assignment { breaks_ties: false, ..task.problem.clone() };
-    let (mut reached, mut ceiling) = (task.standing(feasible).0, task.lowest_cap);
+struct Task<'a> {
+    engine: &'a Engine,
+    instance: &'a Instance,
+    /// What each agent's forced goods are worth.
+    bases: Vec<u64>,
+}
+
+/// The best bundles for the `counted` agents, given some feasible ones, and their minimum, which is
+/// known to be at most `ceiling`.
+pub(super) fn solve(
+    engine: &Engine,
+    instance: &Instance,
+    counted: &[usize],
+    mut ceiling: u64,
+    feasible: &Bundles,
+) -> Result<(Bundles, u64)> {
+    let worth = |agent: usize, bundle: &[u32]| -> u64 {
+        bundle.iter().map(|&good| u64::from(instance.worth(agent, good as usize))).sum()
+    };
+    let least = |bundles: &Bundles| {
+        counted.iter().map(|&agent| worth(agent, &bundles[agent])).min().unwrap_or(0)
+    };
+    let bases = (0..instance.agents()).map(|agent| worth(agent, instance.forced_of(agent)));
+    let task = &Task { engine, instance, bases: bases.collect() };
+    let mut problem = Assignment { breaks_ties: false, ..flow::problem(instance)? };
+    let mut reached = least(feasible);
     // The ceiling comes first, as it can often be had.
     let mut target = ceiling;
     while reached < ceiling {
         let (solution, _) = most_reaching(task, &problem, target)?;
-        let minimum = task.standing(&with_forced(instance, solution).bundles).0;
+        let minimum = least(&with_forced(instance, solution).bundles);
         reached = reached.max(minimum);
         ceiling = if minimum < target { target - 1 } else { ceiling };
         target = (reached + ceiling).div_ceil(2);
     }
 
-    for &agent in task.counted.iter().filter(|&&agent| task.bases[agent] < reached) {
+    for &agent in counted.iter().filter(|&&agent| task.bases[agent] < reached) {
         problem.demanding[agent] = true;
         for (good, &value) in instance.row(agent).iter().enumerate() {
             if task.bases[agent] + u64::from(value) < reached {
