@@ -17,6 +17,7 @@
 //! ```
 
 mod escape;
+mod limits;
 mod read;
 mod write;
 
@@ -24,6 +25,7 @@ pub use escape::printable;
 pub use read::{ArrayElement, Count, DecimalMark, Input, Layout, Reader, Source, Totals};
 pub use write::{Format, InstanceFormat, Report, write_inspection, write_instance};
 
+pub(crate) use limits::StatedLimits;
 pub(crate) use write::{Findings, adjective};
 
 /// The version of the JSON report. It rises only if a reader would have to change.

@@ -104,6 +104,13 @@ impl Amount {
         self.divide(unit).map(|(whole, _)| whole)
     }
 
+    /// The amounts as counts of the coarsest unit that holds them all, if those fit 32 bits.
+    pub(crate) fn in_one_unit(amounts: &[Self]) -> Option<(Vec<u32>, Unit)> {
+        let unit = amounts.iter().map(|amount| amount.finest_unit()).min().unwrap_or(Unit::ONE);
+        let counts = amounts.iter().map(|amount| u32::try_from(amount.floored(unit)?).ok());
+        Some((counts.collect::<Option<_>>()?, unit))
+    }
+
     /// Reads digits with an optional point and exponent. The error is the cause, without a place.
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
         let not_a_number = || format!("{text:?} is not a number");

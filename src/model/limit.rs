@@ -36,7 +36,7 @@ impl Span {
     fn recast(&self, numbers: &Renumbering) -> Self {
         match self {
             Self::Group(old) => {
-                Self::Group(old.iter().filter_map(|&one| numbers.place(one)).collect())
+                Self::Group(old.iter().flat_map(|&one| numbers.places(one)).collect())
             }
             Self::All if !numbers.added().is_empty() => {
                 Self::Group((0..numbers.added().start).collect())

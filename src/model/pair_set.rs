@@ -107,7 +107,7 @@ impl PairSet {
     pub fn recast(&self, [agents, goods]: [&super::Renumbering; 2]) -> Self {
         let list = |place: usize| match agents.old(place) {
             Some(agent) => {
-                let kept = self.lists[agent].iter().filter_map(|&good| goods.place(good as usize));
+                let kept = self.lists[agent].iter().flat_map(|&good| goods.places(good as usize));
                 let added = goods.added().filter(|_| self.is_complement);
                 kept.chain(added).map(|good| good as u32).collect()
             }

@@ -2,18 +2,22 @@ use super::NONE;
 use std::ops::Range;
 
 /// How the agents, or the goods, of one instance become those of another: some are kept, in any
-/// order, and new ones follow.
+/// order and any number of times, and new ones follow.
 pub(crate) struct Renumbering<'a> {
     kept: &'a [usize],
+    /// The first place of each old one, and for each place the next that has the same.
     places: Vec<u32>,
+    next: Vec<u32>,
     len: usize,
 }
 
 impl<'a> Renumbering<'a> {
     pub fn new(kept: &'a [usize], old_len: usize, len: usize) -> Self {
-        let mut places = vec![NONE; old_len];
-        (0..).zip(kept).for_each(|(place, &old)| places[old] = place);
-        Self { kept, places, len }
+        let (mut places, mut next) = (vec![NONE; old_len], vec![NONE; kept.len()]);
+        for (place, &old) in kept.iter().enumerate().rev() {
+            next[place] = std::mem::replace(&mut places[old], place as u32);
+        }
+        Self { kept, places, next, len }
     }
 
     pub fn len(&self) -> usize {
@@ -25,9 +29,15 @@ impl<'a> Renumbering<'a> {
         self.kept.get(place).copied()
     }
 
-    /// Where an old one now stands.
+    /// Where an old one now first stands.
     pub fn place(&self, old: usize) -> Option<usize> {
         Some(self.places[old]).filter(|&place| place != NONE).map(|place| place as usize)
+    }
+
+    /// Every place where an old one now stands.
+    pub fn places(&self, old: usize) -> impl Iterator<Item = usize> + '_ {
+        let next = |&place: &usize| Some(self.next[place]).filter(|&next| next != NONE);
+        std::iter::successors(self.place(old), move |place| next(place).map(|next| next as usize))
     }
 
     /// The places of the new ones.

@@ -131,9 +131,10 @@ impl Sparse {
     pub fn recast(&self, [agents, goods]: [&Renumbering; 2]) -> Self {
         let row = |place: usize| {
             let pairs = agents.old(place).into_iter().flat_map(|agent| self.pairs(agent));
-            let moved =
-                |(good, value): (u32, u32)| Some((goods.place(good as usize)? as u32, value));
-            let mut row: Vec<_> = pairs.filter_map(moved).collect();
+            let moved = |(good, value): (u32, u32)| {
+                goods.places(good as usize).map(move |place| (place as u32, value))
+            };
+            let mut row: Vec<_> = pairs.flat_map(moved).collect();
             row.sort_unstable();
             row
         };

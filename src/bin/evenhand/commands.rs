@@ -5,7 +5,8 @@ use super::output::Output;
 use super::{Failure, Result, memory, progress, tell};
 use clap::ArgMatches;
 use evenhand::formats::{Format, Source, printable, write_inspection};
-use evenhand::{Request, Setting};
+use evenhand::{Error, Request, Setting};
+use same_file::is_same_file;
 use std::path::{Path, PathBuf};
 use std::{ffi::OsString, io::Read};
 
@@ -47,7 +48,22 @@ fn request(flags: &ArgMatches, common: &Common) -> Result<(Request<'static>, Out
         request.set(&name.replace('-', "_"), setting)?;
     }
     let inputs: Vec<&Path> = files.opened.iter().map(PathBuf::as_path).collect();
-    Ok((request, Output::new(common, Format::Text, &inputs)?))
+    let output = Output::new(common, Format::Text, &inputs)?;
+    let target = common.output.clone();
+    request.set_opener(move |name| {
+        let source = Source::file(name)?;
+        match source
+            .path()
+            .zip(target.as_deref())
+            .is_some_and(|(one, other)| is_same_file(one, other).unwrap_or(false))
+        {
+            true => {
+                Err(Error::Unsuitable(format!("{name} is an input, and -o would overwrite it")))
+            }
+            false => Ok(source),
+        }
+    });
+    Ok((request, output))
 }
 
 /// What a flag was given each time, by the type that its parser makes.

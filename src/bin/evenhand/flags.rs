@@ -121,7 +121,11 @@ fn constraints() -> Vec<Arg> {
             "Pairs that are always assigned: a file of agent,good, or an earlier JSON or CSV report",
         ),
         file("agents", "A roster of agents, who take part even if the values leave them out"),
-        file("goods", "A roster of goods"),
+        file("goods", "A roster of goods. The other columns of a roster are attributes, for limits"),
+        text("values-for", "COLUMN", "The values name what this column of --goods holds, such as the activity of each session"),
+        text("limit", "TEXT", "A limit, such as `each agent: at most 1 per period`, `each good: none or at least 3` or `apart: Ana, Ben`")
+            .action(ArgAction::Append),
+        file("limits", "A file of limits, one a line").action(ArgAction::Append),
     ];
     under("Constraints, which apply after --transpose", flags)
 }

@@ -11,6 +11,8 @@ pub use bytes::Source;
 pub use instance::{array::ArrayElement, input::Input};
 pub use side::capacities::Count;
 
+pub(crate) use roles::lookup::{Lookup, loose};
+
 use crate::model::{Error, Result, glossed, named_enum};
 use bytes::Kind;
 use sheet::scores::{Given, Scores};
@@ -78,7 +80,7 @@ pub struct Reader {
     has_plain_numbers: bool,
     /// The flags that had a part in reading the values.
     applied: Vec<&'static str>,
-    attribute_uses: String,
+    attribute_uses: Vec<String>,
     notices: Vec<String>,
 }
 
@@ -270,7 +272,7 @@ impl Reader {
     }
 
     /// A number outside the table of values. The error is the cause, without a place.
-    fn lone_number(&self, text: &str) -> Result<crate::model::Amount, String> {
+    pub(crate) fn lone_number(&self, text: &str) -> Result<crate::model::Amount, String> {
         marks::parse_alone(text.trim(), self.decimal_mark.or(self.mark_of_values))
     }
 
@@ -292,14 +294,25 @@ impl Reader {
         }
     }
 
-    /// Says which text refers to attributes, such as that of a limit. A column that it mentions is
-    /// no good, and gets no notice for being left out.
-    pub(crate) fn expect_attributes(&mut self, text: &str) {
-        self.attribute_uses += &roles::lookup::loose(text);
+    /// Names a column that is used as an attribute, as by a limit. It is then no good, and gets no
+    /// notice for being left out.
+    pub(crate) fn expect_attributes(&mut self, heading: &str) {
+        self.attribute_uses.push(loose(heading));
     }
 
     fn is_attribute(&self, heading: &str) -> bool {
-        !heading.is_empty() && self.attribute_uses.contains(&roles::lookup::loose(heading))
+        !heading.is_empty() && self.attribute_uses.contains(&loose(heading))
+    }
+
+    /// A side file that is lines of text.
+    pub(crate) fn text_of(&mut self, source: &Source) -> Result<String> {
+        self.reading(source, |reader| reader.text(source))
+    }
+
+    /// Adds a notice about an instance that has been read, which then remembers it too.
+    pub(crate) fn note(&mut self, instance: &mut crate::model::Instance, notice: String) {
+        instance.provenance_mut().notices.push(notice.clone());
+        self.notices.push(notice);
     }
 
     fn reading<T>(
@@ -324,6 +337,6 @@ fn at_line(line: usize, cause: impl ToString) -> Error {
 }
 
 /// The lines of a text, numbered from 1, whatever they end with.
-fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+pub(super) fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     (1..).zip(text.split('\n').flat_map(|part| part.trim_end_matches('\r').split('\r')))
 }

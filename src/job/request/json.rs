@@ -1,13 +1,14 @@
 //! A request from JSON, for a front door that has no file system.
 
-use super::{Request, Setting, flag};
+use super::{Field, Request, Setting, flag};
 use crate::formats::Source;
 use crate::model::{Error, Result};
 use serde_json::{Map, Value};
 
 impl Request<'_> {
     /// Reads an object with a member for each option that is [set](Self::set). A file is given by
-    /// its contents, as `{"name": …, "text": …}`, and `null` counts as not given.
+    /// its contents, as `{"name": …, "text": …}`, and `null` counts as not given. The member
+    /// `files` lists those that limits name.
     ///
     /// ```
     /// let json = r#"{"values": {"name": "a.csv", "text": "4,2\n1,3"}, "quota": 1, "fill": true}"#;
@@ -26,7 +27,11 @@ impl Request<'_> {
                     "a file has just a name and a text, and a list has no null",
                 )
             };
-            request.set(&name, setting(value).ok_or_else(malformed)?)?;
+            match setting(value).ok_or_else(malformed)? {
+                files if name == "files" => request
+                    .open_among(Field::parse(files).map_err(|cause| Error::input(&name, cause))?),
+                setting => request.set(&name, setting)?,
+            }
         }
         Ok(request)
     }

@@ -1,6 +1,7 @@
 //! What a front door asks for, as plain data. `resolve` makes an instance and a [`Job`](super::Job)
 //! of it, and nothing after that asks which options were given.
 
+mod files;
 mod json;
 mod resolve;
 mod setting;
@@ -66,6 +67,9 @@ options! {
         forced: Option<Source>,
         agents: Option<Source>,
         goods: Option<Source>,
+        values_for: Option<String>,
+        limit: Vec<String>,
+        limits: Vec<Source>,
         transpose: bool,
         ranks: Option<bool>,
         scores: Option<String>,
@@ -111,7 +115,8 @@ options! {
 /// The command line and the Python package each fill one, and [`Engine::answer`] runs it. A program
 /// that has its instance at hand is better served by a [`Job`](crate::Job).
 ///
-/// A request opens no file but the [`Source`]s that it is given.
+/// A request opens no file but the [`Source`]s that it is given, or that its
+/// [opener](Self::set_opener) gives it.
 ///
 /// ```
 /// use evenhand::{Engine, Request, formats::Source};
@@ -129,6 +134,7 @@ options! {
 pub struct Request<'a> {
     /// Values that are in no file, which the option `values` overrules.
     in_memory: Option<InMemory<'a>>,
+    opener: files::Opener,
     input: InputOptions,
     job: JobOptions,
     /// Each option as it was set.

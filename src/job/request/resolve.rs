@@ -4,7 +4,7 @@ use super::setting::{GivenAllocation, Money};
 use super::{Backend, InMemory, InputOptions, JobOptions, Request};
 use crate::allocate::{Method, Options};
 use crate::engine::Engine;
-use crate::formats::{Input, Reader};
+use crate::formats::{Input, Reader, StatedLimits};
 use crate::job::{Job, JobReport};
 use crate::model::{Amount, Error, Instance, Result};
 use crate::payments::Pot;
@@ -56,7 +56,11 @@ impl Request<'_> {
             (None, None) => return Err(Error::input("the request", "it has no values")),
         };
         let mut reader = self.input.reader()?;
-        let instance = reader.read(&self.input.added_to(input));
+        let instance = StatedLimits::parse(&mut reader, &self.input.limit, &self.input.limits)
+            .and_then(|limits| {
+                let instance = reader.read(&self.input.added_to(input))?;
+                limits.apply(instance, &mut reader, &|name| self.opener.open(name))
+            });
         reader.take_flagged_notices().into_iter().for_each(notify);
         Ok((instance?, reader))
     }
@@ -101,6 +105,7 @@ impl InputOptions {
         apply!(input.with_forced(self.forced));
         apply!(input.with_agents(self.agents));
         apply!(input.with_goods(self.goods));
+        apply!(input.with_values_for(self.values_for));
         input
     }
 }

@@ -280,6 +280,11 @@ impl Instance {
         !self.constraints.clashes.is_empty()
     }
 
+    /// Whether copies were given, even if that is one of each.
+    pub(crate) fn states_copies(&self) -> bool {
+        self.constraints.copies.is_some()
+    }
+
     pub(crate) fn has_copies(&self) -> bool {
         self.constraints.copies.as_ref().is_some_and(|all| all.iter().any(|&count| count != 1))
     }

@@ -161,6 +161,11 @@ impl Instance {
         self.provenance.as_deref()
     }
 
+    /// The columns of facts about the agents (0) or the goods (1).
+    pub(crate) fn attributes(&self, side: usize) -> &[crate::model::Attribute] {
+        self.provenance().map_or(&[], |provenance| &provenance.attributes[side])
+    }
+
     pub(crate) fn provenance_mut(&mut self) -> &mut Provenance {
         Arc::make_mut(self.provenance.get_or_insert_default())
     }

@@ -74,9 +74,8 @@ impl Instance {
             .forced_pairs()
             .filter_map(|(agent, good)| agents.place(agent).zip(goods.place(good)));
         let clashes = self.constraints.clashes.iter().flat_map(|(&good, others)| {
-            others.iter().filter_map(move |&other| {
-                goods.place(good as usize).zip(goods.place(other as usize))
-            })
+            let others = others.iter().flat_map(|&other| goods.places(other as usize));
+            others.flat_map(move |other| goods.places(good as usize).map(move |one| (one, other)))
         });
         new.with_min_copies(goods.moved(|good| self.stated_min_copies(good), 0))?
             .with_fill(self.constraints.fill)

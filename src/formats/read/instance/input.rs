@@ -29,6 +29,7 @@ pub struct Input<'a> {
     transpose: bool,
     rosters: [Option<Source>; 2],
     counts: Counts,
+    values_for: Option<String>,
     conflicts: Option<Source>,
     forced: Option<Source>,
     /// `None` leaves it to the signs.
@@ -58,6 +59,7 @@ impl<'a> Input<'a> {
             transpose: false,
             rosters: [None, None],
             counts: Counts::default(),
+            values_for: None,
             conflicts: None,
             forced: None,
             chores: None,
@@ -115,6 +117,13 @@ impl<'a> Input<'a> {
     pub fn with_goods(mut self, roster: Source) -> Self {
         self.rosters[1] = Some(roster);
         self
+    }
+
+    /// The values name what this column of the [goods](Self::with_goods) holds, such as activities,
+    /// and each good takes the value of its own (`--values-for`).
+    #[must_use]
+    pub fn with_values_for(self, column: impl Into<String>) -> Self {
+        Self { values_for: Some(column.into()), ..self }
     }
 
     /// How many goods an agent may hold (`--quota`). It may be given twice: as a number for
@@ -243,7 +252,13 @@ impl Reader {
     }
 
     fn constrained(&mut self, mut instance: Instance, input: &Input) -> Result<Instance> {
-        instance = self.enrol(instance, &input.rosters)?;
+        let mut rosters = input.rosters.clone();
+        input.counts.columns().for_each(|column| self.expect_attributes(column));
+        if let Some(column) = &input.values_for {
+            self.expect_attributes(column);
+            instance = self.sessions(instance, rosters[1].take().as_ref(), column)?;
+        }
+        instance = self.enrol(instance, &rosters)?;
         instance = self.apply_counts(instance, &input.counts)?;
         if let Some(source) = &input.conflicts {
             let pairs = self.pair_constraints(source, &instance)?;

@@ -35,6 +35,16 @@ pub(crate) struct Counts {
     pub fill: bool,
 }
 
+impl Counts {
+    /// The columns that are picked by `FILE#NAME`.
+    pub fn columns(&self) -> impl Iterator<Item = &str> {
+        let all = self.quota.iter().chain(&self.copies).chain(&self.min_copies);
+        let parts = all
+            .filter_map(|count| if let Count::Listed(file) = count { file.part() } else { None });
+        parts.filter_map(|part| part.rsplit('#').next())
+    }
+}
+
 /// What one flag says.
 struct Stated {
     everyone: Option<u32>,

@@ -137,6 +137,17 @@ impl Reader {
         })
     }
 
+    /// The number beside each name that has a row.
+    pub(crate) fn amounts_by_name(
+        &mut self,
+        source: &Source,
+        lookup: &Lookup,
+    ) -> Result<Vec<Option<crate::model::Amount>>> {
+        self.reading(source, |reader| {
+            reader.figures(source, lookup, Strangers::Refused, Self::lone_number)
+        })
+    }
+
     /// What `parse` makes of the figure beside each name that has a row.
     pub(crate) fn figures<T: Clone>(
         &mut self,

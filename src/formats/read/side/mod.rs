@@ -6,4 +6,5 @@ pub mod conflicts;
 pub mod counts;
 pub mod roster;
 pub mod rules;
+pub mod sessions;
 pub mod shares;

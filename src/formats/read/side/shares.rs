@@ -41,6 +41,12 @@ impl Reader {
         })
     }
 
+    /// Weights above 0, in whole numbers.
+    pub(crate) fn whole_shares(&mut self, weights: &[Amount]) -> Vec<u32> {
+        let share = |&weight: &Amount| Share { size: exactly(weight), is_part: false };
+        self.in_parts(&Vec::from_iter(weights.iter().map(share)))
+    }
+
     fn share(&self, cell: &str) -> Result<Share, String> {
         let number = |text: &str| self.lone_number(text.trim()).map(exactly);
         let (top, bottom) = match (cell.strip_suffix('%'), cell.split_once('/')) {

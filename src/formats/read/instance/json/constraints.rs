@@ -1,14 +1,13 @@
 //! fairpyx's keys beside the values.
 
+use super::limits;
 use super::node::{Member, Node, field};
+use crate::formats::read::Reader;
 use crate::formats::read::roles::lookup::Lookup;
-use crate::model::{Instance, Names, Result, listing};
+use crate::model::{Amount, Instance, Names, Result, listing};
 
-pub(super) fn apply(
-    instance: Instance,
-    top: &[Member],
-    notices: &mut Vec<String>,
-) -> Result<Instance> {
+pub(super) fn apply(reader: &mut Reader, instance: Instance, top: &[Member]) -> Result<Instance> {
+    let notices = &mut reader.notices;
     let (agents, goods) = (Lookup::agents(&instance), Lookup::goods(&instance));
     // As in fairpyx, only what is listed takes part, and the goods' capacities are such a list.
     let by_capacity = field(top, "item_capacities")
@@ -28,7 +27,15 @@ pub(super) fn apply(
     };
     let (conflicts, clashes) =
         (pairs("agent_conflicts", &agents)?, pairs("item_conflicts", &goods)?);
-    let mut instance = instance.with_conflicts(conflicts)?.with_clashes(clashes)?;
+    let limits = limits::read(&instance, top, notices)?;
+    let shares =
+        field(top, "agent_entitlements").map(|node| entitlements(node, &agents, &kept_agents));
+    let shares = shares.transpose()?.map(|weights| reader.whole_shares(&weights));
+    let mut instance =
+        instance.with_conflicts(conflicts)?.with_clashes(clashes)?.with_limits(limits)?;
+    if let Some(shares) = shares {
+        instance = instance.with_shares(shares)?;
+    }
     if let Some(quotas) = quotas {
         instance = instance.with_some_quotas(&quotas)?;
     }
@@ -45,6 +52,16 @@ pub(super) fn apply(
     let names =
         (some(&instance.agent_names, &kept_agents), some(&instance.good_names, &kept_goods));
     instance.recast(names.0, names.1, &kept_agents, &kept_goods)
+}
+
+/// An agent who is not `kept` needs none, and stands in with another's.
+fn entitlements(node: Node, agents: &Lookup, kept: &[usize]) -> Result<Vec<Amount>> {
+    let stated = limits::amounts(node, agents)?;
+    let valid = |agent: usize| stated[agent].filter(|&amount| amount > Amount::ZERO);
+    if let Some(&agent) = kept.iter().find(|&&agent| valid(agent).is_none()) {
+        return Err(node.invalid(format!("{:?} needs an entitlement above 0", agents.name(agent))));
+    }
+    Ok((0..agents.len()).filter_map(|agent| valid(agent).or(valid(kept[0]))).collect())
 }
 
 /// The indexes that a list of names or an object's keys stand for, in order, or else all of them.

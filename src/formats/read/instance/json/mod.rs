@@ -3,6 +3,7 @@
 
 mod constraints;
 mod frames;
+mod limits;
 mod lists;
 mod node;
 mod table;
@@ -13,7 +14,7 @@ use crate::formats::read::Reader;
 use crate::formats::read::instance::{layout, list, values::Parsed};
 use crate::model::Result;
 
-const KEYS: [&str; 7] = [
+const KEYS: [&str; 13] = [
     "valuations",
     "agents",
     "items",
@@ -21,6 +22,12 @@ const KEYS: [&str; 7] = [
     "item_capacities",
     "agent_conflicts",
     "item_conflicts",
+    "agent_entitlements",
+    "agent_target_weights",
+    "item_weights",
+    "item_categories",
+    "category_capacities",
+    "agent_category_capacities",
 ];
 
 pub(crate) fn read(reader: &mut Reader, text: &str) -> Result<Parsed> {
@@ -47,7 +54,7 @@ pub(crate) fn read(reader: &mut Reader, text: &str) -> Result<Parsed> {
     let rows = valuations.members()?;
     reject_misplaced(&rows)?;
     let mut parsed = values(reader, text, &rows, &top)?;
-    parsed.instance = constraints::apply(parsed.instance, &top, &mut reader.notices)?;
+    parsed.instance = constraints::apply(reader, parsed.instance, &top)?;
     Ok(parsed)
 }
 
