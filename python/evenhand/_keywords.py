@@ -34,6 +34,7 @@ class Reading(TypedDict, total=False):
     min_copies: Counts | None
     conflicts: Pairs | None
     forced: Pairs | Report | None
+    unlisted: Literal["zero", "never"] | None
     agents: File | Iterable[Any] | None
     goods: File | Iterable[Any] | None
     transpose: bool

@@ -1,7 +1,6 @@
 """Each shape of values, as an array or a document for the library to read."""
 
 import io
-import math
 import sys
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sized
 from pathlib import Path
@@ -38,14 +37,14 @@ class Table(NamedTuple):
     columns: Labels = _NONE
     # Keywords that the native module needs beside the caller's.
     keywords: dict[str, object] = _NONE
-    # The numbers of rows and of columns of nested lists.
+    # The numbers of rows and of columns of nested lists or a sparse matrix.
     shape: tuple[int, int] | None = None
     # False if only the reader can tell which of the labels are agents and goods.
     is_ordered: bool = True
 
     def order(self, axis: int) -> Collection[object] | None:
         """The rows or the columns, if they are known before reading."""
-        labels, shape = (self.rows, self.columns)[axis], getattr(self.values, "shape", self.shape)
+        labels, shape = (self.rows, self.columns)[axis], self.shape or getattr(self.values, "shape", None)
         return (labels or shape and range(shape[axis])) if self.is_ordered else None
 
 
@@ -61,9 +60,7 @@ def table(values: Any, keywords: Mapping[str, object]) -> Table:
     if is_a(values, "fairpyx", "Instance"):
         return fairpyx_table(values)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(values):
-        if math.prod(values.shape) > _native.MOST_CELLS:
-            raise TooLargeError(f"values: {values.shape} is past {_native.MOST_CELLS} cells")
-        return Table(_array(values.toarray()))
+        return _sparse(values)
     if isinstance(values, list | tuple) or is_mapping(values):
         return _nested(values)
     if is_a(values, "numpy.ma", "MaskedArray"):
@@ -75,6 +72,17 @@ def table(values: Any, keywords: Mapping[str, object]) -> Table:
         "values: expected an array, a frame, a sparse matrix, lists, dicts, a path or an instance, "
         f"not {type(values).__name__}"
     )
+
+
+def _sparse(matrix: Any) -> Table:
+    """The stored entries, with their places beside them."""
+    if len(matrix.shape) != 2:
+        return Table(_array(matrix.toarray()))
+    pairs = matrix.tocoo(copy=True)
+    pairs.sum_duplicates()
+    data = pairs.data.astype("f4") if pairs.dtype == "f2" else pairs.data
+    places = pairs.shape, pairs.row.astype("u4"), pairs.col.astype("u4")
+    return Table(_array(data[None, :]), keywords={"places": places}, shape=pairs.shape)
 
 
 def _array(array: NDArray[Any]) -> object:

@@ -6,7 +6,7 @@ use crate::report::Report;
 use crate::running::Call;
 use evenhand::formats::{Input, Source};
 use evenhand::{Allocation, Request, Setting};
-use numpy::{PyArray2, PyArrayMethods, PyUntypedArrayMethods};
+use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyBool, PyDict, PyList, PyString};
@@ -34,7 +34,10 @@ pub fn run(call: Call, values: &Bound<PyAny>, keywords: &Bound<PyDict>) -> Resul
 }
 
 /// The keywords that label the values, and are no options.
-const LABELS: [&str; 2] = ["row_names", "column_names"];
+const LABELS: [&str; 3] = ["row_names", "column_names", "places"];
+
+/// A sparse matrix's shape, and the row and the column of each of its values.
+type Places<'py> = ([usize; 2], PyReadonlyArray1<'py, u32>, PyReadonlyArray1<'py, u32>);
 
 /// Lends `then` a request on an instance, a document or an array, and the number of its cells at most.
 fn with_request<T>(
@@ -51,13 +54,19 @@ fn with_request<T>(
         }
         then(&request, cells)
     };
+    let places = keywords.get_item(LABELS[2])?.map(|one| one.extract::<Places>()).transpose()?;
     macro_rules! arrays_of {
         ($($number:ty),+) => {$(
             if let Ok(array) = values.cast::<PyArray2<$number>>() {
                 let array = array.try_readonly().map_err(PyErr::from)?;
                 let cells = array.as_slice().map_err(PyErr::from)?;
-                let input = Input::array(array.shape()[0], array.shape()[1], cells);
-                return fill(labelled(input, keywords)?, cells.len());
+                let Some((shape, rows, columns)) = &places else {
+                    let input = Input::array(array.shape()[0], array.shape()[1], cells);
+                    return fill(labelled(input, keywords)?, cells.len());
+                };
+                let [rows, columns] = [rows, columns].map(|one| one.as_slice().map_err(PyErr::from));
+                let input = Input::pairs(*shape, rows?, columns?, cells);
+                return fill(labelled(input, keywords)?, shape[0].saturating_mul(shape[1]));
             }
         )+};
     }

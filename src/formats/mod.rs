@@ -22,7 +22,7 @@ mod read;
 mod write;
 
 pub use escape::printable;
-pub use read::{ArrayElement, Count, DecimalMark, Input, Layout, Reader, Source, Totals};
+pub use read::{ArrayElement, Count, DecimalMark, Input, Layout, Reader, Source, Totals, Unlisted};
 pub use write::{Format, InstanceFormat, Report, write_inspection, write_instance};
 
 pub(crate) use limits::StatedLimits;

@@ -7,6 +7,7 @@ mod request;
 mod run;
 mod settling;
 mod stats;
+mod unwanted;
 
 pub use report::JobReport;
 pub use request::{Request, Setting};

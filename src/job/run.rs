@@ -74,7 +74,11 @@ impl Engine {
                 && !job.reassigns,
             notices: Vec::new(),
         };
-        self.take_notices().into_iter().chain(idle::notices(job, &report)).for_each(notify);
+        self.take_notices()
+            .into_iter()
+            .chain(idle::notices(job, &report))
+            .chain(super::unwanted::notices(&report))
+            .for_each(notify);
         Ok(report)
     }
 }

@@ -1,5 +1,6 @@
 //! How an instance was read, so that any report on it can say so.
 
+use super::{Instance, PairSet};
 use std::sync::Arc;
 
 /// A column of facts, such as each pupil's class.
@@ -23,7 +24,11 @@ pub(crate) struct Provenance {
     pub attributes: [Vec<Attribute>; 2],
     pub transposed: bool,
     /// If the file held ranks, the rank of each cell, or 0 where it has none.
-    pub ranks: Option<Arc<Vec<u32>>>,
+    pub ranks: Option<Instance>,
+    /// The pairs that the file says something about, where it could leave some out.
+    pub listed: Option<Arc<PairSet>>,
+    /// The pairs to which it says no, if there are any.
+    pub declined: Option<Arc<PairSet>>,
     /// The counts that were added to every value, so that the lowest is 0.
     pub shift: u32,
     /// Everything that was assumed, left out or rounded.

@@ -4,8 +4,10 @@
 //! user's own text in double quotes. It is respelt here, on its way out.
 
 /// The words that are a flag's value where they follow it. So are numbers and `PLACEHOLDERS`.
-const CHOICES: &[&str] =
-    &["yes", "no", "table", "list", "choices", "point", "comma", "keep", "drop", "cpu", "gpu"];
+const CHOICES: &[&str] = &[
+    "yes", "no", "table", "list", "choices", "ticks", "point", "comma", "keep", "drop", "cpu",
+    "gpu", "zero", "never", "first", "last",
+];
 
 /// Rust's name for each option that is not set by `with_` and its own name.
 const IN_RUST: &[(&str, &str)] = &[

@@ -3,7 +3,7 @@
 
 use clap::builder::{BoolishValueParser, PossibleValue, PossibleValuesParser};
 use clap::{Arg, ArgAction, value_parser};
-use evenhand::formats::{DecimalMark, Layout, Totals};
+use evenhand::formats::{DecimalMark, Layout, Totals, Unlisted};
 use evenhand::{Method, Property};
 use std::{ffi::OsString, path::PathBuf};
 
@@ -120,6 +120,8 @@ fn constraints() -> Vec<Arg> {
             "forced",
             "Pairs that are always assigned: a file of agent,good, or an earlier JSON or CSV report",
         ),
+        text("unlisted", "RULE", "Whether a pair that the values leave out is worth 0, or is never assigned")
+            .value_parser(one_of(Unlisted::ALL)),
         file("agents", "A roster of agents, who take part even if the values leave them out"),
         file("goods", "A roster of goods. The other columns of a roster are attributes, for limits"),
         text("values-for", "COLUMN", "The values name what this column of --goods holds, such as the activity of each session"),

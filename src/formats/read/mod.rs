@@ -8,7 +8,7 @@ mod sheet;
 mod side;
 
 pub use bytes::Source;
-pub use instance::{array::ArrayElement, input::Input};
+pub use instance::{array::ArrayElement, input::Input, unlisted::Unlisted};
 pub use side::capacities::Count;
 
 pub(crate) use roles::lookup::{Lookup, loose};

@@ -42,7 +42,7 @@ fn notices(instance: &Instance) -> &[String] {
 /// A value, or `None` for a conflict.
 fn cell(instance: &Instance, agent: usize, good: usize) -> Option<Worth> {
     (!instance.is_conflict(agent, good))
-        .then(|| Worth::of(instance, instance.row(agent)[good].into(), 1))
+        .then(|| Worth::of(instance, instance.worth(agent, good).into(), 1))
 }
 
 fn lines(instance: &Instance) -> Vec<String> {

@@ -140,7 +140,7 @@ impl Report<'_> {
     }
 
     pub(super) fn value(&self, agent: usize, good: usize) -> Worth {
-        Worth::of(self.instance, self.instance.row(agent)[good].into(), 1)
+        Worth::of(self.instance, self.instance.worth(agent, good).into(), 1)
     }
 
     /// What an agent's own bundle, of `own` units, is worth on the input's scale.
@@ -170,7 +170,7 @@ impl Report<'_> {
 
     /// The rank that an agent gave a good, or 0 for none, if the input had ranks.
     fn rank(&self, agent: usize, good: usize) -> Option<u32> {
-        Some(self.instance.provenance()?.ranks.as_ref()?[agent * self.instance.goods() + good])
+        Some(self.instance.provenance()?.ranks.as_ref()?.worth(agent, good))
     }
 
     /// How many of the pairs that were given have each rank.

@@ -10,7 +10,7 @@ pub use setting::Setting;
 
 use crate::allocate::Method;
 use crate::fairness::Property;
-use crate::formats::{Count, DecimalMark, Input, Layout, Reader, Source, Totals};
+use crate::formats::{Count, DecimalMark, Input, Layout, Reader, Source, Totals, Unlisted};
 use crate::model::{Error, Instance, Result, named_enum};
 use setting::{Field, GivenAllocation, Money};
 
@@ -65,6 +65,7 @@ options! {
         min_copies: Vec<Count>,
         conflicts: Option<Source>,
         forced: Option<Source>,
+        unlisted: Option<Unlisted>,
         agents: Option<Source>,
         goods: Option<Source>,
         values_for: Option<String>,

@@ -103,6 +103,7 @@ impl InputOptions {
         apply!(input.with_min_copies(self.min_copies));
         apply!(input.with_conflicts(self.conflicts));
         apply!(input.with_forced(self.forced));
+        apply!(input.with_unlisted(self.unlisted));
         apply!(input.with_agents(self.agents));
         apply!(input.with_goods(self.goods));
         apply!(input.with_values_for(self.values_for));

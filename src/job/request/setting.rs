@@ -3,7 +3,7 @@
 use super::Backend;
 use crate::allocate::Method;
 use crate::fairness::Property;
-use crate::formats::{Count, DecimalMark, Layout, Source, Totals};
+use crate::formats::{Count, DecimalMark, Layout, Source, Totals, Unlisted};
 use crate::model::{Allocation, Amount, Error};
 
 /// What an option of a [`Request`](super::Request) is set to.
@@ -157,7 +157,7 @@ macro_rules! choices {
         }
     )+};
 }
-choices!(Backend, DecimalMark, Layout, Method, Property, Totals);
+choices!(Backend, DecimalMark, Layout, Method, Property, Totals, Unlisted);
 
 #[derive(Clone, Debug)]
 pub(super) enum Money {

@@ -1,5 +1,5 @@
 use super::terms::Terms;
-use crate::model::{BitMatrix, Error, Instance, Limit, PairSet, Result};
+use crate::model::{Error, Instance, Limit, PairSet, Result};
 use std::{collections::BTreeMap, sync::Arc};
 
 /// Limits on who may hold what. `None` and empty mean the plain model: one copy, no quota.
@@ -105,14 +105,6 @@ impl Instance {
         self.constraints.conflicts = (barred.len() > 0).then(|| Arc::new(barred));
         self.value_conflicts();
         self
-    }
-
-    pub(crate) fn with_conflict_matrix(self, conflicts: BitMatrix) -> Self {
-        let list = |agent| conflicts.ones(agent).map(|good| good as u32).collect();
-        self.with_barred(PairSet::of(
-            (0..conflicts.rows()).map(list).collect(),
-            conflicts.columns(),
-        ))
     }
 
     /// Makes each quota a demand, where it is otherwise a ceiling. Without quotas it does nothing.

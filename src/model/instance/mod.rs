@@ -199,9 +199,9 @@ impl Instance {
         provenance.headings.reverse();
         provenance.attributes.reverse();
         provenance.transposed ^= true;
-        if let Some(ranks) = provenance.ranks.take() {
-            let ranks = Self::from_values(self.agents(), self.goods(), ranks.to_vec())?;
-            provenance.ranks = Some(Arc::new(ranks.values_by_good()?));
+        provenance.ranks = provenance.ranks.map(|ranks| ranks.transposed()).transpose()?;
+        for pairs in provenance.listed.iter_mut().chain(&mut provenance.declined) {
+            *pairs = Arc::new(pairs.transposed());
         }
         Ok(Some(Arc::new(provenance)))
     }

@@ -35,9 +35,15 @@ impl Instance {
         (new.agent_names, new.good_names) = (agent_names, good_names);
         if let Some(provenance) = self.provenance() {
             *new.provenance_mut() = provenance.clone();
-            let ranks = provenance.ranks.as_ref().map(|ranks| moved(ranks, 0).map(Arc::new));
-            new.provenance_mut().ranks = ranks.transpose()?;
-            for (attributes, numbers) in new.provenance_mut().attributes.iter_mut().zip(numbers) {
+            let known = new.provenance_mut();
+            if let Some(ranks) = &mut known.ranks {
+                let [agents, goods] = [agents, goods].map(Names::Indexes);
+                *ranks = ranks.recast(agents, goods, kept_agents, kept_goods)?;
+            }
+            for pairs in known.listed.iter_mut().chain(&mut known.declined) {
+                *pairs = Arc::new(pairs.recast(numbers));
+            }
+            for (attributes, numbers) in known.attributes.iter_mut().zip(numbers) {
                 for Attribute { cells, .. } in attributes {
                     *cells = numbers.moved(|old| cells[old].clone(), String::new()).collect();
                 }

@@ -142,6 +142,27 @@ impl Instance {
         Self::from_values(self.agents(), self.goods(), weights)
     }
 
+    /// The values alone, without a copy.
+    pub(crate) fn bare(&self) -> Self {
+        let empty = Self::from_cells(self.agents(), self.goods(), Cells::default());
+        Self { cells: self.cells.clone(), ..empty }
+    }
+
+    /// The same instance with each value changed. Sparse ones stay so if 0 stays 0.
+    pub(crate) fn with_mapped_values(mut self, change: impl Fn(u32) -> u32 + Sync) -> Result<Self> {
+        match self.cells.kept_sparse().filter(|_| change(0) == 0) {
+            Some(sparse) => {
+                self.cells = Self::from_sparse(sparse.mapped(|_, _, one| change(one)))?.cells
+            }
+            None => {
+                self.require_dense("a value other than 0 for unlisted pairs")?;
+                self.values_mut().par_iter_mut().for_each(|count| *count = change(*count));
+            }
+        }
+        self.value_conflicts();
+        Ok(self)
+    }
+
     pub(crate) fn values_mut(&mut self) -> &mut [u32] {
         Arc::make_mut(&mut self.cells).values_mut()
     }

@@ -5,6 +5,7 @@ mod constraints;
 mod exports;
 mod layouts;
 mod ranks;
+mod sparse;
 mod workbooks;
 
 use evenhand::formats::{Format, Input, Reader, Source};

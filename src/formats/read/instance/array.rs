@@ -1,9 +1,13 @@
 //! Arrays of agents by goods, in a file or in memory. The data is streamed, so reading needs
 //! little more memory than the instance itself.
 
+use super::{
+    entries::{first_repeat, in_rows},
+    values::scattered,
+};
 use crate::formats::read::instance::{values::Parsed, values::Seen, values::rounding_notice};
 use crate::formats::read::{Reader, Source};
-use crate::model::{Amount, Error, Instance, Result, Unit, limits, zeroed};
+use crate::model::{Amount, Error, Instance, PairSet, Result, Sparse, Unit, limits, zeroed};
 use npyz::TypeChar;
 use rayon::prelude::*;
 
@@ -42,6 +46,8 @@ pub(crate) struct Array<'a> {
     /// Whether the data lies good by good, in Fortran's order.
     pub by_good: bool,
     pub encoding: Encoding,
+    /// If the data is of some pairs only, the agent and the good of each.
+    pub pairs: Option<[&'a [u32]; 2]>,
 }
 
 #[derive(Clone, Debug)]
@@ -75,12 +81,14 @@ impl<'a> Array<'a> {
         };
         let encoding =
             Encoding { kind, size: size_of::<T>(), big_endian: cfg!(target_endian = "big") };
-        Self { data: Data::Memory(bytemuck::cast_slice(values)), shape, by_good: false, encoding }
+        let data = Data::Memory(bytemuck::cast_slice(values));
+        Self { data, shape, by_good: false, encoding, pairs: None }
     }
 
     pub fn read(&self, reader: &mut Reader) -> Result<Parsed> {
         let [agents, goods] = self.shape;
-        let cells = limits::cells(agents, goods)?;
+        let pairs = self.pairs.map(|pairs| sorted(self.shape, pairs)).transpose()?;
+        let cells = if pairs.is_some() { self.len() } else { limits::cells(agents, goods)? };
         let (needed, stored) = (cells as u64 * self.encoding.size as u64, self.data.len()?);
         if stored != needed {
             let cause =
@@ -102,12 +110,37 @@ impl<'a> Array<'a> {
                 reader.notices.push(rounding_notice(Unit::power(-place)));
             }
         }
-        let mut instance =
-            Instance::from_values(agents, goods, counts)?.with_unit(Unit::power(-place));
+        let instance = match pairs {
+            None => Instance::from_values(agents, goods, counts)?,
+            Some(pairs) => {
+                let counts: Vec<u32> =
+                    pairs.values.iter().map(|&key| counts[key as usize]).collect();
+                let mut instance = scattered(&pairs, &counts, shift as u32)?;
+                let listed = (0..agents).map(|agent| pairs.row(agent).0.to_vec()).collect();
+                instance.provenance_mut().listed = Some(PairSet::of(listed, goods).into());
+                instance
+            }
+        };
+        let mut instance = instance.with_unit(Unit::power(-place));
         instance.provenance_mut().shift = shift as u32;
         let place = |agent, good| format!("row {agent}, column {good}");
         Ok(reader.interpret(instance, &Seen::default(), None, &place)?.in_rows_and_columns(""))
     }
+}
+
+fn sorted(shape: [usize; 2], [rows, columns]: [&[u32]; 2]) -> Result<Sparse> {
+    let entries = rows.iter().zip(columns).enumerate().map(|(key, (&a, &b))| [a, b, key as u32]);
+    let invalid =
+        |row, column, cause| Err(Error::input(format!("row {row}, column {column}"), cause));
+    let is_outside = |pair: &[u32; 3]| pair[0] as usize >= shape[0] || pair[1] as usize >= shape[1];
+    if rows.len() != columns.len() {
+        return Err(Error::input("", "there must be as many rows as columns, one for each value"));
+    } else if let Some([row, column, _]) = entries.clone().find(is_outside) {
+        return invalid(row as usize, column as usize, "it lies outside the shape");
+    }
+    let pairs = in_rows(shape, entries)?;
+    first_repeat(&pairs)
+        .map_or(Ok(pairs), |(row, column, _)| invalid(row, column, "it is given twice"))
 }
 
 impl Data<'_> {
@@ -141,6 +174,10 @@ fn half(bits: u16) -> f64 {
 }
 
 impl Array<'_> {
+    fn len(&self) -> usize {
+        self.pairs.map_or_else(|| self.shape[0] * self.shape[1], |[rows, _]| rows.len())
+    }
+
     fn read_at(&self, start: usize, bytes: &mut [u8]) -> Result<()> {
         let start = start as u64 * self.encoding.size as u64;
         match self.data {
@@ -195,7 +232,11 @@ impl Array<'_> {
     /// The agent and good at a position in the file.
     fn cell(&self, index: usize) -> (usize, usize) {
         let [agents, goods] = self.shape;
-        if self.by_good { (index % agents, index / agents) } else { (index / goods, index % goods) }
+        match self.pairs {
+            Some([rows, columns]) => (rows[index] as usize, columns[index] as usize),
+            None if self.by_good => (index % agents, index / agents),
+            None => (index / goods, index % goods),
+        }
     }
 
     /// Whether the file's float is the nearest one to a decimal with this many places.
@@ -229,7 +270,7 @@ impl Array<'_> {
 
     /// The decimal places are counted only as far as they can fit.
     fn survey(&self) -> Result<Extent> {
-        let cells = self.shape[0] * self.shape[1];
+        let cells = self.len();
         let of_chunk = |start: usize| {
             let values = self.floats(start, CHUNK.min(cells - start))?;
             let (largest, mut place) = (values.iter().copied().fold(0.0, f64::max), 0);
@@ -262,9 +303,8 @@ impl Array<'_> {
     fn fill_scaled(&self, counts: &mut [u32], place: i32, shift: f64) -> Result<bool> {
         let convert = |start: usize, part: &mut [u32]| {
             let mut exact = true;
-            for (count, value) in part
-                .iter_mut()
-                .zip(self.floats(start, CHUNK.min(self.shape[0] * self.shape[1] - start))?)
+            for (count, value) in
+                part.iter_mut().zip(self.floats(start, CHUNK.min(self.len() - start))?)
             {
                 let rounded = (scaled(value, place) + 0.5f64.copysign(value)) as i64 as f64;
                 *count = (rounded + shift) as u32;

@@ -15,7 +15,9 @@ pub(crate) struct Ballots<'a> {
     entries: Entries<'a>,
     lines: Vec<usize>,
     /// The goods of the current agent.
-    listed: HashSet<usize>,
+    listed: HashSet<u32>,
+    /// The line and the rank of each choice.
+    ranks: Vec<[u32; 2]>,
     /// The first spelling of each good, as people type them in many.
     spellings: HashMap<String, &'a str>,
     notices: Vec<String>,
@@ -26,8 +28,10 @@ pub(crate) struct Ballots<'a> {
 impl<'a> Ballots<'a> {
     pub fn begin(&mut self, agent: &'a str, line: usize) -> Result<()> {
         if let Some(earlier) = self.entries.agents.get(agent) {
-            let cause =
-                format!("duplicate agent name {agent:?}, also at line {}", self.lines[earlier]);
+            let cause = format!(
+                "duplicate agent name {agent:?}, also at line {}",
+                self.lines[earlier as usize]
+            );
             return Err(at_line(line, cause));
         } else if agent.trim().is_empty() {
             return Err(at_line(line, "the agent has no name"));
@@ -56,13 +60,18 @@ impl<'a> Ballots<'a> {
         if name.contains(';') && self.entries.goods.get(name).is_none() {
             self.notices.push(format!("line {line}: {name:?} was read as the name of one good"));
         }
-        let known = *self.spellings.entry(loose(name)).or_insert(name);
+        let is_known = self.entries.goods.get(name).is_some();
+        let known =
+            if is_known { name } else { *self.spellings.entry(loose(name)).or_insert(name) };
         if known != name {
             self.notices.push(format!("line {line}: {name:?} was read as {known:?}"));
         }
         let good = self.entries.goods.index(known);
         match self.listed.insert(good) {
-            true => self.entries.push(agent, good, line, Value::whole(rank)),
+            true => {
+                self.entries.pairs.push([agent as u32, good, self.ranks.len() as u32]);
+                self.ranks.push([line as u32, rank as u32]);
+            }
             false => self
                 .notices
                 .push(format!("line {line}: {name:?} is listed twice, and keeps its better rank")),
@@ -87,7 +96,10 @@ impl<'a> Ballots<'a> {
             reader.notices.push(format!("{lines}: a word such as \"none\" was read as no choice"));
         }
         let asked = reader.ranks.replace(true);
-        let parsed = self.entries.finish(reader, None);
+        let (line, rank) =
+            (|key: usize| self.ranks[key][0] as usize, |key: usize| self.ranks[key][1]);
+        let parsed =
+            self.entries.finish(reader, None, &line, |_, key| Ok(Value::whole(rank(key).into())));
         reader.ranks = asked;
         Ok(parsed?.laid_out("choices", sides, [heading, ""]))
     }

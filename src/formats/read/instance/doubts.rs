@@ -35,12 +35,12 @@ pub(crate) fn raise(reader: &mut Reader, instance: &Instance, ranked: bool) -> R
         (
             &instance.agent_names,
             roles[0],
-            adds_up(goods, agents - 1, &|good, agent| instance.row(agent)[good]),
+            adds_up(goods, agents - 1, &|good, agent| instance.worth(agent, good)),
         ),
         (
             &instance.good_names,
             roles[1],
-            adds_up(agents, goods.saturating_sub(1), &|agent, good| instance.row(agent)[good]),
+            adds_up(agents, goods.saturating_sub(1), &|agent, good| instance.worth(agent, good)),
         ),
     ];
     for (names, (noun, flag), last_adds_up) in sides {

@@ -1,5 +1,6 @@
 //! Values and the constraints on them, and the order in which these apply.
 
+use super::unlisted::Unlisted;
 use crate::formats::read::instance::{array::Array, array::ArrayElement, scale, values::Parsed};
 use crate::formats::read::side::{capacities::Count, capacities::Counts};
 use crate::formats::read::{Reader, Source};
@@ -32,6 +33,7 @@ pub struct Input<'a> {
     values_for: Option<String>,
     conflicts: Option<Source>,
     forced: Option<Source>,
+    unlisted: Option<Unlisted>,
     /// `None` leaves it to the signs.
     chores: Option<bool>,
     shares: Option<Source>,
@@ -62,6 +64,7 @@ impl<'a> Input<'a> {
             values_for: None,
             conflicts: None,
             forced: None,
+            unlisted: None,
             chores: None,
             shares: None,
         }
@@ -83,6 +86,27 @@ impl<'a> Input<'a> {
     /// ```
     pub fn array<T: ArrayElement>(rows: usize, columns: usize, values: &'a [T]) -> Self {
         Self::of(Values::Array(Array::in_memory([rows, columns], values)))
+    }
+
+    /// Starts from some pairs of a matrix of this shape: the row, the column and the value of each,
+    /// in any order. The other pairs are [unlisted](Self::with_unlisted).
+    ///
+    /// ```
+    /// use evenhand::formats::{Input, Reader};
+    /// let input = Input::pairs([40_000, 40_000], &[7, 9], &[39_999, 0], &[0.5, 2.0]);
+    /// assert_eq!(Reader::new().read(&input)?.value(7, 39_999), Some(5));
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    pub fn pairs<T: ArrayElement>(
+        shape: [usize; 2],
+        rows: &'a [u32],
+        columns: &'a [u32],
+        values: &'a [T],
+    ) -> Self {
+        Self::of(Values::Array(Array {
+            pairs: Some([rows, columns]),
+            ..Array::in_memory(shape, values)
+        }))
     }
 
     /// Names the rows of the values, which are the agents unless they are transposed.
@@ -166,6 +190,12 @@ impl<'a> Input<'a> {
     #[must_use]
     pub fn with_forced(self, pairs: Source) -> Self {
         Self { forced: Some(pairs), ..self }
+    }
+
+    /// Whether a pair that a list, a form or an empty cell leaves out may be assigned (`--unlisted`).
+    #[must_use]
+    pub fn with_unlisted(self, unlisted: Unlisted) -> Self {
+        Self { unlisted: Some(unlisted), ..self }
     }
 
     /// The values are costs, and every chore must be done (`--chores`). Values of which none is
@@ -268,6 +298,6 @@ impl Reader {
             let pairs = self.forced(source, &instance)?;
             instance = instance.with_forced(pairs)?;
         }
-        Ok(instance)
+        self.apply_unlisted(instance, input.unlisted)
     }
 }

@@ -14,4 +14,5 @@ pub mod preflib;
 pub mod scale;
 pub mod signs;
 pub mod table;
+pub mod unlisted;
 pub mod values;

@@ -73,5 +73,11 @@ pub(crate) fn open(source: &Source) -> Result<Array<'_>> {
     }
     let big_endian = element.endianness() == Endianness::Big;
     let encoding = Encoding { kind, size, big_endian };
-    Ok(Array { data: Data::File(source, offset), shape: [agents, goods], by_good, encoding })
+    Ok(Array {
+        data: Data::File(source, offset),
+        shape: [agents, goods],
+        by_good,
+        encoding,
+        pairs: None,
+    })
 }

@@ -3,29 +3,35 @@
 use crate::formats::read::Reader;
 use crate::formats::read::instance::{values, values::Parsed, values::Seen};
 use crate::formats::read::sheet::{numbers::Form, numbers::Value, scores::Given};
-use crate::model::{Error, Instance, Result, Unit};
+use crate::model::{Error, Instance, PairSet, Result, Unit};
 use std::sync::Arc;
 
 pub(crate) type Place<'a> = &'a dyn Fn(usize, usize) -> String;
 
-/// The first cell that is not a conflict and whose count passes a test.
+/// The first cell that is not a conflict and whose count passes a test. Zeros do if they are shifted.
 fn first_cell(instance: &Instance, test: impl Fn(u32) -> bool) -> Option<(usize, usize)> {
-    let cell = |index: usize| (index / instance.goods(), index % instance.goods());
-    let passing = instance.values().iter().enumerate().filter(|(_, count)| test(**count));
-    passing.map(|(index, _)| cell(index)).find(|&(agent, good)| !instance.is_conflict(agent, good))
+    (0..instance.agents()).find_map(|agent| {
+        let passes =
+            |&good: &usize| test(instance.worth(agent, good)) && !instance.is_conflict(agent, good);
+        let good = match instance.shift() {
+            0 => instance.valued(agent).map(|pair| pair.0 as usize).find(passes),
+            _ => (0..instance.goods()).find(passes),
+        };
+        Some((agent, good?))
+    })
 }
 
 /// The place of the first negative value, and that value.
 pub(crate) fn first_negative(instance: &Instance, place: Place) -> Option<(String, String)> {
     let shift = Some(instance.shift()).filter(|&shift| shift > 0)?;
     let (agent, good) = first_cell(instance, |count| count < shift)?;
-    let size = instance.unit().amount((shift - instance.row(agent)[good]).into());
+    let size = instance.unit().amount((shift - instance.worth(agent, good)).into());
     Some((place(agent, good), format!("-{size}")))
 }
 
 /// The place of a cell that cannot be a rank, and why not.
 fn first_non_rank(instance: &Instance, seen: &Seen, place: Place) -> Option<(String, String)> {
-    if let Some((agent, good)) = seen.first_word {
+    if let Some((agent, good)) = seen.first(|form, is_zero| form.is_word() && !is_zero) {
         return Some((place(agent, good), "this word has a score, and is not a rank".into()));
     }
     let found = first_negative(instance, place).or_else(|| {
@@ -34,7 +40,7 @@ fn first_non_rank(instance: &Instance, seen: &Seen, place: Place) -> Option<(Str
             |count| amount(count).last_place() < 0 || amount(count) > u64::from(u32::MAX).into();
         let (agent, good) =
             first_cell(instance, |count| instance.unit() != Unit::ONE && is_odd(count))?;
-        Some((place(agent, good), amount(instance.row(agent)[good]).to_string()))
+        Some((place(agent, good), amount(instance.worth(agent, good)).to_string()))
     });
     found.map(|(place, value)| (place, format!("{value} is not a rank, a whole number from 1")))
 }
@@ -48,7 +54,9 @@ impl Reader {
         heading: Option<&str>,
         place: Place,
     ) -> Result<Parsed> {
-        if let [(one, _), (other, (agent, good)), ..] = seen.currencies[..] {
+        if let Some((one, _)) = seen.currency_but("")
+            && let Some((other, (agent, good))) = seen.currency_but(one)
+        {
             self.notices.push(format!(
                 "{}: the currency here is {other}, and earlier it is {one}; the amounts were read as if they were in one currency",
                 place(agent, good)
@@ -58,18 +66,22 @@ impl Reader {
         let title = self.ranks_title.take();
         let ranked = self.are_ranks(&instance, seen, heading.or(title.as_deref()), place)?;
         if !(ranked && matches!(self.scores.given, Given::InOrder(_))) {
-            self.notices.extend(self.scores.unused(seen.words));
+            let is_used = |index| seen.first(|form, _| form == Form::Word(index as u32)).is_some();
+            self.notices.extend(self.scores.unused(is_used));
         }
-        if let Some((agent, good)) = seen.first_zero.filter(|_| ranked) {
+        let zero = seen.first(|form, is_zero| form == Form::Number && is_zero);
+        if let Some((agent, good)) = zero.filter(|_| ranked) {
             let cause = "0 was read as no rank, and so as the worst; ranks count from 1";
             self.notices.push(format!("{}: {cause}", place(agent, good)));
         }
-        if let Some((agent, good)) = seen.first_word.filter(|_| self.chores == Some(true)) {
+        let word = seen.first(|form, is_zero| form.is_word() && !is_zero);
+        if let Some((agent, good)) = word.filter(|_| self.chores == Some(true)) {
             let cause = "this word's score was read as a cost, so a higher one is worse; --scores sets others";
             self.notices.push(format!("{}: {cause}", place(agent, good)));
         }
         let negative = first_negative(&instance, place);
-        let may_be_ranks = !ranked && self.ranks.is_none() && seen.words == 0;
+        let may_be_ranks =
+            !ranked && self.ranks.is_none() && seen.first(|form, _| form.is_word()).is_none();
         Ok(Parsed { instance, ranked, may_be_ranks, negative })
     }
 
@@ -80,7 +92,8 @@ impl Reader {
         heading: Option<&str>,
         place: Place,
     ) -> Result<bool> {
-        let ordinal = seen.first_ordinal.map(|(agent, good)| place(agent, good));
+        let ordinal =
+            seen.first(|form, _| form == Form::Ordinal).map(|(agent, good)| place(agent, good));
         if let (Some(place), Some(false)) = (&ordinal, self.ranks) {
             return Err(Error::input(place, "this is a rank, which --ranks=no rules out"));
         }
@@ -108,10 +121,10 @@ impl Reader {
 
     /// Replaces ranks by their points, and keeps them for the report.
     pub(crate) fn score_ranks(&mut self, instance: Instance) -> Result<Instance> {
-        let (ranks, last) = (instance.values().to_vec(), instance.largest_value());
+        let last = instance.largest_value();
         let Given::InOrder(listed) = &self.scores.given else {
             let points = |rank: u32| if rank == 0 { 0 } else { last - rank + 1 };
-            return Ok(with_points(instance, ranks, points));
+            return with_points(instance, points);
         };
         if listed.iter().any(|value| value.conflict) {
             return Err(Error::input("--scores", "the points of a rank must be a number"));
@@ -129,22 +142,20 @@ impl Reader {
         }
         let points =
             |rank: u32| row.value(0, (rank as usize).wrapping_sub(1)).unwrap_or(row.shift());
-        let mut instance = with_points(instance, ranks, points).with_unit(row.unit());
+        let mut instance = with_points(instance, points)?.with_unit(row.unit());
         instance.provenance_mut().shift = row.shift();
         Ok(instance)
     }
 }
 
-fn with_points(mut instance: Instance, ranks: Vec<u32>, points: impl Fn(u32) -> u32) -> Instance {
-    let goods = instance.goods();
-    let barred: Vec<usize> = (0..instance.agents())
-        .flat_map(|agent| instance.conflicts_of(agent).map(move |good| agent * goods + good))
-        .collect();
-    let values = instance.values_mut();
-    values.iter_mut().for_each(|count| *count = points(*count));
-    barred.into_iter().for_each(|cell| values[cell] = 0);
-    instance.provenance_mut().ranks = Some(Arc::new(ranks));
-    instance
+/// What has no rank is unlisted, though its cell may have held a 0.
+fn with_points(mut instance: Instance, points: impl Fn(u32) -> u32 + Sync) -> Result<Instance> {
+    let ranked = |agent| instance.valued(agent).map(|pair| pair.0).collect();
+    let listed = PairSet::of((0..instance.agents()).map(ranked).collect(), instance.goods());
+    let ranks = instance.bare();
+    let provenance = instance.provenance_mut();
+    (provenance.ranks, provenance.listed) = (Some(ranks), Some(Arc::new(listed)));
+    instance.with_mapped_values(points)
 }
 
 /// Whether most agents give each of the numbers from 1 to some k once, and nothing else but
@@ -157,9 +168,9 @@ pub(crate) fn look_like_ranks(instance: &Instance) -> bool {
     let (mut ranked, mut others, mut longest, mut twos, mut given) = (0, 0, 0, 0, Vec::new());
     for agent in 0..instance.agents() {
         given.clear();
-        let (row, mut fillers) = (instance.row(agent), 0);
-        let top = row.iter().copied().max().unwrap_or(0);
-        for &count in row.iter().filter(|&&count| count > 0) {
+        let (row, mut fillers) = (instance.valued(agent).map(|pair| pair.1), 0);
+        let top = row.clone().max().unwrap_or(0);
+        for count in row {
             if count == top && top > 3 {
                 fillers += 1;
                 continue;

@@ -14,6 +14,9 @@ impl Reader {
         let is_preference = |one: &Provenance| one.ranks.is_some() || one.layout == "preflib";
         let is_told = self.chores == Some(true);
         let may_be_chores = || self.chores.unwrap_or_else(|| !leaves_copies(&instance));
+        if is_told {
+            instance.require_room_for_dense("--chores")?;
+        }
         if is_told && instance.provenance().is_some_and(is_preference) {
             self.notices.push("the most preferred chore was read as the lightest, and the least preferred as the heaviest".into());
             let top = instance.largest_value().saturating_add(1);

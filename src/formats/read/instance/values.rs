@@ -1,10 +1,11 @@
 //! Turns exact decimals into counts of one unit: the coarsest that holds them all, or else the
 //! finest in which the largest still fits 32 bits. If some are negative, all are shifted up.
 
-use crate::formats::read::sheet::{numbers, numbers::Form, numbers::Value};
+use crate::formats::read::sheet::numbers::{Form, Value};
 use crate::kernels::simd::{grain, vectorized};
-use crate::model::{Amount, Instance, Result, Unit, limits, zeroed};
+use crate::model::{Amount, Instance, PairSet, Result, Sparse, Unit, limits, zeroed};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 pub(crate) const POWERS: [u64; 10] =
     [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
@@ -38,52 +39,33 @@ impl Parsed {
 /// An agent and a good.
 type Cell = (usize, usize);
 
-/// How the values were written.
+/// How the values were written: the first cell of each form, apart for those that are worth 0.
 #[derive(Default)]
-pub(crate) struct Seen {
-    /// A bit for each [`Form::Word`].
-    pub words: u64,
-    /// The first word that is worth something.
-    pub first_word: Option<Cell>,
-    pub first_ordinal: Option<Cell>,
-    /// The first 0 that [`Sink::put`] was given, as opposed to an empty cell.
-    pub first_zero: Option<Cell>,
-    /// Each currency, and its first cell.
-    pub currencies: Vec<(&'static str, Cell)>,
-}
+pub(crate) struct Seen(Vec<(Form, bool, Cell)>);
 
 impl Seen {
-    fn note(&mut self, cell: Cell, value: Value) {
-        match (value.form, value.size == Amount::ZERO) {
-            (Form::Word(index), is_zero) => {
-                self.words |= 1 << index;
-                self.first_word = self.first_word.or((!is_zero).then_some(cell));
-            }
-            (Form::Ordinal, _) => self.first_ordinal = self.first_ordinal.or(Some(cell)),
-            (Form::Number, true) => self.first_zero = self.first_zero.or(Some(cell)),
-            (Form::Money(index), _) => self.note_currency(numbers::currency(index), cell),
-            _ => {}
+    fn note(&mut self, form: Form, is_zero: bool, cell: Cell) {
+        if !self.0.iter().any(|known| (known.0, known.1) == (form, is_zero)) {
+            self.0.push((form, is_zero, cell));
         }
     }
 
-    fn note_currency(&mut self, sign: &'static str, cell: Cell) {
-        if self.currencies.iter().all(|known| known.0 != sign) {
-            self.currencies.push((sign, cell));
-        }
+    /// The first cell whose form passes a test, which is also told whether the cell is worth 0.
+    pub fn first(&self, test: impl Fn(Form, bool) -> bool) -> Option<Cell> {
+        self.0.iter().find(|known| test(known.0, known.1)).map(|known| known.2)
     }
 
-    fn add(&mut self, later: &Self) {
-        self.words |= later.words;
-        self.first_word = self.first_word.or(later.first_word);
-        self.first_ordinal = self.first_ordinal.or(later.first_ordinal);
-        self.first_zero = self.first_zero.or(later.first_zero);
-        later.currencies.iter().for_each(|&(sign, cell)| self.note_currency(sign, cell));
+    /// The first currency other than this one, and its cell.
+    pub fn currency_but(&self, sign: &str) -> Option<(&'static str, Cell)> {
+        self.0.iter().find_map(|&(form, _, cell)| match form {
+            Form::Money(other) if other != sign => Some((other, cell)),
+            _ => None,
+        })
     }
 }
 
-/// Receives the cells of one row.
+/// Receives the cells of one row, each at its slot: its good, or its place among the listed ones.
 pub(crate) struct Sink<'a> {
-    agent: usize,
     counts: &'a mut [u32],
     unit: Unit,
     survey: Survey,
@@ -98,39 +80,56 @@ struct Survey {
     overflow: Amount,
     largest_count: u32,
     conflicts: Vec<usize>,
-    /// The goods with negative values, and how far below 0 each is.
+    declined: Vec<u32>,
+    /// The slots with negative values, and how far below 0 each is.
     negatives: Vec<(u32, u32)>,
+    /// A bit for each empty cell, if there is any.
+    blanks: Vec<u64>,
     seen: Seen,
 }
 
 impl Sink<'_> {
     /// Stores `digits / 10^places`.
     #[inline(always)]
-    pub fn put_digits(&mut self, good: usize, digits: u64, places: u32) {
+    pub fn put_digits(&mut self, slot: usize, digits: u64, places: u32) {
         // A file of whole numbers is spared the multiplication, which takes a quarter of its time.
         if (self.unit.exponent(), places, digits >> 32) == (0, 0, 0) {
-            self.counts[good] = digits as u32;
+            self.counts[slot] = digits as u32;
             return;
         }
         let factor = POWERS.get((-self.unit.exponent() - places as i32) as usize);
         match factor.and_then(|factor| u32::try_from(digits.checked_mul(*factor)?).ok()) {
-            Some(count) => self.counts[good] = count,
-            None => self.put(good, Value::number(Amount::new(digits, -(places as i32)))),
+            Some(count) => self.counts[slot] = count,
+            None => self.put(slot, Value::number(Amount::new(digits, -(places as i32)))),
         }
     }
 
-    pub fn put(&mut self, good: usize, value: Value) {
-        self.survey.seen.note((self.agent, good), value);
-        if value.conflict {
-            return self.survey.conflicts.push(good);
+    #[inline(always)]
+    pub fn put_blank(&mut self, slot: usize) {
+        if self.survey.blanks.is_empty() {
+            self.survey.blanks = vec![0; self.counts.len().div_ceil(64)];
         }
+        self.survey.blanks[slot / 64] |= 1 << (slot % 64);
+    }
+
+    pub fn put(&mut self, slot: usize, value: Value) {
+        match (value.form, value.size == Amount::ZERO) {
+            _ if value.conflict => {
+                self.survey.seen.note(value.form, true, (0, slot));
+                return self.survey.conflicts.push(slot);
+            }
+            (Form::Empty, _) => return self.put_blank(slot),
+            (Form::Number, false) => {}
+            (form, is_zero) => self.survey.seen.note(form, is_zero, (0, slot)),
+        }
+        self.survey.declined.extend((value.form == Form::No).then_some(slot as u32));
         let amount = value.size;
         if amount.last_place() < self.survey.finest.unwrap_or(self.unit.exponent()) {
             self.survey.finest = Some(amount.last_place());
         }
         match amount.rounded(self.unit).and_then(|count| u32::try_from(count).ok()) {
-            Some(count) if value.negative => self.survey.negatives.push((good as u32, count)),
-            Some(count) => self.counts[good] = count,
+            Some(count) if value.negative => self.survey.negatives.push((slot as u32, count)),
+            Some(count) => self.counts[slot] = count,
             None => self.survey.overflow = self.survey.overflow.max(amount),
         }
     }
@@ -143,41 +142,98 @@ pub(crate) fn rounding_notice(unit: Unit) -> String {
     )
 }
 
-/// An instance whose rows `read_row` supplies, on all cores. The unit is guessed from the first
-/// row, and the rows are read again only if that guess was wrong.
+/// An instance with a value for every pair, whose rows `read_row` supplies.
 pub(crate) fn collect(
     (agents, goods): (usize, usize),
     notices: &mut Vec<String>,
     read_row: impl Fn(usize, &mut Sink) -> Result<()> + Sync,
 ) -> Result<(Instance, Seen)> {
     let mut counts = zeroed(limits::cells(agents, goods)?)?;
-    let pass = |counts: &mut [u32], unit: Unit| -> Result<Vec<Survey>> {
-        let rows = counts.par_chunks_mut(goods.max(1)).with_min_len(grain(goods)).enumerate();
-        let surveys: Vec<Result<Survey>> = rows
-            .map(|(agent, counts)| {
-                let mut sink = Sink { agent, counts, unit, survey: Survey::default() };
-                read_row(agent, &mut sink)?;
-                Ok(Survey {
-                    largest_count: vectorized!(sink.counts.iter().fold(0, |a, &b| b.max(a))),
-                    ..sink.survey
-                })
-            })
-            .collect();
-        // Collected in two steps, so that the error is always that of the first bad row.
-        surveys.into_iter().collect()
+    let found = count(&mut counts, (agents, &|_| goods), notices, &read_row)?;
+    let instance = Instance::from_values(agents, goods, counts)?;
+    let words = found.surveys.iter().flat_map(|survey| &survey.blanks);
+    let blanks: usize = words.map(|bits| bits.count_ones() as usize).sum();
+    let lists = |blank: bool| found.surveys.par_iter().map(move |one| one.slots(goods, blank));
+    let listed = match 2 * blanks < agents * goods {
+        true => PairSet::all_but(lists(true).collect(), goods),
+        false => PairSet::of(lists(false).collect(), goods),
     };
-    if goods == 0 {
-        (0..agents).try_for_each(|agent| {
-            read_row(
-                agent,
-                &mut Sink { agent, counts: &mut [], unit: Unit::ONE, survey: Survey::default() },
-            )
-        })?;
+    found.assemble(instance, listed, &|_, slot| slot)
+}
+
+/// An instance with values for some pairs. `value` is given what `pairs` holds for each.
+pub(crate) fn collect_pairs(
+    pairs: &Sparse,
+    notices: &mut Vec<String>,
+    value: impl Fn(usize) -> Result<Value> + Sync,
+) -> Result<(Instance, Seen)> {
+    let read_row = |agent: usize, sink: &mut Sink| {
+        let mut keys = pairs.row(agent).1.iter().enumerate();
+        keys.try_for_each(|(slot, &key)| value(key as usize).map(|value| sink.put(slot, value)))
+    };
+    let mut counts = zeroed(pairs.goods.len())?;
+    let width = |agent| pairs.range(agent).len();
+    let found = count(&mut counts, (pairs.rows(), &width), notices, &read_row)?;
+    let good = |agent: usize, slot: usize| pairs.row(agent).0[slot] as usize;
+    let listed = found.surveys.par_iter().enumerate().map(|(agent, survey)| {
+        let slots = survey.slots(width(agent), false).into_iter();
+        slots.map(|slot| good(agent, slot as usize) as u32).collect()
+    });
+    let listed = PairSet::of(listed.collect(), pairs.columns());
+    found.assemble(scattered(pairs, &counts, found.shift)?, listed, &good)
+}
+
+/// An instance with `counts` at the places of `pairs`, and `missing` elsewhere.
+pub(crate) fn scattered(pairs: &Sparse, counts: &[u32], missing: u32) -> Result<Instance> {
+    let (agents, goods) = (pairs.rows(), pairs.columns());
+    let row = |agent| pairs.range(agent).map(|place| (pairs.goods[place], counts[place]));
+    if missing == 0 {
+        return Instance::from_sparse(Sparse::from_rows(goods, (0..agents).map(row)));
     }
+    let mut cells = zeroed(limits::cells(agents, goods)?)?;
+    cells.par_chunks_mut(goods.max(1)).enumerate().for_each(|(agent, cells)| {
+        cells.fill(missing);
+        row(agent).for_each(|(good, count)| cells[good as usize] = count);
+    });
+    Instance::from_values(agents, goods, cells)
+}
+
+struct Counted {
+    unit: Unit,
+    shift: u32,
+    surveys: Vec<Survey>,
+}
+
+fn rows_of<'a>(
+    mut counts: &'a mut [u32],
+    agents: usize,
+    width: &dyn Fn(usize) -> usize,
+) -> Vec<&'a mut [u32]> {
+    (0..agents).filter_map(|agent| counts.split_off_mut(..width(agent))).collect()
+}
+
+/// Fills rows of these widths, on all cores. The unit is guessed from the first row, and the rows
+/// are read again only if that guess was wrong.
+fn count(
+    counts: &mut [u32],
+    (agents, width): (usize, &dyn Fn(usize) -> usize),
+    notices: &mut Vec<String>,
+    read_row: &(dyn Fn(usize, &mut Sink) -> Result<()> + Sync),
+) -> Result<Counted> {
+    let least = grain(counts.len() / agents.max(1));
+    let mut all = rows_of(counts, agents, width);
     // `too_fine` is the coarsest unit that is known to overflow.
-    let (mut unit, mut too_fine, mut rows) = (Unit::ONE, i32::MIN, goods);
+    let (mut unit, mut too_fine, mut rows) = (Unit::ONE, i32::MIN, agents.min(1));
     loop {
-        let surveys = pass(&mut counts[..rows], unit)?;
+        let survey = |(agent, counts): (usize, &mut &mut [u32])| {
+            let mut sink = Sink { counts, unit, survey: Survey::default() };
+            read_row(agent, &mut sink)?;
+            let largest_count = vectorized!(sink.counts.iter().fold(0, |a, &b| b.max(a)));
+            Ok(Survey { largest_count, ..sink.survey })
+        };
+        // Collected in two steps, so that the error is always that of the first bad row.
+        let surveys = all[..rows].par_iter_mut().with_min_len(least).enumerate().map(survey);
+        let surveys = surveys.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?;
         let finest = surveys.iter().filter_map(|survey| survey.finest).min();
         let depths = surveys.iter().flat_map(|survey| &survey.negatives);
         let shift = depths.map(|&(_, depth)| depth).max().unwrap_or(0);
@@ -210,32 +266,55 @@ pub(crate) fn collect(
         };
         if next != unit.exponent() {
             unit = Unit::power(next);
-        } else if rows < counts.len() {
-            rows = counts.len();
+        } else if rows < agents {
+            rows = agents;
         } else {
             notices.extend(finest.map(|_| rounding_notice(unit)));
-            return assemble(
-                Instance::from_values(agents, goods, counts)?.with_unit(unit),
-                shift,
-                &surveys,
-            );
+            for (row, survey) in all.iter_mut().zip(&surveys).filter(|_| shift > 0) {
+                row.iter_mut().for_each(|count| *count += shift);
+                survey.negatives.iter().for_each(|&(slot, depth)| row[slot as usize] -= depth);
+            }
+            return Ok(Counted { unit, shift, surveys });
         }
     }
 }
 
-/// Adds what the surveys hold apart from the counts: negative values and conflicts.
-fn assemble(mut instance: Instance, shift: u32, surveys: &[Survey]) -> Result<(Instance, Seen)> {
-    if shift > 0 {
-        let goods = instance.goods();
-        instance.values_mut().par_chunks_mut(goods).zip(surveys).for_each(|(row, survey)| {
-            row.iter_mut().for_each(|count| *count += shift);
-            survey.negatives.iter().for_each(|&(good, depth)| row[good as usize] -= depth);
-        });
-        instance.provenance_mut().shift = shift;
+impl Survey {
+    /// The slots that are blank, or else the others.
+    fn slots(&self, width: usize, blank: bool) -> Vec<u32> {
+        let mut slots = Vec::new();
+        for word in 0..width.div_ceil(64) {
+            let mut bits = self.blanks.get(word).unwrap_or(&0) ^ if blank { 0 } else { u64::MAX };
+            while bits != 0 && 64 * word + (bits.trailing_zeros() as usize) < width {
+                slots.push(64 * word as u32 + bits.trailing_zeros());
+                bits &= bits - 1;
+            }
+        }
+        slots
     }
-    let mut seen = Seen::default();
-    surveys.iter().for_each(|survey| seen.add(&survey.seen));
-    let conflicts = (surveys.iter().enumerate())
-        .flat_map(|(agent, survey)| survey.conflicts.iter().map(move |&good| (agent, good)));
-    Ok((instance.with_conflicts(conflicts)?, seen))
+}
+
+impl Counted {
+    /// Adds what the surveys hold apart from the counts. `good` is that of an agent's slot.
+    fn assemble(
+        &self,
+        mut instance: Instance,
+        listed: PairSet,
+        good: &dyn Fn(usize, usize) -> usize,
+    ) -> Result<(Instance, Seen)> {
+        let (mut seen, mut conflicts, mut declined) = (Seen::default(), Vec::new(), Vec::new());
+        for (agent, survey) in self.surveys.iter().enumerate() {
+            for &(form, is_zero, (_, slot)) in &survey.seen.0 {
+                seen.note(form, is_zero, (agent, good(agent, slot)));
+            }
+            conflicts.extend(survey.conflicts.iter().map(|&slot| (agent, good(agent, slot))));
+            declined
+                .push(survey.declined.iter().map(|&at| good(agent, at as usize) as u32).collect());
+        }
+        let declined = Some(PairSet::of(declined, instance.goods())).filter(|set| set.len() > 0);
+        let provenance = instance.provenance_mut();
+        (provenance.shift, provenance.listed) = (self.shift, Some(Arc::new(listed)));
+        provenance.declined = declined.map(Arc::new);
+        Ok((instance.with_unit(self.unit).with_conflicts(conflicts)?, seen))
+    }
 }

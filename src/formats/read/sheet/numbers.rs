@@ -23,11 +23,21 @@ pub(crate) enum Form {
     #[default]
     Empty,
     Number,
-    /// With the currency at this index.
-    Money(u8),
-    /// The word with this number, below 64.
-    Word(u8),
+    /// With this currency, in one spelling.
+    Money(&'static str),
+    /// The word at this place of `--scores`.
+    Word(u32),
+    /// A word that has a score by default.
+    Default,
+    /// The default word for a refusal.
+    No,
     Ordinal,
+}
+
+impl Form {
+    pub fn is_word(self) -> bool {
+        matches!(self, Self::Word(_) | Self::Default | Self::No)
+    }
 }
 
 impl Value {
@@ -52,7 +62,7 @@ impl Value {
 }
 
 /// One sign for all the spellings of a currency. Several countries share some, which is harmless.
-pub(crate) fn currency(index: u8) -> &'static str {
+fn currency(index: u8) -> &'static str {
     match CURRENCIES[usize::from(index)] {
         "US$" | "USD" => "$",
         "CA$" | "C$" => "CAD",
@@ -157,7 +167,7 @@ pub(crate) fn parse_signed(cell: &str, mark: DecimalMark) -> Result<Value, Strin
         }
         size => Ok(Value::number(size?)
             .signed(negative)
-            .with_form(money.map_or(Form::Number, Form::Money))),
+            .with_form(money.map_or(Form::Number, |index| Form::Money(currency(index))))),
     }
 }
 

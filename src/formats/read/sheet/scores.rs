@@ -6,8 +6,6 @@ use crate::model::listing;
 use std::collections::BTreeSet;
 
 const DEFAULTS: [(&str, u64); 5] = [("yes", 2), ("maybe", 1), ("no", 0), ("true", 1), ("false", 0)];
-/// The [`Form::Word`] of the default words. Those of `--scores` count from 0, and share the last.
-const DEFAULT_WORD: u8 = 63;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scores {
@@ -60,10 +58,6 @@ pub(crate) fn taken_for_conflicts<'a>(cells: impl Iterator<Item = &'a str>) -> O
         .then(|| format!("{all} was read as a conflict; 0 or no says that there is none"))
 }
 
-fn word_form(index: usize) -> u8 {
-    index.min(usize::from(DEFAULT_WORD) - 1) as u8
-}
-
 fn score(text: &str) -> Result<Value, String> {
     match is_conflict(text) {
         true => Ok(Value::CONFLICT),
@@ -114,14 +108,15 @@ impl Scores {
 
     pub fn of_word(&self, word: &str) -> Option<Value> {
         if let Some((index, value)) = self.stated(word) {
-            return Some(value.with_form(Form::Word(word_form(index))));
+            return Some(value.with_form(Form::Word(index as u32)));
         } else if is_conflict(word) {
             return Some(Value::CONFLICT);
         } else if self.takes_na && word == "NA" {
             return Some(Value::default());
         }
         match DEFAULTS.iter().find(|(known, _)| known.eq_ignore_ascii_case(word)) {
-            Some(&(_, worth)) => Some(Value::whole(worth).with_form(Form::Word(DEFAULT_WORD))),
+            Some(&("no", _)) => Some(Value::whole(0).with_form(Form::No)),
+            Some(&(_, worth)) => Some(Value::whole(worth).with_form(Form::Default)),
             None => ordinals::rank(word).map(|rank| Value::whole(rank).with_form(Form::Ordinal)),
         }
     }
@@ -144,9 +139,8 @@ impl Scores {
         })
     }
 
-    /// A notice about what no cell used. `seen` has a bit for each [`Form::Word`] that was met.
-    pub fn unused(&self, seen: u64) -> Option<String> {
-        let is_used = |index: usize| seen >> word_form(index) & 1 == 1;
+    /// A notice about the words of `--scores` that no cell used.
+    pub fn unused(&self, is_used: impl Fn(usize) -> bool + Copy) -> Option<String> {
         match &self.given {
             Given::Default => None,
             Given::InOrder(scores) => (!(0..scores.len()).any(is_used)).then(|| {

@@ -7,7 +7,7 @@ use crate::formats::read::roles::{
 };
 use crate::formats::read::sheet::{grid::Grid, grid::Row, numbers};
 use crate::formats::read::{Reader, Source};
-use crate::model::{Attribute, Error, Instance, Names, Result, listing};
+use crate::model::{Attribute, Error, Instance, Names, PairSet, Result, listing};
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
@@ -27,7 +27,7 @@ impl Reader {
     /// Adds the names that are new. They come last, and every pair with one is worth 0.
     pub(crate) fn enrol(
         &mut self,
-        instance: Instance,
+        mut instance: Instance,
         rosters: &[Option<Source>; 2],
     ) -> Result<Instance> {
         if rosters.iter().all(Option::is_none) {
@@ -56,6 +56,9 @@ impl Reader {
         }
         let [agents, goods] = names;
         let kept = [instance.agents(), instance.goods()].map(|count| Vec::from_iter(0..count));
+        // An array lists all of its own pairs, and none of the new ones.
+        let all = || PairSet::all_but(vec![Vec::new(); kept[0].len()], kept[1].len()).into();
+        instance.provenance_mut().listed.get_or_insert_with(all);
         let mut instance = instance.recast(agents, goods, &kept[0], &kept[1])?;
         for (known, listed) in instance.provenance_mut().attributes.iter_mut().zip(attributes) {
             known.splice(..0, listed);

@@ -56,7 +56,9 @@ fn categories(
     let categories = match (field(top, "item_categories"), for_all.or(own)) {
         (Some(categories), Some(_)) => categories,
         (None, Some(capacities)) => {
-            return Err(capacities.invalid(r#"the capacities of categories need "item_categories""#));
+            return Err(
+                capacities.invalid(r#"the capacities of categories need "item_categories""#)
+            );
         }
         (categories, None) => {
             notices.extend(categories.map(|_| {

@@ -1,10 +1,14 @@
 //! Values as lists or objects of lists or objects.
 
 use super::node::{Member, Node, field};
+use crate::formats::read::instance::{
+    entries::{first_repeat, in_rows},
+    values::Seen,
+};
 use crate::formats::read::instance::{values, values::Parsed};
 use crate::formats::read::roles::lookup::loose;
 use crate::formats::read::{Layout, Reader};
-use crate::model::{Names, Result};
+use crate::model::{Instance, Names, Result};
 use std::collections::{HashMap, HashSet};
 
 fn names(members: &[Member], noun: &str) -> Result<Option<Names>> {
@@ -25,74 +29,85 @@ pub(super) fn declared(top: &[Member], list: &str, capacities: &str) -> Result<V
     }
 }
 
-/// The keys of all rows in order of first appearance, and then the declared goods that none has.
-fn listed_goods(
+/// An agent as a message calls it.
+fn agent_label(rows: &[Member], agent: usize) -> String {
+    rows[agent].0.as_ref().map_or(agent.to_string(), |name| format!("{name:?}"))
+}
+
+fn cells<'a>(rows: &[Member<'a>], agent: usize) -> Result<Vec<Member<'a>>> {
+    let (row, cells) = (rows[agent].1, rows[agent].1.members()?);
+    if row.is_object() == rows[0].1.is_object() {
+        return Ok(cells);
+    }
+    let name = agent_label(rows, agent);
+    Err(row.invalid(format!("agent {name}: lists and objects of values cannot be mixed")))
+}
+
+fn from_lists(reader: &mut Reader, rows: &[Member]) -> Result<(Instance, Seen)> {
+    let width = rows.first().map_or(Ok(0), |first| first.1.members().map(|cells| cells.len()))?;
+    values::collect((rows.len(), width), &mut reader.notices, |agent, sink| {
+        let (name, cells) = (agent_label(rows, agent), cells(rows, agent)?);
+        if cells.len() != width {
+            return Err(rows[agent].1.invalid(format!(
+                "the row of agent {name} is ragged: it has {} values, and the first has {width}",
+                cells.len()
+            )));
+        }
+        for (good, (_, cell)) in cells.iter().enumerate() {
+            let invalid = |cause| cell.invalid(format!("agent {name}, good {good}: {cause}"));
+            sink.put(good, cell.value(&reader.scores).map_err(invalid)?);
+        }
+        Ok(())
+    })
+}
+
+/// The goods are the keys in order of first appearance, and then the declared ones that none has.
+fn from_objects(
+    reader: &mut Reader,
     rows: &[Member],
     declared: &[String],
-    notices: &mut Vec<String>,
-) -> Result<Vec<String>> {
-    let (mut goods, mut seen) = (Vec::new(), HashSet::new());
-    for (_, row) in rows {
-        goods.extend(
-            row.members()?
-                .into_iter()
-                .filter_map(|member| member.0)
-                .filter(|key| !seen.contains(key) && seen.insert(key.clone())),
-        );
+) -> Result<(Instance, Seen)> {
+    let (mut goods, mut indexes) = (Vec::new(), HashMap::new());
+    let (mut entries, mut nodes) = (Vec::new(), Vec::new());
+    for agent in 0..rows.len() {
+        for (key, node) in cells(rows, agent)? {
+            let good = *indexes.entry(key.unwrap_or_default()).or_insert_with_key(|key| {
+                goods.push(key.clone());
+                goods.len() - 1
+            });
+            entries.push([agent, good, nodes.len()].map(|index| index as u32));
+            nodes.push(node);
+        }
     }
     let known: HashSet<_> = goods.iter().map(|name| loose(name)).collect();
     for name in declared.iter().filter(|name| !known.contains(&loose(name))) {
-        notices.push(format!("nobody gives {name:?} a value, so it is worth 0 to all"));
+        reader.notices.push(format!("nobody gives {name:?} a value, so it is worth 0 to all"));
         goods.push(name.clone());
     }
-    Ok(goods)
+    let pairs = in_rows([rows.len(), goods.len()], entries.iter().copied())?;
+    let invalid = |key: usize, cause: &str| {
+        let (name, good) = (agent_label(rows, entries[key][0] as usize), entries[key][1] as usize);
+        nodes[key].invalid(format!("agent {name}, good {:?}: {cause}", goods[good]))
+    };
+    if let Some((.., [_, later])) = first_repeat(&pairs) {
+        return Err(invalid(later, "duplicate good name"));
+    }
+    let value = |key: usize| nodes[key].value(&reader.scores).map_err(|cause| invalid(key, &cause));
+    let (instance, seen) = values::collect_pairs(&pairs, &mut reader.notices, value)?;
+    Ok((instance.with_good_names(goods)?, seen))
 }
 
 pub(super) fn read(reader: &mut Reader, rows: &[Member], top: &[Member]) -> Result<Parsed> {
     if reader.layout == Some(Layout::Table) {
         reader.apply(&["--layout"]);
     }
-    let (notices, scores) = (&mut reader.notices, &reader.scores);
     let by_name = rows.first().is_some_and(|row| row.1.is_object());
     let declared_goods = declared(top, "items", "item_capacities")?;
-    let goods = if by_name { listed_goods(rows, &declared_goods, notices)? } else { Vec::new() };
-    let indexes: HashMap<&String, usize> = goods.iter().zip(0..).collect();
-    let width = rows
-        .first()
-        .filter(|_| !by_name)
-        .map_or(Ok(goods.len()), |first| first.1.members().map(|cells| cells.len()))?;
-    let (mut instance, seen) = values::collect((rows.len(), width), notices, |agent, sink| {
-        let (name, row) = (
-            rows[agent].0.as_ref().map_or(agent.to_string(), |name| format!("{name:?}")),
-            rows[agent].1,
-        );
-        let cells = row.members()?;
-        if row.is_object() != by_name {
-            return Err(
-                row.invalid(format!("agent {name}: lists and objects of values cannot be mixed"))
-            );
-        } else if !by_name && cells.len() != width {
-            return Err(row.invalid(format!(
-                "the row of agent {name} is ragged: it has {} values, and the first has {width}",
-                cells.len()
-            )));
-        }
-        let mut seen = vec![false; if by_name { width } else { 0 }];
-        for (position, (key, cell)) in cells.iter().enumerate() {
-            let good = key.as_ref().map_or(position, |key| indexes[key]);
-            let invalid = |cause| {
-                cell.invalid(format!(
-                    "agent {name}, good {}: {cause}",
-                    key.as_ref().map_or(good.to_string(), |key| format!("{key:?}"))
-                ))
-            };
-            if by_name && std::mem::replace(&mut seen[good], true) {
-                return Err(invalid("duplicate good name".into()));
-            }
-            sink.put(good, cell.value(scores).map_err(invalid)?);
-        }
-        Ok(())
-    })?;
+    let (mut instance, seen) = if by_name {
+        from_objects(reader, rows, &declared_goods)
+    } else {
+        from_lists(reader, rows)
+    }?;
     let declared_agents = declared(top, "agents", "")?;
     let are_names = |names: &[String]| {
         names.iter().any(|name| !name.parse().is_ok_and(|index: usize| index < names.len()))
@@ -104,9 +119,7 @@ pub(super) fn read(reader: &mut Reader, rows: &[Member], top: &[Member]) -> Resu
         }
         None => {}
     }
-    if by_name {
-        instance = instance.with_good_names(goods)?;
-    } else if are_names(&declared_goods) {
+    if !by_name && are_names(&declared_goods) {
         instance = instance.with_good_names(declared_goods)?;
     }
     let names = [instance.agent_names.clone(), instance.good_names.clone()];

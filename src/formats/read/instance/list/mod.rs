@@ -40,8 +40,8 @@ pub(crate) fn read(reader: &mut Reader, mut frame: Frame, columns: Columns) -> R
     let rows = &frame.rows[usize::from(headed)..];
     let mark = reader.mark_in(rows, &[columns.value], frame.delimiter)?;
     let mut list = List { columns, strays, mark, entries: Entries::default(), cells: Vec::new() };
-    for row in rows {
-        list.read_row(reader, row)?;
+    for (key, row) in (0..).zip(rows) {
+        list.read_row(reader, row, key)?;
     }
     if let Some(column) = columns.conflict {
         let is_unknown = |cell: &&str| scores::tick(cell).is_none() && !scores::is_conflict(cell);
@@ -53,7 +53,9 @@ pub(crate) fn read(reader: &mut Reader, mut frame: Frame, columns: Columns) -> R
     note_orientation(reader, headings);
     let ranks = rank_heading(reader, headings[2]);
     let sides = [columns.agent, columns.good].map(|column| frame.label(column, headed));
-    let parsed = list.entries.finish(reader, ranks)?;
+    let entries = std::mem::take(&mut list.entries);
+    let value = |reader: &Reader, key: usize| list.value(reader, &rows[key]);
+    let parsed = entries.finish(reader, ranks, &|key| rows[key].line, value)?;
     Ok(parsed.laid_out("list", [&sides[0], &sides[1]], [headings[0], headings[1]]))
 }
 
@@ -120,7 +122,7 @@ impl<'a> List<'a> {
         self.cells.get(column).copied().unwrap_or("")
     }
 
-    fn read_row(&mut self, reader: &mut Reader, row: &'a Row) -> Result<()> {
+    fn read_row(&mut self, reader: &mut Reader, row: &'a Row, key: u32) -> Result<()> {
         self.cells.clear();
         self.cells.extend(row.cells());
         let Columns { agent: agent_column, good: good_column, value, .. } = self.columns;
@@ -157,17 +159,16 @@ impl<'a> List<'a> {
             Some(good) => good,
             None => self.entries.goods.index(named(good_column)?),
         };
-        let value = self.value(reader, row)?;
-        self.entries.push(agent, good, row.line, value);
+        self.entries.pairs.push([agent, good, key]);
         Ok(())
     }
 
     fn value(&self, reader: &Reader, row: &Row) -> Result<Value> {
-        let flag = self.columns.conflict.map_or("", |column| self.cell(column));
+        let flag = self.columns.conflict.map_or("", |column| row.cell(column));
         if !flag.is_empty() && scores::tick(flag) != Some(false) {
             return Ok(Value::CONFLICT);
         }
-        let cell = self.cell(self.columns.value);
+        let cell = row.cell(self.columns.value);
         reader.scores.of_cell(cell, self.mark).map_err(|cause| {
             let hint = match reader.is_text(cell) && !scores::is_missing(cell) {
                 true => "; --columns picks another column, and --layout choices reads goods in order of preference",

@@ -18,7 +18,7 @@ pub(super) fn scores(
     let all = listing(scored.iter().map(|&index| format!("{:?}", name(index))), 12);
     let mut worth = vec![Value::CONFLICT; count];
     for (rank, &index) in scored.iter().enumerate() {
-        worth[index] = Value::whole((scored.len() - 1 - rank) as u64);
+        worth[index] = Value::whole((scored.len().max(2) - 1 - rank) as u64);
     }
     let invalid = |cause: String| Err(Error::input("--scores", cause));
     match &reader.scores.given {
@@ -48,7 +48,7 @@ pub(super) fn scores(
                     Some((_, value)) => worth[index] = value,
                     None if keeps_scale => {}
                     None => {
-                        worth[index] = Value::default();
+                        worth[index] = Value::whole(0);
                         let notice =
                             format!("the category {:?} has no score, and is worth 0", name(index));
                         reader.notices.push(notice);

@@ -5,7 +5,7 @@ mod categories;
 use crate::formats::read::instance::{values, values::Parsed};
 use crate::formats::read::sheet::numbers::Value;
 use crate::formats::read::{Reader, Source, at_line, numbered_lines};
-use crate::model::{BitMatrix, Error, Instance, Names, Result, limits};
+use crate::model::{Error, Instance, Names, PairSet, Result, Sparse, limits, zeroed};
 use std::collections::{BTreeMap, HashSet};
 
 const EXTENSIONS: [&str; 5] = ["cat", "soc", "soi", "toc", "toi"];
@@ -148,14 +148,17 @@ pub(crate) fn read(reader: &mut Reader, source: &Source, text: &str) -> Result<P
     let goods = header.goods.ok_or_else(|| {
         Error::input("", "the PrefLib header has no line \"# NUMBER ALTERNATIVES\"")
     })?;
-    limits::cells(header.voters.map_or(1, |(voters, _)| voters), goods)?;
+    limits::sides(header.voters.map_or(1, |(voters, _)| voters), goods)?;
     let first_id = usize::from(!header.names.contains_key(&0));
     let separator = if old_count.is_some() { ',' } else { ':' };
     let ballots = body
         .map(|line| ballot(line, separator, first_id..first_id + goods))
         .collect::<Result<Vec<_>>>()?;
     let agents = ballots.iter().map(|ballot| ballot.count).fold(0, usize::saturating_add);
-    limits::cells(agents, goods)?;
+    limits::sides(agents, goods)?;
+    let size = |ballot: &Ballot| ballot.count * ballot.groups.iter().map(Vec::len).sum::<usize>();
+    let listed = ballots.iter().map(size).fold(0, usize::saturating_add);
+    limits::at_most(listed, limits::PAIRS, "pairs")?;
     if let Some((claimed, line)) = header.voters.filter(|&(claimed, _)| claimed != agents) {
         return Err(at_line(
             line,
@@ -181,22 +184,38 @@ pub(crate) fn read(reader: &mut Reader, source: &Source, text: &str) -> Result<P
     let voters: Vec<&Ballot> =
         ballots.iter().flat_map(|ballot| std::iter::repeat_n(ballot, ballot.count)).collect();
     let ranked = categories.is_none() && reader.ranks == Some(true);
-    let (mut instance, seen) =
-        values::collect((agents, goods), &mut reader.notices, |agent, sink| {
-            let mut above = 0;
-            for (index, group) in voters[agent].groups.iter().enumerate() {
-                let worth = match &categories {
-                    Some(worth) => worth[index],
-                    None if ranked => Value::whole(above as u64 + 1),
-                    None => Value::whole((goods - above - group.len()) as u64),
-                };
-                group.iter().for_each(|&good| sink.put(good, worth));
-                above += group.len();
-            }
-            Ok(())
-        })?;
-    if let Some(categories) = &categories {
-        instance = with_unlisted_barred(instance, &voters, categories)?;
+    // A pair's key is its category, its rank, or the number of goods that are ranked below it.
+    let (mut starts, mut ids, mut keys) = (vec![0], zeroed(listed)?, zeroed(listed)?);
+    for ballot in &ballots {
+        let (mut row, mut above) = (Vec::new(), 0);
+        for (index, group) in ballot.groups.iter().enumerate() {
+            let key = match &categories {
+                Some(_) => index,
+                None if ranked => above + 1,
+                None => goods - above - group.len(),
+            };
+            row.extend(group.iter().map(|&good| (good as u32, key as u32)));
+            above += group.len();
+        }
+        row.sort_unstable();
+        for _ in 0..ballot.count {
+            let start = starts[starts.len() - 1];
+            (start as usize..).zip(&row).for_each(|(at, &pair)| (ids[at], keys[at]) = pair);
+            starts.push(start + row.len() as u32);
+        }
+    }
+    let pairs = Sparse::new(starts, ids, keys, goods);
+    let worth =
+        |key: usize| Ok(categories.as_ref().map_or(Value::whole(key as u64), |all| all[key]));
+    let (mut instance, seen) = values::collect_pairs(&pairs, &mut reader.notices, worth)?;
+    if categories.is_some() {
+        // A good that is in none of a voter's categories is a conflict.
+        let open = |agent| {
+            let listed = pairs.row(agent).0.iter().copied();
+            listed.filter(|&good| !instance.is_conflict(agent, good as usize)).collect()
+        };
+        let barred = PairSet::all_but((0..agents).map(open).collect(), goods);
+        instance = instance.with_barred(barred);
     }
     let instance = with_names(instance, header.names, first_id)?;
     let place = |agent: usize, _| format!("line {}", voters[agent].line);
@@ -208,24 +227,6 @@ pub(crate) fn read(reader: &mut Reader, source: &Source, text: &str) -> Result<P
         }
     };
     Ok(parsed.laid_out("preflib", ["the voters", "the alternatives"], ["", ""]))
-}
-
-/// A good that is in none of a voter's categories is a conflict. There may be very many such.
-fn with_unlisted_barred(
-    instance: Instance,
-    voters: &[&Ballot],
-    categories: &[Value],
-) -> Result<Instance> {
-    let mut barred = BitMatrix::new(instance.agents(), instance.goods())?;
-    let (stride, mut all) = (barred.stride, vec![0; barred.stride]);
-    (0..instance.goods()).for_each(|good| all[good / 32] |= 1 << (good % 32));
-    for (agent, ballot) in voters.iter().enumerate() {
-        let open = ballot.groups.iter().zip(categories).filter(|(_, worth)| !worth.conflict);
-        let words = &mut barred.words[agent * stride..][..stride];
-        words.copy_from_slice(&all);
-        open.flat_map(|(group, _)| group).for_each(|good| words[good / 32] &= !(1 << (good % 32)));
-    }
-    Ok(instance.with_conflict_matrix(barred))
 }
 
 fn with_names(

@@ -42,6 +42,7 @@ impl Parser<'_> {
         let roles = &self.table.roles[..];
         for (column, &end) in ends.iter().enumerate() {
             match (roles.get(column), digits::plain_numeral(bytes, start, end, mark)) {
+                (Some(&Role::Good(good)), _) if start == end => sink.put_blank(good as usize),
                 (Some(&Role::Good(good)), Some((digits, places))) => {
                     sink.put_digits(good as usize, digits, places)
                 }
