@@ -1,53 +1,70 @@
-// Moves each trader of one side by Newton's step, and clears its bids for the next round.
+// Moves each set at one depth of one side by Newton's step, passes its bids up to the set that holds
+// it or to the floor, and clears them for the next round.
 
-struct Params { count: u32, width_bits: u32, share_bits: u32, round_index: u32, is_floored: u32 }
+struct Params { stage: Stage, count: u32, side: u32, round_index: u32, depth: u32, moves_floor: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
-// The fewest and the most pairs.
-@group(0) @binding(1) var<storage> limits: array<vec2i>;
-@group(0) @binding(2) var<storage, read_write> bids: array<Bids>;
+@group(0) @binding(1) var<storage> nodes: array<Node>;
+@group(0) @binding(2) var<storage, read_write> bids: array<atomic<i32>>;
 @group(0) @binding(3) var<storage, read_write> traders: array<Trader>;
 @group(0) @binding(4) var<storage, read_write> levels: array<i32>;
 @group(0) @binding(5) var<storage, read_write> floors: array<Floor>;
 
-fn aiming_at(pairs: i32, level: i32, bid: Bids) -> i32 {
-    let mark = pairs << params.share_bits;
+fn aiming_at(mark: i32, level: i32, trader: Trader) -> i32 {
+    let miss = trader.shares - mark;
+    if params.stage.cap != 0u {
+        return relaxed(level, miss, u32(trader.responsive), trader.radius);
+    }
     // The slope is taken halfway to the mark, which is at so many 16ths of the bids.
-    let halfway = 8 + min(quotient(mark, bid.shares >> 3u), 24);
-    let slope = (bid.responsive >> 5u) * halfway / (369 / 2);
-    return moved(level, clamp(quotient(bid.shares - mark, slope), -512, 512), params.width_bits);
+    let halfway = 8 + min(quotient(mark, trader.shares >> 3u), 24);
+    return moved(level, quotient(miss, quotient((trader.responsive >> 5u) * halfway, E_FOLD / 2)));
 }
 
-fn count_towards_floor(trader: Trader, limit: vec2i, floor_level: i32) {
+// The shares that a set expects while the one that holds it is at a level, and their response.
+fn passed_up(trader: Trader, marks: vec2i, below: i32) -> vec2i {
+    if below <= trader.lowest {
+        return vec2i(marks.y, 0);
+    }
+    return select(vec2i(trader.shares, trader.responsive), vec2i(marks.x, 0), below >= trader.highest);
+}
+
+fn count_towards_floor(passed: vec2i) {
     let record = &floors[params.round_index];
-    if floor_level <= trader.lowest {
-        atomicAdd(&(*record).pairs, limit.y);
-    } else if floor_level >= trader.highest {
-        atomicAdd(&(*record).pairs, limit.x);
-    } else {
-        let fine = trader.bids.shares >> (params.share_bits - FLOOR_BITS);
-        atomicAdd(&(*record).pairs, fine >> FLOOR_BITS);
-        atomicAdd(&(*record).fractions, fine & ((1i << FLOOR_BITS) - 1));
-        atomicAdd(&(*record).responsive, trader.bids.responsive >> (params.share_bits - FLOOR_BITS));
+    let bits = params.stage.share_bits;
+    let fine = (passed + ((1i << bits) >> (FLOOR_BITS + 1u))) >> vec2u(bits - FLOOR_BITS);
+    atomicAdd(&(*record).pairs, side_sign() * (fine.x >> FLOOR_BITS));
+    if passed.y != 0 || (fine.x & 0xff) != 0 {
+        atomicAdd(&(*record).fractions, side_sign() * (fine.x & 0xff));
+        atomicAdd(&(*record).responsive, u32(fine.y));
     }
 }
 
 @compute @workgroup_size(GROUP)
 fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     let index = invocation_index(grid, lane);
-    if index >= params.count {
+    if index >= params.count || nodes[index].depth != params.depth {
         return;
     }
-    let limit = limits[index];
-    let bid = bids[index];
-    let lowest = aiming_at(limit.y, levels[index], bid);
-    let highest = max(aiming_at(limit.x, levels[index], bid), lowest);
-    let trader = Trader(lowest, select(HIGHEST, highest, limit.x > 0), bid);
-    let floor_level = atomicLoad(&floors[params.round_index].level);
+    let node = nodes[index];
+    let marks = vec2i(node.least, node.most) << vec2u(params.stage.share_bits);
+    var trader = traders[index];
+    trader.shares = atomicExchange(&bids[3u * index], 0);
+    trader.responsive = atomicExchange(&bids[3u * index + 1u], 0);
+    trader.count = atomicExchange(&bids[3u * index + 2u], 0);
+    if params.stage.cap != 0u {
+        let is_low = marks.x > 0 && trader.shares - marks.x < marks.y - trader.shares;
+        trader.radius = adapted(trader.radius, trader.shares - select(marks.y, marks.x, is_low));
+    }
+    trader.lowest = aiming_at(marks.y, levels[index], trader);
+    trader.highest = select(HIGHEST, max(aiming_at(marks.x, levels[index], trader), trader.lowest), marks.x > 0);
     traders[index] = trader;
-    levels[index] = level_of(trader, floor_level);
-    bids[index] = Bids(0, 0, 0);
-    if params.is_floored != 0u {
-        count_towards_floor(trader, limit, floor_level);
+    if node.parent != NONE {
+        add_bids(node.parent, vec3i(passed_up(trader, marks, levels[node.parent]), 0));
+        return;
+    }
+    let floor_level = side_sign() * atomicLoad(&floors[params.round_index].level);
+    levels[index] = clamp(floor_level, trader.lowest, trader.highest);
+    if params.moves_floor != 0u {
+        count_towards_floor(passed_up(trader, marks, floor_level));
     }
 }

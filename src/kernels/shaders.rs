@@ -38,9 +38,10 @@ shaders! {
     STANDINGS: "standings" ["wide", "summary", "group_largest", "multiply"];
     HIGHEST_BIDDER: "highest_bidder/highest_bidder" [];
     HIGHEST_BIDDER_MERGE: "highest_bidder/merge" [];
-    AUCTION_BIDS: "auction/bids" [];
-    AUCTION_SETTLE: "auction/settle" ["trader"];
-    AUCTION_FLOOR: "auction/floor" ["trader"];
+    AUCTION_BIDS: "auction/bids" ["response", "tally"];
+    AUCTION_LISTED_BIDS: "auction/listed_bids" ["response", "tally"];
+    AUCTION_SETTLE: "auction/settle" ["response", "tally", "trader"];
+    AUCTION_LEVELS: "auction/levels" ["response", "trader"];
     ENVY_GRAPH: "envy_graph/envy_graph" ["wide", "summary", "multiply"];
     ENVY_GRAPH_EDGES: "envy_graph/edges" ["wide", "lengths", "multiply"];
     LEAST_PAYMENTS: "least_payments" ["wide", "lengths", "group_largest", "multiply"];

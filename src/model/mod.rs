@@ -51,6 +51,8 @@ pub(crate) use {cells::Remote, generate::quantiles::TABLES};
 
 /// Stands for "no agent", "no good" or "no row" in `u32` index arrays, on both back ends.
 pub(crate) const NONE: u32 = u32::MAX;
+/// Probabilities are whole numbers of millionths.
+pub(crate) const MILLION: u32 = 1_000_000;
 
 // Errors hold amounts, so amounts know nothing of errors.
 impl std::str::FromStr for Amount {
