@@ -26,7 +26,7 @@ pub use read::{ArrayElement, Count, DecimalMark, Input, Layout, Reader, Source, 
 pub use write::{Format, InstanceFormat, Report, write_inspection, write_instance};
 
 pub(crate) use limits::StatedLimits;
-pub(crate) use write::{Findings, adjective};
+pub(crate) use write::{Findings, adjective, upload_doubt};
 
 /// The version of the JSON report. It rises only if a reader would have to change.
 const FORMAT_VERSION: u64 = 1;

@@ -29,6 +29,7 @@ pub struct Job {
     pot: Option<Pot>,
     rules: Option<Rules>,
     reassigns: bool,
+    alternates: Option<usize>,
     /// Set if the report is to show timings.
     reading_time: Option<Duration>,
 }
@@ -50,6 +51,7 @@ impl Job {
             pot: None,
             rules: None,
             reassigns: false,
+            alternates: None,
             reading_time: None,
         }
     }
@@ -102,6 +104,12 @@ impl Job {
     #[must_use]
     pub fn with_reassigning(self, reassigns: bool) -> Self {
         Self { reassigns, ..self }
+    }
+
+    /// Lists in the report each agent's best `count` further goods that it may hold (`--alternates`).
+    #[must_use]
+    pub fn with_alternates(self, count: usize) -> Self {
+        Self { alternates: Some(count), ..self }
     }
 
     /// Adds timings and the GPU's counts to the report (`--stats`). `reading` is how long the

@@ -4,7 +4,7 @@ use super::advice::advice;
 use crate::allocate::Outcome;
 use crate::engine::Engine;
 use crate::fairness::Fairness;
-use crate::formats::{Findings, Format, Report};
+use crate::formats::{Findings, Format, Report, upload_doubt};
 use crate::model::{Allocation, Instance, Obstacle, Result, Shortfall};
 use crate::payments::{Payments, Settlement};
 use serde::{Serialize, Serializer};
@@ -99,21 +99,34 @@ impl JobReport {
 
     /// Notices on what was asked for and has no place in a format, as [`Engine::answer`] words them.
     pub fn omissions(&self, format: Format) -> Vec<String> {
-        let mut notices = Vec::new();
-        if self.findings.timings.is_some() && matches!(format, Format::Csv | Format::Html) {
+        let (findings, name) = (&self.findings, format.name());
+        let is_upload = matches!(format, Format::Openreview | Format::Hotcrp);
+        let has_only_pairs = is_upload || format == Format::Csv;
+        let mut notices = Vec::from_iter(upload_doubt(&self.instance, format));
+        if findings.timings.is_some() && !matches!(format, Format::Text | Format::Json) {
             notices.push("only the text and JSON reports have a place for --stats".into());
         }
-        let seed = self.outcome().and_then(|one| one.lottery).filter(|_| format == Format::Csv);
-        notices.extend(seed.map(|seed| {
-            format!("a CSV report has no place for the lottery's seed, which is {seed}")
-        }));
+        let seed = self.outcome().and_then(|one| one.lottery);
+        let omitted = [
+            seed.filter(|_| has_only_pairs)
+                .map(|seed| format!("the lottery's seed, which is {seed}")),
+            findings.alternates.filter(|_| has_only_pairs).map(|_| "--alternates".into()),
+            (is_upload && (findings.paid().is_some() || findings.settled().is_some()))
+                .then(|| "money".into()),
+        ];
+        notices.extend(
+            omitted
+                .into_iter()
+                .flatten()
+                .map(|what| format!("the format {name} has no place for {what}")),
+        );
         notices
     }
 
     /// Writes the report. The same results always give the same bytes.
     pub fn write(&self, format: Format, target: impl Write) -> Result<()> {
         let mut report = self.borrowed();
-        let is_prose = matches!(format, Format::Text | Format::Html);
+        let is_prose = matches!(format, Format::Text | Format::Html | Format::Xlsx);
         if let Some((allocation, fairness)) = self.allocation().zip(self.fairness())
             && (self.advises && is_prose && self.obstacle().is_none())
         {

@@ -51,6 +51,7 @@ impl Engine {
         let findings = Findings {
             method: job.method(),
             required: job.required.clone(),
+            alternates: job.alternates,
             has_rules: job.rules.is_some(),
             timings: job.reading_time.map(|time| vec![("read".into(), time)]),
             ..Findings::default()

@@ -109,6 +109,15 @@ impl Allocation {
         &self.members[self.starts[agent]..self.starts[agent + 1]]
     }
 
+    /// Each `(agent, good)`, and whether it is the agent's first row. An empty bundle has one too.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = (usize, Option<usize>, bool)> + '_ {
+        (0..self.agents()).flat_map(|agent| {
+            let goods =
+                self.bundle(agent).map(Some).chain(self.held(agent).is_empty().then_some(None));
+            goods.enumerate().map(move |(place, good)| (agent, good, place == 0))
+        })
+    }
+
     /// Without the goods that [`Instance::padded`] added to `instance`.
     pub(crate) fn unpadded(&self, instance: &Instance) -> Self {
         let real = |agent| {

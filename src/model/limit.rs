@@ -110,6 +110,8 @@ pub struct Limit {
     pub(crate) weights: Weights,
     /// Whether nothing at all is allowed too, below the floor.
     pub(crate) or_none: bool,
+    /// Whether it keeps some apart or together, so that its numbers mean nothing to a reader.
+    pub(crate) is_party: bool,
     pub(crate) kind: Kind,
     /// How it was stated, such as `each agent: at most 1 per period`.
     pub(crate) name: Arc<str>,
@@ -129,6 +131,7 @@ impl Limit {
             bounds: [Bounds::of(bounds)].into(),
             weights: Weights::One,
             or_none: false,
+            is_party: false,
             kind: Kind::Stated,
             name: "".into(),
             group: "".into(),
@@ -164,6 +167,11 @@ impl Limit {
     #[must_use]
     pub fn with_name(self, name: impl AsRef<str>) -> Self {
         Self { name: name.as_ref().into(), ..self }
+    }
+
+    /// Whether an empty set means that its goods are cancelled.
+    pub(crate) fn may_cancel(&self) -> bool {
+        self.or_none && self.agents == Span::All
     }
 
     /// The bounds of the set that is repeated for `index`.

@@ -31,11 +31,18 @@ pub(crate) struct Provenance {
     pub declined: Option<Arc<PairSet>>,
     /// The counts that were added to every value, so that the lowest is 0.
     pub shift: u32,
+    /// The `(agent, good, value)` of each valued pair that a file of conflicts barred, in order.
+    pub overruled: Arc<[(u32, u32, u32)]>,
     /// Everything that was assumed, left out or rounded.
     pub notices: Vec<String>,
 }
 
 impl Provenance {
+    pub fn overruled_of(&self, agent: usize) -> &[(u32, u32, u32)] {
+        let before = |agent: usize| self.overruled.partition_point(|one| (one.0 as usize) < agent);
+        &self.overruled[before(agent)..before(agent + 1)]
+    }
+
     /// The notices that name a flag: those where another reading was plausible.
     pub fn doubts(&self) -> impl Iterator<Item = &String> {
         self.notices.iter().filter(|notice| notice.contains(" --"))

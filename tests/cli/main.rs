@@ -1,8 +1,10 @@
 //! The built command, run as a user runs it.
 
+mod chair;
 mod claims;
 mod commands;
 mod inputs;
+mod limits;
 mod money;
 mod output;
 mod real_data;

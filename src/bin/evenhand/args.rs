@@ -113,7 +113,7 @@ pub struct Common {
     /// Run on the GPU, run again on the CPU, and compare
     #[arg(long, global = true)]
     pub verify: bool,
-    /// text, json, csv or html; by default the extension of -o picks it
+    /// text, json, csv, html, xlsx, openreview or hotcrp; by default the extension of -o picks it
     #[arg(long, global = true, help_heading = None, display_order = 90)]
     pub format: Option<String>,
     /// Write to this file, which is replaced whole or not at all

@@ -8,7 +8,7 @@ use evenhand::formats::{Format, Source, printable, write_inspection};
 use evenhand::{Error, Request, Setting};
 use same_file::is_same_file;
 use std::path::{Path, PathBuf};
-use std::{ffi::OsString, io::Read};
+use std::{ffi::OsString, io::IsTerminal, io::Read};
 
 /// The flags that say where the report goes, and clap's name for their group.
 const NOT_OPTIONS: [&str; 3] = ["format", "output", "Common"];
@@ -18,6 +18,9 @@ pub fn answer(flags: &ArgMatches, common: &Common, pays: bool) -> Result<bool> {
     let (mut request, output) = request(flags, common)?;
     if pays {
         request.set("pay", true)?;
+    }
+    if output.format == Format::Xlsx && common.output.is_none() && std::io::stdout().is_terminal() {
+        return Err(Failure::Usage("a workbook is not for a terminal; pass -o FILE.xlsx".into()));
     }
     let engine = progress::watch(request.engine()?);
     let report = engine.answer(&request, |notice| tell("notice", notice))?;

@@ -37,7 +37,7 @@ pub fn allocate() -> Vec<Arg> {
     let method =
         method.default_value("auto").ignore_case(true).value_parser(Vec::from_iter(methods));
     [
-        vec![method, require(), pay.help_heading(MONEY)],
+        vec![method, require(), alternates(), pay.help_heading(MONEY)],
         money(),
         under("Ties and searching", ties),
         inspect(),
@@ -54,6 +54,7 @@ pub fn check() -> Vec<Arg> {
             "The most nodes for deciding a required po or mms; by default, a few seconds' worth",
         ),
         require(),
+        alternates(),
     ];
     [own, inspect()].concat()
 }
@@ -88,6 +89,10 @@ fn require() -> Arg {
         .value_parser(one_of(Property::ALL))
 }
 
+fn alternates() -> Arg {
+    text("alternates", "N", "Also list each agent's best further goods that it may hold")
+}
+
 fn money() -> Vec<Arg> {
     let amount = |name, help| text(name, "X", help).allow_negative_numbers(true);
     let flags = [
@@ -115,7 +120,7 @@ fn constraints() -> Vec<Arg> {
             "How many goods each agent may hold: a number, a file of agent,number, or twice for both",
         ),
         switch("fill", "Make each quota a demand"),
-        file("conflicts", "A file of agent,good pairs that are never assigned"),
+        file("conflicts", "A file of agent,good pairs that are never assigned").action(ArgAction::Append),
         file(
             "forced",
             "Pairs that are always assigned: a file of agent,good, or an earlier JSON or CSV report",

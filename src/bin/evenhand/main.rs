@@ -11,6 +11,7 @@ mod flags;
 mod memory;
 mod output;
 mod progress;
+mod unfinished;
 
 use args::{Cli, Command};
 use clap::{ArgMatches, CommandFactory, FromArgMatches};

@@ -2,14 +2,11 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
-use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The file of values, which the message names.
 pub static SUBJECT: OnceLock<String> = OnceLock::new();
-/// An output that is still being written, and must not be left behind.
-pub static UNFINISHED: OnceLock<PathBuf> = OnceLock::new();
 
 /// Off while the process is Python's, which gets an exception for a large array.
 static EXITS: AtomicBool = AtomicBool::new(false);
@@ -63,7 +60,7 @@ fn give_up(size: usize) -> ! {
             std::io::stderr(),
             "error: {subject}: there is not enough memory for {megabytes} MB more"
         );
-        let _ = UNFINISHED.get().map(std::fs::remove_file);
+        super::unfinished::remove();
     }
     std::process::exit(2)
 }

@@ -1,7 +1,7 @@
 //! Where a result goes: standard output, or a file that is replaced whole or not at all.
 
 use super::args::Common;
-use super::{Failure, Result, progress};
+use super::{Failure, Result, progress, tell, unfinished};
 use evenhand::Error;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -59,6 +59,14 @@ impl<F: Copy> Output<F> {
                 })?
             }
         };
+        if let Some((name, extension)) = common.format.as_deref().zip(extension.as_deref())
+            && contradicts(&name.to_lowercase(), extension)
+        {
+            tell(
+                "notice",
+                format!("--format {name} was obeyed, though the file of -o ends in .{extension}"),
+            );
+        }
         if let Some(path) = &path {
             let is_target = |input: &&Path| match input.to_str() {
                 Some("-") => same_file::Handle::stdin().is_ok_and(|stdin| {
@@ -119,6 +127,19 @@ impl<F: Copy> Output<F> {
     }
 }
 
+/// Whether a program that goes by the extension would take the file for something else.
+fn contradicts(format: &str, extension: &str) -> bool {
+    let fits = match format {
+        "openreview" => "json",
+        "hotcrp" | "list" => "csv",
+        "html" if extension == "htm" => extension,
+        other => other,
+    };
+    let is_telling = ["csv", "tsv", "json", "html", "htm", "npy", "xlsx", "xls", "ods", "pdf"]
+        .contains(&extension);
+    extension != fits && (is_telling || ["xlsx", "npy"].contains(&fits))
+}
+
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -126,10 +147,11 @@ fn folder_of(path: &Path) -> &Path {
 /// Writes beside the file and renames. A link is followed, and the permissions are kept.
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let mut file = tempfile::Builder::new()
-        .prefix(".evenhand")
-        .make_in(folder_of(&path), |name| fs::File::create_new(name))?;
-    let _ = super::memory::UNFINISHED.set(file.path().to_owned());
+    let mut file =
+        tempfile::Builder::new().prefix(".evenhand").make_in(folder_of(&path), |name| {
+            unfinished::guard(name);
+            fs::File::create_new(name)
+        })?;
     if let Ok(old) = fs::metadata(&path) {
         file.as_file().set_permissions(old.permissions())?;
     }

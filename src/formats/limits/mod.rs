@@ -164,6 +164,7 @@ impl<'a> Gathered<'a> {
             true => Limit::new(Span::Group(members), Span::Each, all..).or_none(),
             false => Limit::new(Span::Group(members), Span::Each, ..=1),
         };
+        let limit = Limit { is_party: true, ..limit };
         self.limits.push(if side == AGENTS { limit } else { limit.transposed() }.with_name(text));
     }
 }

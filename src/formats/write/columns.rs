@@ -1,5 +1,6 @@
 //! Tables for a terminal, where a character takes up no, one or two cells.
 
+use crate::formats::printable;
 use unicode_width::UnicodeWidthStr;
 
 /// A longer name sticks out, and does not widen every row.
@@ -20,4 +21,19 @@ pub(super) fn aligned(rows: &[Vec<String>], ends_in_list: bool) -> Vec<String> {
         line
     };
     rows.iter().map(line).collect()
+}
+
+/// A line for each row of names, with each on the left of its column.
+pub(super) fn flush_left(rows: impl Iterator<Item = Vec<String>>) -> Vec<String> {
+    let shown =
+        |row: Vec<String>| Vec::from_iter(row.iter().map(|cell| printable(cell).into_owned()));
+    let rows = Vec::from_iter(rows.map(shown));
+    let widest = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
+    let widths = Vec::from_iter((0..rows[0].len()).map(|column| widest(column).min(WIDEST_NAME)));
+    let padded = |(cell, width): (&String, &usize)| {
+        cell.clone() + &" ".repeat(width.saturating_sub(cell.width()) + 2)
+    };
+    rows.iter()
+        .map(|row| String::from_iter(row.iter().zip(&widths).map(padded)).trim_end().to_owned())
+        .collect()
 }

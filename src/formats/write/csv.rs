@@ -8,28 +8,24 @@ use std::io::{Result, Write};
 pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     let instance = report.instance;
     let no_payment = if report.asks_for_money() { "," } else { "" };
-    let payment = report.findings.payments.as_ref().map(|_| "payment");
-    let money = payment.or(report.findings.settlement.as_ref().map(|_| "transfer"));
-    writeln!(out, "agent,good,value{no_payment}{}", money.unwrap_or(""))?;
+    writeln!(out, "agent,good,value{no_payment}{}", report.money_heading().unwrap_or(""))?;
     let received = report.received();
     let Ok(checked) = report.result else { return Ok(()) };
-    for agent in 0..instance.agents() {
-        let name = quoted(guarded(&instance.agent_name(agent))).into_owned();
-        // Only an agent's first row has its payment, so that the column adds up to the total.
-        let mut payment =
-            received.as_ref().map(|(counts, unit)| format!(",{}", signed(*unit, counts[agent])));
-        let mut last_cell = || payment.take().unwrap_or_else(|| no_payment.to_owned());
-        if checked.allocation.held(agent).is_empty() {
-            writeln!(out, "{name},,{}", last_cell())?;
-        }
-        for good in checked.allocation.bundle(agent) {
-            writeln!(
+    for (agent, good, is_first) in checked.allocation.rows() {
+        write!(out, "{},", quoted(guarded(&instance.agent_name(agent))))?;
+        match good {
+            Some(good) => write!(
                 out,
-                "{name},{},{}{}",
+                "{},{}",
                 quoted(guarded(&instance.good_name(good))),
-                report.value(agent, good),
-                last_cell()
-            )?;
+                report.value(agent, good)
+            )?,
+            None => write!(out, ",")?,
+        }
+        // Only an agent's first row has its payment, so that the column adds up to the total.
+        match received.as_ref().filter(|_| is_first) {
+            Some((counts, unit)) => writeln!(out, ",{}", signed(*unit, counts[agent]))?,
+            None => writeln!(out, "{no_payment}")?,
         }
     }
     let unallocated = checked.allocation.unallocated(instance);

@@ -20,6 +20,8 @@ pub(crate) struct Findings {
     pub payments: Option<Result<Payments, Obstacle>>,
     pub settlement: Option<Result<Settlement, Obstacle>>,
     pub has_rules: bool,
+    /// How many further goods to list for each agent.
+    pub alternates: Option<usize>,
     /// What a search took the payments to add up to, if the rules then changed that.
     pub total_without_rules: Option<Amount>,
     pub gpu: Option<GpuStats>,

@@ -6,7 +6,7 @@ use super::json::value::{Json, list, literal, null, object, text};
 use super::reading::{self, Worth};
 use super::wording::{self, counted};
 use crate::formats::printable;
-use crate::model::{Error, Instance, Result, listing};
+use crate::model::{Error, Instance, PairSet, Result, listing};
 use std::io::Write;
 
 /// The agents and the goods of the corner that is shown.
@@ -109,11 +109,11 @@ fn spread(
 fn pairs(
     title: &str,
     all: impl Iterator<Item = (usize, usize)>,
+    count: usize,
     name: impl Fn((usize, usize)) -> String,
 ) -> Option<String> {
-    let mut all = all.fuse();
-    let first: Vec<String> = all.by_ref().take(8).map(name).collect();
-    let rest = all.count();
+    let first: Vec<String> = all.take(8).map(name).collect();
+    let rest = count - first.len();
     let more = if rest > 0 { format!(" and {rest} more") } else { String::new() };
     (!first.is_empty()).then(|| format!("{title}: {}{more}", first.join(", ")))
 }
@@ -147,14 +147,15 @@ fn constraints(instance: &Instance) -> Vec<String> {
     let named = |(one, other)| format!("({}, {})", agent(one), good(other));
     let conflicts =
         (0..agents).flat_map(|one| instance.conflicts_of(one).map(move |other| (one, other)));
-    lines.extend(pairs("conflicts", conflicts, named));
-    lines.extend(pairs("forced", instance.forced_pairs(), named));
+    lines.extend(pairs("conflicts", conflicts, instance.barred().map_or(0, PairSet::len), named));
+    lines.extend(pairs("forced", instance.forced_pairs(), instance.forced_pairs().count(), named));
     let clashes = (0..goods)
         .flat_map(|one| instance.clashes_of(one).iter().map(move |&other| (one, other as usize)));
     let clashes = clashes.filter(|(one, other)| one < other);
-    lines.extend(pairs("clashes", clashes, |(one, other)| {
+    lines.extend(pairs("clashes", clashes.clone(), clashes.count(), |(one, other)| {
         format!("({}, {})", good(one), good(other))
     }));
+    lines.extend(super::limits::coverage(instance));
     lines
 }
 

@@ -3,23 +3,29 @@
 mod columns;
 mod csv;
 mod findings;
+mod headline;
 mod html;
 mod inspection;
 mod instance;
 mod json;
+mod limits;
 mod overview;
+mod passed_over;
 mod reading;
 mod searched;
 mod settled;
 mod spread;
 mod text;
+mod uploads;
 mod wording;
+mod workbook;
 
 pub use inspection::write_inspection;
 pub use instance::{InstanceFormat, write_instance};
 
 pub(crate) use findings::Findings;
 pub(crate) use searched::adjective;
+pub(crate) use uploads::upload_doubt;
 
 use crate::allocate::{Method, Outcome, WorstOff};
 use crate::engine::Engine;
@@ -43,6 +49,12 @@ named_enum! {
         Csv = "csv",
         /// One self-contained page, to send to the people concerned.
         Html = "html",
+        /// A workbook, with a sheet by agent, one by good, and a summary.
+        Xlsx = "xlsx",
+        /// The `assignments.json` of OpenReview's matcher. The agents are the papers.
+        Openreview = "openreview",
+        /// A bulk assignment for HotCRP. The agents are the papers.
+        Hotcrp = "hotcrp",
     }
 }
 
@@ -160,6 +172,9 @@ impl<'a> Report<'a> {
             Format::Json => json::write(self, &mut target),
             Format::Csv => csv::write(self, &mut target),
             Format::Html => html::write(self, &mut target),
+            Format::Xlsx => workbook::write(self, &mut target),
+            Format::Openreview => uploads::openreview(self, &mut target),
+            Format::Hotcrp => uploads::hotcrp(self, &mut target),
         };
         written.and_then(|()| target.flush()).map_err(|error| Error::io("the report", error))
     }
@@ -195,6 +210,12 @@ impl<'a> Report<'a> {
 
     fn asks_for_money(&self) -> bool {
         self.findings.payments.is_some() || self.findings.settlement.is_some()
+    }
+
+    /// The heading of the money in rows of pairs, if any was asked for.
+    fn money_heading(&self) -> Option<&'static str> {
+        let payment = self.findings.payments.as_ref().map(|_| "payment");
+        payment.or(self.findings.settlement.as_ref().map(|_| "transfer"))
     }
 
     fn has_money(&self) -> bool {

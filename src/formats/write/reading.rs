@@ -97,11 +97,14 @@ pub(super) fn shift_note(instance: &Instance) -> Option<String> {
     })
 }
 
+pub(super) fn doubts(instance: &Instance) -> Vec<String> {
+    let doubts = instance.provenance().into_iter().flat_map(Provenance::doubts);
+    doubts.map(|doubt| format!("Note: {doubt}.")).collect()
+}
+
 /// The line on how the instance was read, and what else would have been plausible.
 pub(super) fn opening(instance: &Instance) -> Vec<String> {
-    let doubts = instance.provenance().into_iter().flat_map(Provenance::doubts);
-    let doubts = doubts.map(|doubt| format!("Note: {doubt}."));
-    read_as(instance).into_iter().chain(doubts).chain(shift_note(instance)).collect()
+    read_as(instance).into_iter().chain(doubts(instance)).chain(shift_note(instance)).collect()
 }
 
 /// The JSON report's `input`.

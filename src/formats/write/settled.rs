@@ -34,6 +34,21 @@ pub(super) fn transfer(settlement: &Settlement, agent: usize) -> String {
 }
 
 impl Report<'_> {
+    /// What each agent ends with, by its own values and with its money.
+    pub(super) fn ends(&self) -> Vec<String> {
+        let (Ok(checked), Some((counts, unit))) = (self.result, self.received()) else {
+            return Vec::new();
+        };
+        let scale = 10i128.pow(self.instance.unit().exponent().abs_diff(unit.exponent()).min(18));
+        let end = |(agent, count): (usize, i64)| {
+            let own: i64 =
+                checked.allocation.bundle(agent).map(|good| self.instance.gain(agent, good)).sum();
+            let end = i64::try_from(i128::from(own) * scale + i128::from(count));
+            end.map_or_else(|_| String::new(), |end| money(signed(unit, end)))
+        };
+        counts.into_iter().enumerate().map(end).collect()
+    }
+
     /// What the transfers achieve.
     pub(super) fn settlement_lines(&self, settlement: &Settlement) -> Vec<String> {
         let sum = match settlement.pot() {

@@ -1,7 +1,9 @@
 //! The report for a person at a terminal.
 
-use super::columns::aligned;
+use super::columns::{aligned, flush_left};
+use super::limits::Usage;
 use super::overview::Overview;
+use super::passed_over::PassedOver;
 use super::{Checked, Report, reading, wording};
 use crate::formats::printable;
 use crate::model::listing;
@@ -26,6 +28,8 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
                 ]),
                 None => paragraphs.extend([bundles, measures]),
             }
+            paragraphs.extend(Usage::of(report).iter().flat_map(|usage| limits(report, usage)));
+            paragraphs.extend(passed_over(report));
             paragraphs.extend(settling(report, checked));
             paragraphs.push(verdicts(report, checked));
         }
@@ -47,13 +51,44 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     Ok(())
 }
 
+fn shown_agents(report: &Report) -> usize {
+    Some(report.instance.agents()).filter(|&all| all <= MOST_AGENTS).unwrap_or(MOST_AGENTS / 2)
+}
+
+fn limits(report: &Report, usage: &Usage) -> Vec<Vec<String>> {
+    let mut paragraphs = Vec::from_iter(usage.timetable().map(|table| {
+        let headings =
+            ["Timetable"].into_iter().chain(table.headings()).map(str::to_owned).collect();
+        let row = |agent| {
+            let cells =
+                table.row(agent).map(|cell| if cell.is_empty() { "-".into() } else { cell });
+            [report.instance.agent_name(agent).into_owned()].into_iter().chain(cells).collect()
+        };
+        flush_left([headings].into_iter().chain((0..shown_agents(report)).map(row)))
+    }));
+    let (all, mut lines) = (usage.lines(), vec!["Limits:".to_owned()]);
+    lines.extend(all.iter().take(MOST_AGENTS).map(|(limit, used)| format!("  {limit} — {used}.")));
+    lines.extend(
+        (all.len() > MOST_AGENTS).then(|| format!("  ... and {} more.", all.len() - MOST_AGENTS)),
+    );
+    lines.extend(usage.cancelled_line());
+    paragraphs.push(lines);
+    paragraphs
+}
+
+fn passed_over(report: &Report) -> Vec<Vec<String>> {
+    let sections = PassedOver::of(report).map(|one| one.sections(shown_agents(report)));
+    let paragraph = |(heading, lines): (&str, Vec<(usize, String)>)| {
+        let line = |(agent, line)| format!("  {}: {line}", report.instance.agent_name(agent));
+        [format!("{heading}:")].into_iter().chain(lines.into_iter().map(line)).collect()
+    };
+    sections.into_iter().flatten().map(paragraph).collect()
+}
+
 fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<String> {
     let instance = report.instance;
-    let (shown, most_goods) = if instance.agents() > MOST_AGENTS {
-        (MOST_AGENTS / 2, FEW_GOODS)
-    } else {
-        (instance.agents(), MOST_GOODS)
-    };
+    let shown = shown_agents(report);
+    let most_goods = if shown < instance.agents() { FEW_GOODS } else { MOST_GOODS };
     let (noun, worth) = wording::headings(instance);
     let headings = ["Agent".into(), format!("{worth} to them")]
         .into_iter()
@@ -141,13 +176,9 @@ fn verdicts(report: &Report, checked: Checked) -> Vec<String> {
         vec![if report.has_money() { "Checked, before payments:" } else { "Checked:" }.to_owned()];
     let [shown, folded] = report.triage(checked);
     for property in shown {
-        let (name, meaning) = wording::property(report.instance, property);
-        lines.push(match checked.fairness.witness(property) {
-            None => format!("  yes  {name}: {meaning}"),
-            Some(witness) => {
-                format!("  no   {name}: {}", wording::witness(report.instance, property, witness))
-            }
-        });
+        let (holds, why) = report.verdict(checked.fairness, property);
+        let name = wording::property(report.instance, property).0;
+        lines.push(format!("  {:<4} {name}: {why}", if holds { "yes" } else { "no" }));
     }
     for (holds, heading) in [(true, "Also true"), (false, "Not true")] {
         let alike = folded.iter().filter(|&&one| checked.fairness.holds(one) == Some(holds));

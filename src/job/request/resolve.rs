@@ -167,6 +167,7 @@ impl JobOptions {
             (_, Some(cash)) => Some(Pot::Cash(cash.amount("--cash", reader)?)),
             _ => self.settle.then(|| Pot::Cash(0.into())),
         };
+        job.alternates = self.alternates;
         job.pays = self.asks_for_money() && !self.settles();
         job.rules = self.rules.as_ref().map(|file| reader.rules(file, instance)).transpose()?;
         if let Some(budget) = &self.budget {

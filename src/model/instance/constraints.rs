@@ -135,6 +135,18 @@ impl Instance {
         Ok(self.with_barred(known.unwrap_or_else(|| PairSet::empty(agents, goods)).with(pairs)))
     }
 
+    /// Keeps the values of pairs that are about to be barred, so that a report can say what was lost.
+    pub(crate) fn note_overruled(&mut self, pairs: &[(usize, usize)]) {
+        let valued = pairs.iter().filter_map(|&(agent, good)| {
+            Some((agent as u32, good as u32, self.value(agent, good).filter(|&value| value > 0)?))
+        });
+        let mut all = Vec::from_iter(valued);
+        all.extend_from_slice(&self.provenance_mut().overruled);
+        all.sort_unstable();
+        all.dedup();
+        self.provenance_mut().overruled = all.into();
+    }
+
     /// Adds pairs of goods that nobody may hold together.
     pub fn with_clashes(mut self, pairs: impl IntoIterator<Item = (usize, usize)>) -> Result<Self> {
         let goods = self.goods();

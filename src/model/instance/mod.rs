@@ -199,6 +199,7 @@ impl Instance {
         provenance.headings.reverse();
         provenance.attributes.reverse();
         provenance.transposed ^= true;
+        provenance.overruled = Arc::default();
         provenance.ranks = provenance.ranks.map(|ranks| ranks.transposed()).transpose()?;
         for pairs in provenance.listed.iter_mut().chain(&mut provenance.declined) {
             *pairs = Arc::new(pairs.transposed());

@@ -36,6 +36,7 @@ impl Instance {
         if let Some(provenance) = self.provenance() {
             *new.provenance_mut() = provenance.clone();
             let known = new.provenance_mut();
+            known.overruled = Arc::default();
             if let Some(ranks) = &mut known.ranks {
                 let [agents, goods] = [agents, goods].map(Names::Indexes);
                 *ranks = ranks.recast(agents, goods, kept_agents, kept_goods)?;

@@ -31,7 +31,7 @@ pub struct Input<'a> {
     rosters: [Option<Source>; 2],
     counts: Counts,
     values_for: Option<String>,
-    conflicts: Option<Source>,
+    conflicts: Vec<Source>,
     forced: Option<Source>,
     unlisted: Option<Unlisted>,
     /// `None` leaves it to the signs.
@@ -62,7 +62,7 @@ impl<'a> Input<'a> {
             rosters: [None, None],
             counts: Counts::default(),
             values_for: None,
-            conflicts: None,
+            conflicts: Vec::new(),
             forced: None,
             unlisted: None,
             chores: None,
@@ -180,10 +180,11 @@ impl<'a> Input<'a> {
         self
     }
 
-    /// Pairs that are never assigned, or OpenReview's constraints (`--conflicts`).
+    /// Pairs that are never assigned, or OpenReview's constraints (`--conflicts`). Several add up.
     #[must_use]
-    pub fn with_conflicts(self, pairs: Source) -> Self {
-        Self { conflicts: Some(pairs), ..self }
+    pub fn with_conflicts(mut self, pairs: Source) -> Self {
+        self.conflicts.push(pairs);
+        self
     }
 
     /// Pairs that are always assigned, in any form that an allocation may have (`--forced`).
@@ -290,8 +291,9 @@ impl Reader {
         }
         instance = self.enrol(instance, &rosters)?;
         instance = self.apply_counts(instance, &input.counts)?;
-        if let Some(source) = &input.conflicts {
+        for source in &input.conflicts {
             let pairs = self.pair_constraints(source, &instance)?;
+            instance.note_overruled(&pairs.barred);
             instance = instance.with_conflicts(pairs.barred)?.with_forced(pairs.forced)?;
         }
         if let Some(source) = &input.forced {

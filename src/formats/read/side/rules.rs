@@ -28,19 +28,22 @@ impl Reader {
             let text = source.text(reader.encoding, &mut reader.notices)?;
             let parser = Parser { agents: Lookup::agents(instance), reader };
             let (mut rules, mut doubt) = (Rules::new(), None);
-            for (count, (line, text)) in
-                numbered_lines(&text).filter(|(_, text)| !text.trim().is_empty()).enumerate()
-            {
-                limits::at_most(count + 1, limits::RULES, "rules")?;
+            let lines = numbered_lines(&text).filter(|(_, text)| !text.trim().is_empty());
+            // Counting is far quicker than parsing, and takes no memory.
+            limits::at_most(lines.clone().count(), limits::RULES, "rules")?;
+            let mut is_empty = true;
+            for (line, text) in lines {
                 let tokens = tokens(text).map_err(|cause| at_line(line, cause))?;
                 doubt = doubt.or_else(|| Some((line, doubtful_amount(&tokens)?)));
                 if !tokens.is_empty() {
+                    is_empty = false;
                     rules.push(line, parser.rule(&tokens).map_err(|cause| at_line(line, cause))?);
                 }
             }
             if let Some((line, amount)) = doubt.filter(|_| !reader.knows_mark()) {
                 reader.notices.push(format!("line {line}: {}", marks::point_notice(&amount)));
             }
+            reader.notices.extend(is_empty.then(|| "it has no rule, and so no effect".into()));
             Ok(rules)
         })
     }

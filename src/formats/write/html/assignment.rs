@@ -3,7 +3,7 @@
 use super::super::overview::Overview;
 use super::super::spread::Spread;
 use super::super::{Report, wording};
-use super::{MOST_AGENTS, MOST_GOODS, note};
+use super::{MOST_AGENTS, MOST_GOODS, list, note};
 use crate::formats::escape::html;
 use crate::model::listing;
 use std::io::{Result, Write};
@@ -56,7 +56,7 @@ pub(super) fn worst_off(report: &Report, overview: &Overview, out: &mut impl Wri
     let (noun, worth) = wording::headings(instance);
     writeln!(
         out,
-        r#"<h2>The worst off</h2><table class="people"><thead><tr><th>Name<th>{worth} to them<th>{noun}s</thead><tbody>"#
+        r#"<h3>The worst off</h3><table class="people"><thead><tr><th>Name<th>{noun}s<th class="n">{worth} to them</thead><tbody>"#
     )?;
     for &agent in &agents {
         let goods = overview.checked.allocation.bundle(agent).map(|good| {
@@ -67,7 +67,11 @@ pub(super) fn worst_off(report: &Report, overview: &Overview, out: &mut impl Wri
         let goods =
             if goods.len() == 0 { "<i>nothing</i>".into() } else { html(&listing(goods, 20)) };
         let own = report.utility(agent, overview.checked.fairness.utilities()[agent]);
-        writeln!(out, "<tr><th>{}<td>{own}<td>{goods}", html(&instance.agent_name(agent)))?;
+        writeln!(
+            out,
+            r#"<tr><th>{}<td>{goods}<td class="n">{own}"#,
+            html(&instance.agent_name(agent))
+        )?;
     }
     writeln!(out, "</tbody></table>")?;
     match overview.unnamed_at_the_bottom() {
@@ -83,10 +87,10 @@ pub(super) fn holders(report: &Report, overview: &Overview, out: &mut impl Write
     let instance = report.instance;
     let shown = instance.goods().min(MOST_AGENTS);
     let most_holders = (MOST_GOODS / shown.max(1)).max(20);
+    list(out, "Who is where", shown)?;
     writeln!(
         out,
-        r#"<table class="people"><thead><tr><th>{}<th>Holders<th>Room for<th>Names</thead><tbody>"#,
-        wording::headings(instance).0
+        r#"<table class="people"><thead><tr><th><th>Who<th class="n">Places taken</thead><tbody>"#
     )?;
     for (good, holders) in overview.holders[..shown].iter().enumerate() {
         let names = match holders.len() {
@@ -99,7 +103,7 @@ pub(super) fn holders(report: &Report, overview: &Overview, out: &mut impl Write
         let name = html(&instance.good_name(good));
         writeln!(
             out,
-            "<tr><th>{name}<td>{}<td>{}<td>{names}",
+            r#"<tr><th>{name}<td>{names}<td class="n">{}&nbsp;of&nbsp;{}"#,
             holders.len(),
             instance.copies(good)
         )?;
@@ -113,5 +117,5 @@ pub(super) fn holders(report: &Report, overview: &Overview, out: &mut impl Write
             ),
         )?;
     }
-    Ok(())
+    writeln!(out, "</details>")
 }

@@ -68,11 +68,11 @@ pub fn draw(
     for (y, row) in rows.iter().enumerate().filter(|_| cells <= 8) {
         for (x, &envy) in row.iter().enumerate().filter(|(_, envy)| **envy > 0.0) {
             let (ink, amount) = (
-                if shade(envy) > 3 { r#" style="fill:#fff""# } else { "" },
+                if shade(envy) > 3 { "#fff" } else { "#1c2127" },
                 instance.unit().amount(envy.round() as u64),
             );
             svg += &format!(
-                r#"<text x="{:.1}" y="{:.1}" text-anchor="middle"{ink}>{amount}</text>"#,
+                r#"<text x="{:.1}" y="{:.1}" text-anchor="middle" style="fill:{ink}">{amount}</text>"#,
                 middle(x),
                 middle(y)
             );

@@ -3,7 +3,9 @@
 mod serialize;
 pub(super) mod value;
 
+use super::limits::Usage;
 use super::overview::Overview;
+use super::passed_over::PassedOver;
 use super::reading::{self, Worth};
 use super::{Checked, Report};
 use crate::fairness::{Breach, Envy, Property, Witness};
@@ -46,6 +48,8 @@ fn document<'a>(report: &'a Report) -> Json<'a> {
         }
     }
     members.extend(Overview::of(report).iter().flat_map(Overview::json));
+    members.extend(Usage::of(report).iter().flat_map(|usage| usage.json(report)));
+    members.extend(PassedOver::of(report).into_iter().flat_map(PassedOver::json));
     members.extend(report.maximin().map(|maximin| ("maximin", maximin)));
     members.extend(report.certificate().map(|certificate| ("certificate", certificate)));
     members.extend(
@@ -85,7 +89,7 @@ impl Report<'_> {
         list(agents.iter().map(|&agent| self.agent(agent)))
     }
 
-    fn goods<'s>(&'s self, goods: impl IntoIterator<Item = usize> + 's) -> Json<'s> {
+    pub(super) fn goods<'s>(&'s self, goods: impl IntoIterator<Item = usize> + 's) -> Json<'s> {
         list(goods.into_iter().map(|good| self.good(good)))
     }
 
