@@ -4,6 +4,7 @@
 use super::{Method, require_agents};
 use crate::engine::Engine;
 use crate::kernels::assignment::Assignment;
+use crate::kernels::forest::GOODS;
 use crate::model::{Allocation, Error, Instance, Result, Shortfall, ShortfallKind};
 
 /// Refuses a chore from which everyone is barred. Under capacities, the methods find that out.
@@ -68,15 +69,13 @@ pub(super) fn matching_rounds(engine: &Engine, instance: &Instance) -> Result<Al
 
 /// The slow way, for goods of which some are worth nothing and must still be taken in their round.
 fn without_passing(engine: &Engine, goods: &Instance) -> Result<Allocation> {
-    let mut problem = Assignment::new(vec![1; goods.agents()], vec![1; goods.goods()])?;
+    let mut problem = Assignment::new(vec![1; goods.agents()], vec![1; goods.goods()]);
     problem.fill_first = true;
-    for agent in 0..goods.agents() {
-        goods.conflicts_of(agent).for_each(|good| problem.barred.set(agent, good));
-    }
+    problem.bar((0..goods.agents()).flat_map(|one| goods.conflicts_of(one).map(move |g| (one, g))));
     let mut bundles = vec![Vec::new(); goods.agents()];
-    while problem.supplies.contains(&1) {
+    while problem.sides[GOODS].ceilings.contains(&1) {
         for (bundle, taken) in bundles.iter_mut().zip(problem.solve(engine, goods)?.bundles) {
-            taken.iter().for_each(|&good| problem.supplies[good as usize] = 0);
+            taken.iter().for_each(|&good| problem.sides[GOODS].ceilings[good as usize] = 0);
             bundle.extend(taken);
         }
     }

@@ -56,7 +56,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, _: &Options) -> Res
     let mut outcome =
         Outcome::new(instance, Method::FairAssignment, Allocation::from_lists(bundles));
     outcome.guarantees.extend(fair.then_some(envy::property(instance)));
-    outcome.prices = is_optimal.then_some(best.prices);
+    let outcome = if is_optimal { outcome.with_proof(instance, &best) } else { outcome };
     Ok(Outcome { optimum: Some(optimum), ..outcome })
 }
 

@@ -2,7 +2,7 @@
 //! order, divided, and put back.
 
 use super::{Method, Options, Outcome, WorstOff, unsuitable};
-use crate::model::{Allocation, Error, Instance, Names, Random, Result};
+use crate::model::{Allocation, Error, Instance, Names, Random, Result, Span};
 use std::hash::{BuildHasher, RandomState};
 
 /// A drawn seed is below this, so that it is short to type and exact in any reader of JSON.
@@ -30,7 +30,7 @@ pub(super) fn allocate(
     let draw = Draw::new(instance, seed);
     let options = options.clone().with_seed(seed).with_lottery(false);
     match divide(&draw.shuffled(instance)?, &options) {
-        Ok(outcome) => Ok(Outcome { lottery: Some(seed), ..draw.restored(outcome) }),
+        Ok(outcome) => Ok(Outcome { lottery: Some(seed), ..draw.restored(instance, outcome) }),
         Err(Error::Unmet(mut shortfall)) => {
             shortfall.agents = originals(&shortfall.agents, &draw.agents);
             shortfall.goods = originals(&shortfall.goods, &draw.goods);
@@ -64,7 +64,16 @@ impl Draw {
         instance.recast(agent_names, good_names, &self.agents, &self.goods)
     }
 
-    fn restored(&self, outcome: Outcome) -> Outcome {
+    fn restored(&self, instance: &Instance, mut outcome: Outcome) -> Outcome {
+        for (slot, _) in &mut outcome.limit_prices {
+            let (limit, place) =
+                (instance.limits().all.get(slot.limit as usize), slot.index as usize);
+            match limit.map(|limit| (&limit.agents, &limit.goods)) {
+                Some((Span::Each, _)) => slot.index = self.agents[place] as u32,
+                Some((_, Span::Each)) => slot.index = self.goods[place] as u32,
+                _ => {}
+            }
+        }
         let bundle =
             |place| outcome.allocation.bundle(place).map(|good| self.goods[good] as u32).collect();
         let bundles = put_back((0..self.agents.len()).map(bundle).collect(), &self.agents);

@@ -160,7 +160,7 @@ impl Rounds<'_> {
             values.extend(goods.iter().map(|&good| row[good as usize]));
         }
         let weights = Instance::from_values(agents.len(), goods.len(), values)?;
-        let problem = Assignment::new(vec![1; agents.len()], vec![1; goods.len()])?;
+        let problem = Assignment::new(vec![1; agents.len()], vec![1; goods.len()]);
         for (&agent, won) in agents.iter().zip(problem.solve(engine, &weights)?.bundles) {
             let mut won = won.into_iter().map(|place| goods[place as usize]);
             let valued = won.find(|&good| self.instance.row(agent)[good as usize] > 0);

@@ -1,7 +1,9 @@
 use crate::engine::Engine;
 use crate::fairness::Property;
-use crate::model::{Allocation, Fraction, Instance, Result, named_enum};
+use crate::kernels::assignment::Solution;
+use crate::model::{Allocation, Fraction, Instance, Result, Slot, named_enum};
 use crate::search::{Search, default_effort};
+use crate::solve::flow;
 
 named_enum! {
     /// A way to divide the goods.
@@ -136,6 +138,8 @@ pub struct Outcome {
     /// Beside its forced goods, each agent holds those with the most value over these prices. A good
     /// above 0 has no spare copy, and one below 0 has no holder beyond its minimum.
     pub prices: Option<Vec<i64>>,
+    /// The rest of that proof, under limits.
+    pub(crate) limit_prices: Vec<(Slot, i64)>,
     /// From [`Method::Maximin`], the minimum that it reached and how high any could be.
     pub worst_off: Option<WorstOff>,
     /// The seed that repeats the [lottery](Options::with_lottery), if there was one.
@@ -174,9 +178,16 @@ impl Outcome {
             optimum: None,
             search: None,
             prices: None,
+            limit_prices: Vec::new(),
             worst_off: None,
             lottery: None,
         }
+    }
+
+    /// Hands on the prices of a flow whose welfare the allocation reaches.
+    pub(super) fn with_proof(self, instance: &Instance, optimum: &Solution) -> Self {
+        let limit_prices = flow::limit_prices(instance, optimum);
+        Self { prices: Some(optimum.prices.clone()), limit_prices, ..self }
     }
 
     pub(super) fn searched(

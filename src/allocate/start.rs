@@ -54,6 +54,7 @@ impl Start {
             outcome.guarantee(kept.guarantees.clone());
             outcome.rates.clone_from(&kept.rates);
             outcome.prices.clone_from(&kept.prices);
+            outcome.limit_prices.clone_from(&kept.limit_prices);
         }
         outcome.guarantee(Vec::from_iter(instance.first_constraint().map(|_| Property::Feasible)));
     }

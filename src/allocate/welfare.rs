@@ -22,9 +22,9 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     if instance.is_assignment() {
         let best = flow::optimum(engine, instance)?;
         let mut outcome =
-            Outcome::new(instance, Method::Welfare, Allocation::from_lists(best.bundles));
+            Outcome::new(instance, Method::Welfare, Allocation::from_lists(best.bundles.clone()));
         outcome.guarantees.push(crate::fairness::Property::Po);
-        return Ok(Outcome { prices: Some(best.prices), ..outcome });
+        return Ok(outcome.with_proof(instance, &best));
     }
     let mut owners = highest_bidders(engine, instance)?;
     // All agents tie on a good that nobody values, so the first who may hold it wins.

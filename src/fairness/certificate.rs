@@ -3,7 +3,7 @@
 use super::efficiency::{Offer, for_each_above, waste};
 use super::prices::{highest_bids_prove, prices_prove};
 use crate::kernels::simd::{grain, vectorized};
-use crate::model::{Allocation, Fraction, Instance, NONE};
+use crate::model::{Allocation, Fraction, Instance, NONE, Slot};
 use rayon::prelude::*;
 
 /// A bid that floats put further than this below a price is below it. Their error is far smaller.
@@ -16,8 +16,9 @@ pub(crate) enum Certificate<'a> {
     Rates(&'a [Fraction]),
     /// Two agents have such rates. The allocation itself shows their ratio.
     TwoRates,
-    /// Under capacities, each agent holds the goods with the most value over these prices.
-    Prices(&'a [i64]),
+    /// Under capacities, each agent holds the goods with the most value over these prices, of
+    /// the goods and of limits.
+    Prices(&'a [i64], &'a [(Slot, i64)]),
     /// Without capacities, each good's price is simply its highest value.
     HighestBids,
 }
@@ -28,7 +29,7 @@ impl Certificate<'_> {
             _ if instance.is_chores() => false,
             Self::Rates(rates) => rates_prove(instance, allocation, rates),
             Self::TwoRates => two_rates_prove(instance, allocation),
-            Self::Prices(prices) => prices_prove(instance, allocation, prices),
+            Self::Prices(goods, limits) => prices_prove(instance, allocation, goods, limits),
             Self::HighestBids => highest_bids_prove(instance, allocation),
         }
     }

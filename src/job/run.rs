@@ -103,7 +103,7 @@ impl Origin {
         let Self::Made(outcome) = self else { return None };
         match (&outcome.rates, &outcome.prices, outcome.method) {
             (Some(rates), ..) => Some(Certificate::Rates(rates)),
-            (_, Some(prices), _) => Some(Certificate::Prices(prices)),
+            (_, Some(prices), _) => Some(Certificate::Prices(prices, &outcome.limit_prices)),
             (.., Method::Welfare) => Some(Certificate::HighestBids),
             (.., Method::AdjustedWinner) => Some(Certificate::TwoRates),
             _ => None,

@@ -2,6 +2,10 @@
 
 use crate::model::NONE;
 
+/// The places of the two sides in an array.
+pub(crate) const AGENTS: usize = 0;
+pub(crate) const GOODS: usize = 1;
+
 /// The sets on the agents' side, or on the goods', each with a floor and a ceiling on its pairs.
 ///
 /// A *member* is an agent or a good, and stands for all its pairs. Every member is divided into the
@@ -96,6 +100,40 @@ impl Forest {
                 self.ceilings[node] == 0 || self.parent(node).is_some_and(|parent| closed[parent]);
         }
         closed
+    }
+
+    /// The most sets that hold any one pair.
+    pub fn depth(&self) -> usize {
+        let mut depths = vec![1; self.nodes()];
+        for node in self.top_down() {
+            depths[node] += self.parent(node).map_or(0, |parent| depths[parent]);
+        }
+        depths.into_iter().max().unwrap_or(1)
+    }
+
+    /// For each part, those of the `others` whose innermost part it is.
+    pub fn by_part(&self, others: usize) -> Vec<Vec<u32>> {
+        let mut lists = vec![Vec::new(); self.parts];
+        (0..others).for_each(|other| lists[self.part(other)].push(other as u32));
+        lists
+    }
+
+    /// The same sets, with each ceiling lowered to what those within it and around it allow.
+    pub fn tightened(&self, others: usize) -> Self {
+        let mut most = vec![0; self.nodes()];
+        for (part, own) in self.by_part(others).iter().enumerate() {
+            most[part * self.members..][..self.members].fill(own.len() as i64);
+        }
+        for node in self.top_down().rev() {
+            most[node] = most[node].min(self.ceilings[node]);
+            if let Some(parent) = self.parent(node) {
+                most[parent] += most[node];
+            }
+        }
+        for node in self.top_down() {
+            most[node] = most[self.parent(node).unwrap_or(node)].min(most[node]);
+        }
+        Self { ceilings: most, ..self.clone() }
     }
 
     /// The sum of the outermost ceilings.

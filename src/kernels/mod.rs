@@ -25,10 +25,12 @@ pub(crate) mod highest_bidder;
 #[cfg(feature = "gpu")]
 pub(crate) mod interleave;
 mod inverse;
+mod laminar;
 pub(crate) mod matching;
 mod matrix;
 pub(crate) mod min_matching;
 pub(crate) mod min_plus;
+pub(crate) mod nesting;
 mod peaks;
 pub(crate) mod rates;
 pub(crate) mod reduce;

@@ -1,6 +1,6 @@
 use crate::engine::Engine;
 use crate::fairness::envy_graph::{EnvyGraph, settle};
-use crate::kernels::assignment::Assignment;
+use crate::kernels::assignment::{Assignment, Table};
 use crate::model::{Allocation, Instance, Result};
 
 impl Engine {
@@ -43,14 +43,11 @@ impl Engine {
                 && !(instance.has_conflicts()
                     && allocation.bundle(holder).any(|good| instance.is_conflict(agent, good)))
         };
-        let mut problem = Assignment::new(vec![1; agents], vec![1; agents])?;
+        let mut problem = Assignment::new(vec![1; agents], vec![1; agents]);
         problem.fill_first = true;
-        for agent in 0..agents {
-            for holder in (0..agents).filter(|&holder| holder != agent && !suits(agent, holder)) {
-                problem.barred.set(agent, holder);
-            }
-        }
-        let holders = problem.solve_wide(self, &weights.cells)?.bundles;
+        let pairs = (0..agents).flat_map(|agent| (0..agents).map(move |holder| (agent, holder)));
+        problem.bar(pairs.filter(|&(agent, holder)| holder != agent && !suits(agent, holder)));
+        let holders = problem.solve_wide(self, Table::dense(&weights.cells))?.bundles;
         Ok(Allocation::from_lists(
             holders.iter().flatten().map(|&holder| allocation.held(holder as usize).to_vec()),
         ))

@@ -5,6 +5,7 @@ use super::demands::unmet;
 use super::flow::{problem, with_forced};
 use super::{Bundles, exhaustive, is_feasible, loads, size};
 use crate::engine::Engine;
+use crate::kernels::assignment::Table;
 use crate::model::{Instance, NONE, Random, Result, ShortfallKind};
 
 /// `bundles` is the fullest assignment that ignores clashes. The lesser good of each clash is
@@ -18,25 +19,25 @@ pub(crate) fn without_clashes(
     if !instance.has_clashes() {
         return Ok(bundles);
     }
-    let (fullest, mut problem) = (bundles.clone(), problem(instance)?);
+    let (fullest, mut problem) = (bundles.clone(), problem(instance));
     problem.fill_first = true;
     let mut prices = problem.estimate(engine, weights)?;
     loop {
-        let mut clean = true;
+        let mut barred = Vec::new();
         for (agent, bundle) in bundles.iter_mut().enumerate() {
             bundle.sort_unstable_by_key(|&good| {
                 (instance.min_copies(good as usize) == 0, !weights.row(agent)[good as usize], good)
             });
             let (_, dropped) = split(instance, agent, bundle);
-            clean &= dropped.is_empty();
-            dropped.into_iter().for_each(|good| problem.barred.set(agent, good as usize));
+            barred.extend(dropped.into_iter().map(|good| (agent, good as usize)));
         }
-        if clean {
+        if barred.is_empty() {
             break;
         }
+        problem.bar(barred);
         let solution =
-            with_forced(instance, problem.solve_from(engine, weights.values(), &prices)?);
-        (bundles, prices) = (solution.bundles, solution.prices);
+            with_forced(instance, problem.solve_from(engine, Table::of(weights), &prices)?);
+        (prices, bundles) = (solution.first_prices(), solution.bundles);
     }
     top_up(instance, &mut bundles);
     let merit = |bundles: &Bundles| (is_feasible(instance, bundles), size(bundles));

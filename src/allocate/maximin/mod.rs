@@ -11,7 +11,7 @@ mod weighting;
 
 use super::{Method, Options, Outcome, WorstOff};
 use crate::engine::Engine;
-use crate::kernels::assignment::{Assignment, CLOSED, best_indexes};
+use crate::kernels::assignment::{CLOSED, best_indexes};
 use crate::kernels::simd::grain;
 use crate::model::{Allocation, Instance, Result};
 use crate::solve::exchanges::Holdings;
@@ -30,7 +30,8 @@ type Standing = (u64, Reverse<usize>);
 struct Task<'a> {
     engine: &'a Engine,
     instance: &'a Instance,
-    problem: Assignment,
+    rooms: Vec<usize>,
+    supplies: Vec<usize>,
     /// What each agent's forced goods are worth.
     bases: Vec<u64>,
     /// The agents who could get something of value. The minimum is theirs.
@@ -45,7 +46,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     }
     let best = flow::optimum(engine, instance)?;
     let (task, optimum) = (Task::new(engine, instance)?, welfare(instance, &best.bundles));
-    let is_exact = task.problem.rooms.iter().all(|&room| room <= 1)
+    let is_exact = task.rooms.iter().all(|&room| room <= 1)
         && !(instance.has_clashes() && instance.has_forced());
     let (bundles, mut bound) = if is_exact {
         one_each::solve(engine, instance, &task.counted, task.lowest_cap, &best.bundles)?
@@ -83,13 +84,15 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     let is_optimal = welfare(instance, &bundles) == optimum;
     let mut outcome = Outcome::new(instance, Method::Maximin, Allocation::from_lists(bundles));
     outcome.guarantees.extend(fair.then_some(envy::property(instance)));
-    outcome.prices = is_optimal.then_some(best.prices);
+    let outcome = if is_optimal { outcome.with_proof(instance, &best) } else { outcome };
     Ok(Outcome { optimum: Some(optimum), worst_off: Some(worst_off), ..outcome })
 }
 
 impl<'a> Task<'a> {
     fn new(engine: &'a Engine, instance: &'a Instance) -> Result<Self> {
-        let problem = flow::problem(instance)?;
+        let [rooms, supplies]: [Vec<usize>; 2] = flow::problem(instance)
+            .sides
+            .map(|side| side.ceilings[..side.members].iter().map(|&most| most as usize).collect());
         let agents = 0..instance.agents();
         let bases: Vec<u64> = agents
             .clone()
@@ -98,8 +101,7 @@ impl<'a> Task<'a> {
         let cap = |agent: usize| {
             let open =
                 |(&value, &supply): (&u32, &usize)| if supply > 0 { value.into() } else { CLOSED };
-            let mut keys: Vec<i64> =
-                instance.row(agent).iter().zip(&problem.supplies).map(open).collect();
+            let mut keys: Vec<i64> = instance.row(agent).iter().zip(&supplies).map(open).collect();
             for &good in instance.forced_of(agent) {
                 keys[good as usize] = CLOSED;
                 instance
@@ -107,13 +109,13 @@ impl<'a> Task<'a> {
                     .iter()
                     .for_each(|&other| keys[other as usize] = CLOSED);
             }
-            bases[agent] + utility(instance, agent, &best_indexes(&keys, problem.rooms[agent], 0).0)
+            bases[agent] + utility(instance, agent, &best_indexes(&keys, rooms[agent], 0).0)
         };
         let caps: Vec<u64> =
             agents.clone().into_par_iter().with_min_len(grain(instance.goods())).map(cap).collect();
         let counted: Vec<usize> = agents.filter(|&agent| caps[agent] > 0).collect();
         let lowest_cap = counted.iter().map(|&agent| caps[agent]).min().unwrap_or(0);
-        Ok(Self { engine, instance, problem, bases, counted, lowest_cap })
+        Ok(Self { engine, instance, rooms, supplies, bases, counted, lowest_cap })
     }
 
     fn standing(&self, bundles: &Bundles) -> Standing {

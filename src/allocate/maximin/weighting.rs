@@ -8,7 +8,7 @@ use super::Task;
 use crate::kernels::assignment::{Assignment, Solution};
 use crate::model::{Error, Instance, Result, zeroed};
 use crate::solve::clashes::without_clashes;
-use crate::solve::flow::with_forced;
+use crate::solve::flow;
 use crate::solve::{Bundles, utility, welfare};
 use rayon::prelude::*;
 use std::cmp::Reverse;
@@ -48,11 +48,10 @@ pub(super) fn solve(task: &Task, optimum: &Solution) -> Result<(Bundles, u64)> {
         let raised = raise(task, &latest.bundles, bound, &mut priorities);
         let weights = weighted(instance, &priorities)?;
         // The last prices are still near unless many agents have changed.
-        let solution = match raised > instance.agents() / 4 {
-            true => task.problem.solve(engine, &weights)?,
-            false => task.problem.solve_from(engine, weights.values(), &latest.prices)?,
+        latest = match raised > instance.agents() / 4 {
+            true => flow::heaviest(engine, instance, &weights, false)?,
+            false => flow::heaviest_from(engine, instance, &weights, &latest)?,
         };
-        latest = with_forced(instance, solution);
         if merit(&latest.bundles) > merit(&best.0) {
             best = (latest.bundles.clone(), priorities.clone());
         }
@@ -128,15 +127,15 @@ fn bound_by_groups(task: &Task, priorities: &[Priority]) -> Result<u64> {
 fn highest_mean(task: &Task, group: &[usize], shares: &[u64]) -> Result<u64> {
     let instance = task.instance;
     let shift = 16u32.saturating_sub(instance.largest_value().leading_zeros());
-    let rooms = group.iter().map(|&agent| task.problem.rooms[agent]).collect();
-    let mut problem = Assignment::new(rooms, task.problem.supplies.clone())?;
+    let rooms = group.iter().map(|&agent| task.rooms[agent]).collect();
+    let mut problem = Assignment::new(rooms, task.supplies.clone());
     problem.breaks_ties = false;
     let (mut values, mut total) = (Vec::with_capacity(group.len() * instance.goods()), 0);
     for (place, (&agent, &share)) in group.iter().zip(shares).enumerate() {
         let rounded_up =
             |&value: &u32| ((u64::from(value) * share + (1 << shift) - 1) >> shift) as u32;
         values.extend(instance.row(agent).iter().map(rounded_up));
-        instance.forced_of(agent).iter().for_each(|&good| problem.barred.set(place, good as usize));
+        problem.bar(instance.forced_of(agent).iter().map(|&good| (place, good as usize)));
         total += u128::from(share) * u128::from(task.bases[agent]);
     }
     let weights = Instance::from_values(group.len(), instance.goods(), values)?;

@@ -58,7 +58,7 @@ pub fn auction(
     let problem = Assignment::new(
         quotas.iter().map(|&quota| columns.min(quota as usize)).collect(),
         copies.iter().map(|&copies| rows.min(copies as usize)).collect(),
-    )?;
+    );
     let weights = Instance::from_values(rows, columns, weights.cells().to_vec())?;
     let mut solution = problem.solve(engine, &weights)?;
     for (price, &copies) in solution.prices.iter_mut().zip(copies) {

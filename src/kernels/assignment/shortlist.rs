@@ -1,34 +1,10 @@
-//! An agent's best open goods at the present prices, and a bound on all the others.
+//! The best few of a row's surpluses, and a bound on all the others.
 
-use super::{FAR, Weight};
+use super::FAR;
 use crate::kernels::simd::vectorized;
 
 /// The surplus of a good that the agent cannot take.
 pub(crate) const CLOSED: i64 = -FAR;
-
-/// Prices only rise, so the bound stays true until the list is made again.
-#[derive(Clone)]
-pub(super) struct Shortlist<W> {
-    /// Goods and their weights.
-    pub goods: Vec<(u32, W)>,
-    /// No open good that is left out has a larger surplus.
-    pub rest: i64,
-}
-
-/// Fills `surpluses` with each good's weight, shifted left, less its price.
-pub(super) fn surpluses<W: Weight>(
-    row: &[W],
-    shift: u32,
-    prices: &[i64],
-    closed: impl Iterator<Item = usize>,
-    surpluses: &mut Vec<i64>,
-) {
-    surpluses.resize(row.len(), 0);
-    vectorized!(for ((surplus, &weight), price) in surpluses.iter_mut().zip(row).zip(prices) {
-        *surplus = (weight.into() << shift) - price;
-    });
-    closed.for_each(|good| surpluses[good] = CLOSED);
-}
 
 /// The indexes of the `len` largest keys that are not [`CLOSED`], best first, and a bound on the
 /// other keys. Ties are taken from a place that depends on `seed`, so that agents who are alike
@@ -42,19 +18,6 @@ pub(crate) fn best_indexes(keys: &[i64], len: usize, seed: usize) -> (Vec<u32>, 
     let rest = found.get(len).map_or(cutoff, |&index| keys[index as usize]);
     found.truncate(len);
     (found, rest)
-}
-
-impl<W: Weight> Shortlist<W> {
-    /// The `len` goods with the largest surpluses, best first.
-    pub fn new(row: &[W], surpluses: &[i64], len: usize, seed: usize) -> Self {
-        let (goods, rest) = best_indexes(surpluses, len, seed);
-        Self { goods: goods.into_iter().map(|good| (good, row[good as usize])).collect(), rest }
-    }
-
-    /// Whether some open good is left out.
-    pub fn is_partial(&self) -> bool {
-        self.rest > CLOSED / 2
-    }
 }
 
 /// A surplus that more than `len` goods reach, and not many more: a rank among the maxima of lanes.

@@ -1,16 +1,21 @@
 //! Dijkstra's search over reduced costs. It follows the shortlists, and reads an agent's whole row
 //! only once the bound on the rest of it comes within reach.
 
-use super::{FAR, Flow, Weight};
+use super::network::Network;
+use super::pairs::Row;
+use super::unlisted::{Unlisted, pool_of};
+use crate::kernels::assignment::{FAR, Weight};
 use crate::kernels::simd::vectorized;
 use crate::model::NONE;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-/// Marks a queue entry as the rest of an agent's row. It comes after the nodes at its distance.
-const REST_OF_ROW: u32 = 1 << 31;
+/// A queue entry is a node, or above these the rest of a node's row or the next good of a pool. They
+/// come after the nodes at their distance.
+const REST_OF_ROW: u64 = 1 << 32;
+const POOL: u64 = 2 << 32;
 
-pub(super) struct Search {
+pub(super) struct Search<W> {
     distances: Vec<i64>,
     /// The node that each node was reached from.
     parents: Vec<u32>,
@@ -18,20 +23,21 @@ pub(super) struct Search {
     /// The distance being settled, and the nodes that wait at it.
     level: i64,
     at_level: VecDeque<u32>,
-    beyond: BinaryHeap<Reverse<(i64, u32)>>,
+    beyond: BinaryHeap<Reverse<(i64, u64)>>,
     /// The length and the last node of the best whole path so far.
     shortest: i64,
     end: usize,
     /// Whether paths may end at the hub. Otherwise they start there.
     to_hub: bool,
-    surpluses: Vec<i64>,
+    row: Row<W>,
+    unlisted: Unlisted,
 }
 
-impl Search {
-    pub fn new<W: Weight>(flow: &Flow<W>) -> Self {
+impl<W: Weight> Search<W> {
+    pub fn new(network: &Network<W>, unlisted: Unlisted) -> Self {
         Self {
-            distances: vec![FAR; flow.potentials.len()],
-            parents: vec![NONE; flow.potentials.len()],
+            distances: vec![FAR; network.nodes.len()],
+            parents: vec![NONE; network.nodes.len()],
             reached: Vec::new(),
             level: 0,
             at_level: VecDeque::new(),
@@ -39,65 +45,56 @@ impl Search {
             shortest: FAR,
             end: 0,
             to_hub: true,
-            surpluses: Vec::new(),
+            row: Row::default(),
+            unlisted,
         }
     }
 
-    /// Raises a crowded good's price until it sells all that its holders want, or until one of them
-    /// leaves along the cheapest path: to a good that lacks a holder, to a spare copy, or to an agent
-    /// who goes without. Returns how much less crowded it is.
-    pub fn relieve<W: Weight>(&mut self, flow: &mut Flow<W>, good: usize) -> usize {
-        let (excess, supply) = (flow.excess(good), flow.problem.supplies[good]);
-        let cost_of_selling =
-            |flow: &Flow<W>, sold: usize| -flow.good_bonus(good, sold) - flow.potentials[good];
-        if flow.holders[good].len() <= supply {
-            self.shortest = cost_of_selling(flow, flow.holders[good].len() - 1);
+    /// Sends some of a node's excess along the cheapest path to the hub, or to a node that lacks
+    /// flow. Returns how much.
+    pub fn relieve(&mut self, network: &mut Network<W>, node: usize) -> usize {
+        let (own, hub) = (network.nodes[node], network.hub);
+        // An outermost good may sell many copies in one search, each at its own cost.
+        let sells = node < network.first_agent && own.parent as usize == hub;
+        if sells && own.flow + own.excess <= own.ceiling {
+            let last = network.bonus(node, own.flow + own.excess - 1);
+            self.shortest = -last - network.potentials[node];
         }
-        (self.to_hub, self.end) = (false, good);
-        self.reach(flow, good, 0, NONE as usize);
+        (self.to_hub, self.end) = (!sells, node);
+        self.reach(network, node, 0, NONE as usize);
         self.to_hub = true;
-        while let Some(node) = self.next(flow) {
-            self.expand(flow, node);
+        while let Some(next) = self.next(network) {
+            self.expand(network, next);
         }
-        while flow.excess(good) > 0
-            && flow.sold[good] < supply
-            && cost_of_selling(flow, flow.sold[good]) <= self.shortest
-        {
-            flow.sold[good] += 1;
+        self.close(network, self.shortest);
+        if sells {
+            network.send(node, hub, network.slack(node, hub).min(own.excess));
         }
-        if self.end != good {
-            if self.end < flow.goods() && flow.excess(self.end) >= 0 {
-                flow.sold[self.end] += 1;
-            }
-            self.shift_along(flow, self.end);
+        if self.end != node {
+            self.augment(network, self.end, network.excess(node));
         }
-        self.close(flow, self.shortest);
-        (excess - flow.excess(good)) as usize
+        (own.excess - network.excess(node)) as usize
     }
 
-    /// Searches from the hub to every good that lacks holders, and uses the paths that share no node.
-    pub fn replenish<W: Weight>(&mut self, flow: &mut Flow<W>) {
+    /// Searches from the hub to every node that lacks flow, and uses the paths that have room.
+    pub fn replenish(&mut self, network: &mut Network<W>) {
+        let hub = network.hub;
+        let (lacking, mut ends) = ((0..hub).filter(|&one| network.excess(one) < 0).count(), vec![]);
         self.to_hub = false;
-        let lacking = (0..flow.goods()).filter(|&good| flow.excess(good) < 0).count();
-        let mut ends = Vec::new();
-        self.reach(flow, flow.hub(), 0, NONE as usize);
-        while let Some(node) = self.next(flow) {
-            ends.extend((node < flow.goods() && flow.excess(node) < 0).then_some(node));
+        self.reach(network, hub, 0, NONE as usize);
+        while let Some(node) = self.next(network) {
+            ends.extend((node < hub && network.excess(node) < 0).then_some(node));
             if ends.len() == lacking {
                 break;
             }
-            self.expand(flow, node);
+            self.expand(network, node);
         }
-        for end in ends {
-            if self.leads_to(end, flow.hub()) {
-                self.shift_along(flow, end);
-            }
-        }
-        self.close(flow, self.level);
+        self.close(network, self.level);
+        ends.into_iter().for_each(|end| self.augment(network, end, FAR));
     }
 
     /// The nearest node that is not settled, unless no path through it could be the shortest.
-    fn next<W: Weight>(&mut self, flow: &mut Flow<W>) -> Option<usize> {
+    fn next(&mut self, network: &mut Network<W>) -> Option<usize> {
         while self.level < self.shortest {
             if let Some(node) = self.at_level.pop_front() {
                 return Some(node as usize);
@@ -106,8 +103,10 @@ impl Search {
             self.level = distance;
             if distance >= self.shortest {
                 break;
+            } else if entry >= POOL {
+                self.draw(network, (entry - POOL) as usize);
             } else if entry >= REST_OF_ROW {
-                self.read_row(flow, (entry - REST_OF_ROW) as usize);
+                self.read_row(network, (entry - REST_OF_ROW) as usize);
             } else if distance == self.distances[entry as usize] {
                 return Some(entry as usize);
             }
@@ -116,13 +115,13 @@ impl Search {
     }
 
     #[inline(always)]
-    fn reach<W: Weight>(&mut self, flow: &Flow<W>, node: usize, distance: i64, parent: usize) {
+    fn reach(&mut self, network: &Network<W>, node: usize, distance: i64, parent: usize) {
         if distance < self.shortest && distance < self.distances[node] {
-            self.improve(flow, node, distance, parent);
+            self.improve(network, node, distance, parent);
         }
     }
 
-    fn improve<W: Weight>(&mut self, flow: &Flow<W>, node: usize, distance: i64, parent: usize) {
+    fn improve(&mut self, network: &Network<W>, node: usize, distance: i64, parent: usize) {
         if self.distances[node] == FAR {
             self.reached.push(node as u32);
         }
@@ -130,134 +129,164 @@ impl Search {
         if distance == self.level {
             self.at_level.push_back(node as u32);
         } else {
-            self.beyond.push(Reverse((distance, node as u32)));
+            self.beyond.push(Reverse((distance, node as u64)));
         }
-        if self.to_hub {
-            let whole = distance + cost_of_ending(flow, node);
+        if !self.to_hub {
+            return;
+        }
+        // Looking one step ahead finds an end early, which keeps the queue short.
+        if network.excess(node) < 0 {
+            (self.shortest, self.end) = (distance, node);
+        } else if network.parent(node) == network.hub {
+            let whole = distance + network.cost(node, true);
             if whole < self.shortest {
-                (self.shortest, self.end) = (whole, node);
+                (self.shortest, self.end) = (whole, network.hub);
+                self.parents[network.hub] = node as u32;
             }
         }
     }
 
-    fn expand<W: Weight>(&mut self, flow: &Flow<W>, node: usize) {
-        let (goods, base) = (flow.goods(), self.level - flow.potentials[node]);
-        if node < goods {
-            for &(agent, weight) in &flow.holders[node] {
-                let holder = goods + agent as usize;
-                self.reach(flow, holder, base + flow.potentials[holder] + flow.gain(weight), node);
+    fn expand(&mut self, network: &Network<W>, node: usize) {
+        if network.parent(node) < network.hub {
+            self.reach(network, network.parent(node), self.level + network.cost(node, true), node);
+        }
+        for child in network.children(node).iter().map(|&child| child as usize) {
+            self.reach(network, child, self.level + network.cost(child, false), node);
+        }
+        if node < network.first_agent {
+            let base = self.level - network.potentials[node];
+            for &(holder, weight) in &network.holders[node] {
+                let distance = base + network.potentials[holder as usize] + network.gain(weight);
+                self.reach(network, holder as usize, distance, node);
             }
-        } else if node < flow.hub() {
-            self.follow_shortlist(flow, node - goods);
-        } else {
-            for good in (0..goods).filter(|&good| flow.sold[good] > 0) {
-                let refund = flow.good_bonus(good, flow.sold[good] - 1);
-                self.reach(flow, good, base + flow.potentials[good] + refund, node);
-            }
-            for (agent, &room) in flow.problem.rooms.iter().enumerate() {
-                if flow.sizes[agent] < room {
-                    let distance = base + flow.potentials[goods + agent] - flow.agent_bonus(agent);
-                    self.reach(flow, goods + agent, distance, node);
-                }
+        } else if node - network.first_agent < network.shortlists.len() {
+            self.follow_shortlist(network, node);
+            if let Some(pool) = pool_of(network, node) {
+                self.bid(network, pool, node);
             }
         }
     }
 
-    fn follow_shortlist<W: Weight>(&mut self, flow: &Flow<W>, agent: usize) {
-        let (node, list) = (flow.goods() + agent, &flow.shortlists[agent]);
-        let base = self.distances[node] - flow.potentials[node];
+    fn follow_shortlist(&mut self, network: &Network<W>, node: usize) {
+        let list = &network.shortlists[node - network.first_agent];
+        let base = self.distances[node] - network.potentials[node];
         for &(good, weight) in &list.goods {
-            let good = good as usize;
-            self.reach(flow, good, base + flow.potentials[good] - flow.gain(weight), node);
+            let distance = base + network.potentials[good as usize] - network.gain(weight);
+            self.reach(network, good as usize, distance, node);
         }
         if list.is_partial() && base - list.rest < self.shortest {
             self.beyond
-                .push(Reverse((self.level.max(base - list.rest), REST_OF_ROW + agent as u32)));
+                .push(Reverse((self.level.max(base - list.rest), REST_OF_ROW + node as u64)));
         }
     }
 
-    /// Lists an agent's goods anew. If even that leaves some within reach, it tries every one.
-    fn read_row<W: Weight>(&mut self, flow: &mut Flow<W>, agent: usize) {
+    /// Lists a node's goods anew. If even that leaves some within reach, it tries every one.
+    fn read_row(&mut self, network: &mut Network<W>, node: usize) {
         const CHUNK: usize = 32;
-        let node = flow.goods() + agent;
-        let base = self.distances[node] - flow.potentials[node];
-        flow.shortlists[agent] = flow.shortlist(agent, flow.list_len(agent), &mut self.surpluses);
-        if base - flow.shortlists[agent].rest > self.level {
-            return self.follow_shortlist(flow, agent);
-        }
-        let surpluses = std::mem::take(&mut self.surpluses);
-        vectorized!(for (first, chunk) in (0..).step_by(CHUNK).zip(surpluses.chunks(CHUNK)) {
-            let limit = self.shortest.min(FAR / 2);
-            let offers = chunk.iter().zip(&self.distances[first..]);
-            if offers
-                .fold(false, |any, (surplus, &known)| any | (base - surplus < known.min(limit)))
-            {
-                for (good, surplus) in
-                    (first..).zip(chunk).filter(|(_, surplus)| base - **surplus < limit)
-                {
-                    self.reach(flow, good, base - surplus, node);
+        let (index, mut row) = (node - network.first_agent, std::mem::take(&mut self.row));
+        let base = self.distances[node] - network.potentials[node];
+        network.shortlists[index] = network.shortlist(node, 0, &mut row);
+        if base - network.shortlists[index].rest > self.level {
+            self.follow_shortlist(network, node);
+        } else {
+            vectorized!(
+                for (first, chunk) in (0..).step_by(CHUNK).zip(row.surpluses.chunks(CHUNK)) {
+                    let limit = self.shortest.min(FAR / 2);
+                    let offers = chunk.iter().zip(&self.distances[row.first + first..]);
+                    if !row.listed.is_empty()
+                        || offers
+                            .fold(false, |any, (own, &known)| any | (base - own < known.min(limit)))
+                    {
+                        for (place, own) in
+                            (first..).zip(chunk).filter(|(_, own)| base - **own < limit)
+                        {
+                            self.reach(network, row.node(place), base - own, node);
+                        }
+                    }
                 }
-            }
-        });
-        self.surpluses = surpluses;
-    }
-
-    /// Whether no earlier path has used a node between `start` and `node`.
-    fn leads_to(&self, mut node: usize, start: usize) -> bool {
-        while node != start && self.parents[node] != NONE {
-            node = self.parents[node] as usize;
+            );
         }
-        node == start
+        self.row = row;
     }
 
-    /// Sends one unit along the path to `node`, and cuts the path out of the search tree.
-    fn shift_along<W: Weight>(&mut self, flow: &mut Flow<W>, mut node: usize) {
-        let (goods, hub) = (flow.goods(), flow.hub());
-        while self.parents[node] != NONE {
-            let parent = std::mem::replace(&mut self.parents[node], NONE) as usize;
-            match (parent == hub, node < goods) {
-                (true, true) => flow.sold[node] -= 1,
-                (true, false) => {}
-                (false, true) => {
-                    flow.give(parent - goods, node);
-                    flow.shortlists[parent - goods].goods.retain(|entry| entry.0 as usize != node);
-                }
-                (false, false) => release(flow, node - goods, parent),
-            }
-            node = parent;
+    /// Lets a node follow its unlisted pairs.
+    fn bid(&mut self, network: &Network<W>, index: usize, node: usize) {
+        let pool = &mut self.unlisted.pools[index];
+        let bidder = (self.level - network.potentials[node], node as u32);
+        if bidder.0 + pool.least(&network.potentials) >= self.shortest.min(FAR / 2) {
+            return;
+        }
+        self.unlisted.entered.extend(pool.bidders.is_empty().then_some(index));
+        pool.bidders.push(bidder);
+        pool.passed.retain(|&good| self.distances[good as usize] > self.level);
+        let is_leader = bidder.0 < pool.leader.0;
+        for place in 0..pool.passed.len() {
+            self.try_unlisted(network, bidder, self.unlisted.pools[index].passed[place] as usize);
+        }
+        if is_leader {
+            self.unlisted.pools[index].leader = bidder;
+            self.queue_pool(network, index);
         }
     }
 
-    /// Raises the potentials of the nodes nearer than `length`, and forgets the search.
-    fn close<W: Weight>(&mut self, flow: &mut Flow<W>, length: i64) {
+    fn queue_pool(&mut self, network: &Network<W>, index: usize) {
+        let pool = &mut self.unlisted.pools[index];
+        let Some(good) = pool.cheapest(network) else { return };
+        let leader = pool.leader;
+        pool.due = self.level.max(leader.0 + network.potentials[good]);
+        self.beyond.push(Reverse((pool.due, POOL + index as u64)));
+        self.try_unlisted(network, leader, good);
+    }
+
+    /// Takes a pool's next good. If the leader cannot have it, all other bidders try.
+    fn draw(&mut self, network: &Network<W>, index: usize) {
+        let pool = &mut self.unlisted.pools[index];
+        if pool.due != self.level {
+            return;
+        }
+        pool.due = FAR;
+        let Some(good) = pool.draw(network) else { return };
+        if self.distances[good] > self.level {
+            pool.passed.push(good as u32);
+            for place in 0..pool.bidders.len() {
+                self.try_unlisted(network, self.unlisted.pools[index].bidders[place], good);
+            }
+        }
+        self.queue_pool(network, index);
+    }
+
+    fn try_unlisted(&mut self, network: &Network<W>, (base, node): (i64, u32), good: usize) {
+        let distance = base + network.potentials[good];
+        if distance < self.distances[good] && network.is_open(node as usize, good) {
+            self.reach(network, good, distance, node as usize);
+        }
+    }
+
+    /// Sends as much along the path to `end` as it has room for, up to `most`.
+    fn augment(&self, network: &mut Network<W>, end: usize, most: i64) {
+        let before =
+            |node: usize| (self.parents[node] != NONE).then(|| self.parents[node] as usize);
+        let step = |node: usize| before(node).map(|from| (from, node));
+        let steps = std::iter::successors(step(end), |&(from, _)| step(from));
+        let mut amount = if end == network.hub { most } else { most.min(-network.excess(end)) };
+        for (from, to) in steps.clone() {
+            amount = amount.min(network.slack(from, to));
+            if amount == 0 {
+                return;
+            }
+        }
+        steps.for_each(|(from, to)| network.send(from, to, amount));
+    }
+
+    /// Raises the potentials of the nodes nearer than `length`, and forgets all but the paths.
+    fn close(&mut self, network: &mut Network<W>, length: i64) {
         for node in self.reached.drain(..) {
             let distance = std::mem::replace(&mut self.distances[node as usize], FAR);
-            flow.potentials[node as usize] += (length - distance).max(0);
+            network.potentials[node as usize] += (length - distance).max(0);
         }
+        self.unlisted.close(network);
         self.at_level.clear();
         self.beyond.clear();
         (self.level, self.shortest) = (0, FAR);
     }
-}
-
-/// The reduced cost of ending a path at a node, while the hub's potential is still 0.
-#[inline]
-fn cost_of_ending<W: Weight>(flow: &Flow<W>, node: usize) -> i64 {
-    if node >= flow.goods() {
-        flow.agent_bonus(node - flow.goods()) - flow.potentials[node]
-    } else if flow.excess(node) < 0 {
-        0
-    } else if flow.sold[node] < flow.problem.supplies[node] {
-        -flow.good_bonus(node, flow.sold[node]) - flow.potentials[node]
-    } else {
-        FAR
-    }
-}
-
-fn release<W: Weight>(flow: &mut Flow<W>, agent: usize, good: usize) {
-    let weight = flow.row(agent)[good];
-    flow.holders[good].retain(|holder| holder.0 as usize != agent);
-    flow.closed.clear(agent, good);
-    flow.sizes[agent] -= 1;
-    flow.shortlists[agent].goods.push((good as u32, weight));
 }
