@@ -1,5 +1,6 @@
 """Python objects as the files that the library's readers take."""
 
+import io
 import json
 import os
 import sys
@@ -85,3 +86,30 @@ def as_csv(place: str, frame: Any) -> Document:
 
 def as_rows(place: str, header: list[str], rows: Iterable[Iterable[object]]) -> Document:
     return place, [header, *([str(cell) for cell in row] for row in rows)]
+
+
+def as_values(place: str, values: Any) -> Document:
+    """Values of any shape as a file. Those without labels go by position."""
+    if is_path(values):
+        return Path(values)
+    if is_a(values, "pandas", "DataFrame"):
+        return as_csv(place, values)
+    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(values):
+        pairs = values.tocoo(copy=True)
+        pairs.sum_duplicates()
+        rows = zip(pairs.row.tolist(), pairs.col.tolist(), pairs.data, strict=True)
+        return as_rows(place, ["agent", "good", "value"], rows)
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        file = io.BytesIO()
+        np.save(file, values)
+        return place, file.getvalue()
+    return as_json(place, values)
+
+
+def file_and_part(path: Path) -> tuple[Path, str]:
+    """The file of `FILE#NAME`, and the sheet or column. A file's own name may have a `#` too."""
+    file, parts = str(path), list[str]()
+    while not os.path.exists(file) and "#" in file:
+        file, _, part = file.rpartition("#")
+        parts.insert(0, part)
+    return (Path(file), "#".join(parts)) if os.path.exists(file) else (path, "")

@@ -30,10 +30,11 @@ class FairpyxAlgorithm:
     def __call__(self, alloc: Any, explanation_logger: Any = None, **keywords: Any) -> None:
         if not alloc.remaining_agents() or not alloc.remaining_items():
             return
-        values = fairpyx_table(alloc.remaining_instance(), alloc.remaining_conflicts)
+        values = fairpyx_table(alloc.instance, alloc)
         report = allocate(values, self._method, **{**self._keywords, **keywords})
         for agent, bundle in report.allocation.items():
-            alloc.give_bundle(agent, bundle)
+            # Only the last good may pass the target weight.
+            alloc.give_bundle(agent, sorted(bundle, key=alloc.instance.item_weight))
         if explanation_logger:
             explanation_logger.info("%s", report)
 

@@ -1,13 +1,13 @@
 """Values and constraints that have been read once."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
 from . import _native
-from ._documents import Labels, is_a, is_path
+from ._documents import Labels, file_and_part, is_a, is_path
 from ._engine import call
 from ._keywords import READING, Order, Reading, given, translated_for
 from ._report import relabelled
@@ -56,14 +56,16 @@ def _enrolled(
         return labels, order
     if is_path(roster) or is_a(roster, "pandas", "DataFrame") or not isinstance(roster, Iterable):
         return labels, None
-    keywords[side] = roster = list(roster)
+    if not isinstance(roster, Mapping):
+        keywords[side] = roster = list(roster)
     return {str(label): label for label in roster} | labels, roster
 
 
 def _snapshot(value: Any) -> Any:
     """A copy that no later change to an array or a file can reach."""
     if isinstance(value, Path):
-        return str(value), value.read_bytes()
+        file, part = file_and_part(value)
+        return (str(file), file.read_bytes(), part) if part else (str(file), file.read_bytes())
     if isinstance(value, list):
         return [_snapshot(part) for part in value]
     return value.copy() if isinstance(value, np.ndarray) else value

@@ -8,6 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from . import _native
+from ._documents import file_and_part
 from ._engine import Engine, call
 from ._errors import InputError, Refusal, warn
 from ._instance import as_input
@@ -15,7 +16,7 @@ from ._keywords import READING, RUNNING, Allocating, Checking, Paying, given, tr
 from ._report import Report, format_for
 
 _ENGINE_SETTINGS = ("backend", "verify", "gpu_memory")
-_RENAMING = frozenset({"transpose", "agents", "goods"})
+_RENAMING = frozenset({"transpose", "agents", "goods", "add"})
 
 
 def allocate(values: Any, method: str = "auto", **keywords: Unpack[Allocating]) -> Report:
@@ -28,6 +29,8 @@ def allocate(values: Any, method: str = "auto", **keywords: Unpack[Allocating]) 
     `evenhand allocate --help` lists. The keywords are that command's flags, and whatever takes a
     file there takes a path here too.
 
+    Values:
+        add, weights: further values to add to the first, and what each counts for.
     Money:
         pay: also find the least payments from outside that remove all envy.
         settle, cash, rent: have the agents pay each other, share out cash, or split a rent.
@@ -40,9 +43,13 @@ def allocate(values: Any, method: str = "auto", **keywords: Unpack[Allocating]) 
         quota, copies, min_copies: a number for all, a dict by name, `(number, dict)`, or a list.
         fill: make each quota a demand.
         conflicts, forced: pairs of an agent and a good, or a dict of each agent's goods.
-        agents, goods: rosters of those who take part, even without values.
+        agents, goods: rosters of those who take part, even without values. A frame's other
+            columns, or a dict of dicts, are attributes.
+        limit, limits: lines such as "each agent: at most 1 per period", or a file of them.
+        values_for: the attribute of the goods that the values name, such as "activity".
     Method:
         require: properties that must hold, as in "ef1,po" or a list.
+        alternates: how many further goods to list for each agent.
         order, lottery, seed, effort: the order of turns, random ties, and a search's most nodes.
     Reading:
         transpose, ranks, scores, layout, columns, name_column, skip_columns, sheet, header, names,
@@ -157,7 +164,7 @@ def _check_output(running: dict[str, Any], inputs: list[object]) -> None:
 
 def _paths(value: object) -> Iterator[Path]:
     if isinstance(value, Path):
-        yield value
+        yield file_and_part(value)[0]
     elif isinstance(value, list):
         for part in value:
             yield from _paths(part)

@@ -11,7 +11,7 @@ from typing import Any, Literal, SupportsIndex, TypedDict
 import numpy as np
 
 from ._arrays import whole_number
-from ._documents import Document, as_csv, as_json, as_rows, is_a, is_mapping, is_path
+from ._documents import Document, as_csv, as_json, as_rows, as_values, is_a, is_mapping, is_path
 from ._engine import Engine, Progress
 from ._errors import InputError
 from ._report import Report
@@ -26,6 +26,8 @@ Order = Collection[object] | None
 
 
 class Reading(TypedDict, total=False):
+    add: Any
+    weights: str | Sequence[float] | None
     chores: bool
     shares: File | Mapping[Any, Any] | Iterable[Any] | None
     quota: Counts | None
@@ -37,6 +39,9 @@ class Reading(TypedDict, total=False):
     unlisted: Literal["zero", "never"] | None
     agents: File | Iterable[Any] | None
     goods: File | Iterable[Any] | None
+    values_for: str | None
+    limit: str | Iterable[str] | None
+    limits: File | Iterable[File] | None
     transpose: bool
     ranks: bool | None
     scores: str | Mapping[str, float | str] | Sequence[float] | None
@@ -66,6 +71,7 @@ class Running(TypedDict, total=False):
 class Checking(Reading, Running, total=False):
     require: str | Iterable[str] | None
     effort: int | None
+    alternates: int | None
     stats: bool
 
 
@@ -174,9 +180,15 @@ def _pairs(keyword: str, value: Any) -> list[tuple[Any, Any]]:
     return pairs
 
 
-def _conflicts(keyword: str, value: Any) -> Document | None:
+def _is_file(value: Any) -> bool:
+    return is_path(value) or is_a(value, "pandas", "DataFrame")
+
+
+def _conflicts(keyword: str, value: Any) -> object:
     if file := _file(keyword, value):
         return file
+    if isinstance(value, list | tuple) and value and all(map(_is_file, value)):
+        return [_file(keyword, one) for one in value]
     pairs = _pairs(keyword, value)
     return as_rows(keyword, ["agent", "good"], pairs) if pairs else None
 
@@ -214,7 +226,30 @@ def _allocation(keyword: str, value: Any) -> Document:
 
 
 def _roster(keyword: str, value: Any) -> Document:
+    if is_mapping(value) and all(is_mapping(facts) for _, facts in value.items()):
+        columns = list(dict.fromkeys(key for _, row in value.items() for key, _ in row.items()))
+        rows = ([name, *(row.get(key, "") for key in columns)] for name, row in value.items())
+        return as_rows(keyword, [keyword.removesuffix("s"), *map(str, columns)], rows)
     return _file(keyword, value) or as_json(keyword, [str(name) for name in value])
+
+
+def _limits(keyword: str, value: Any) -> list[Document]:
+    """Files, and lines, which are told from paths by their colon."""
+
+    def is_file(one: Any) -> bool:
+        return not isinstance(one, str) or os.path.isfile(one) or (one != "" and ":" not in one)
+
+    given = _several(value)
+    lines = "\n".join(one for one in given if not is_file(one))
+    files: list[Document] = [Path(one) for one in given if is_file(one)]
+    return [*files, (keyword, lines.encode())] if lines else files
+
+
+def _added(keyword: str, value: Any) -> list[Document]:
+    """One set of values, or a list of them. Nested lists are one set."""
+    is_nested = isinstance(value, list | tuple) and all(isinstance(one, list) for one in value)
+    several = value if isinstance(value, list | tuple) and not (value and is_nested) else [value]
+    return [as_values(keyword, one) for one in several]
 
 
 def _rules(keyword: str, value: Any) -> Document:
@@ -254,6 +289,11 @@ _TRANSLATIONS: dict[str, Callable[[str, Any], object]] = {
     "forced": _forced,
     "agents": _roster,
     "goods": _roster,
+    "add": _added,
+    "weights": _scores,
+    "limit": lambda _, value: [str(line) for line in _several(value)],
+    "limits": _limits,
+    "alternates": whole_number,
     "rules": _rules,
     "order": _with_commas,
     "columns": _with_commas,

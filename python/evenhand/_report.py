@@ -7,18 +7,20 @@ import os
 import secrets
 import shutil
 from collections.abc import Hashable
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from . import _native
 from ._documents import Labels
-from ._errors import InputError
+from ._errors import InputError, warn
 
 Number = int | float
 
-_FORMATS = ("text", "json", "csv", "html")
+_FORMATS = ("text", "json", "csv", "html", "xlsx", "openreview", "hotcrp")
 _EXTENSIONS = {"": "text", "txt": "text", "htm": "html"}
+_WRITTEN_AS = {"openreview": "json", "hotcrp": "csv"}
 
 
 def relabelled(names: list[Any], labels: Labels) -> list[Hashable]:
@@ -42,7 +44,11 @@ class _Written:
     def __init__(self, report: "_native.Report | _Written", fields: dict[str, Any]) -> None:
         self._fields = fields
         self._names, self._bundles = report.names(), report.bundles()
-        self._written = {format: report.written(format) for format in _FORMATS}
+        self._written: dict[str, bytes] = {}
+        for format in _FORMATS:
+            # A worksheet may have too few rows.
+            with suppress(OSError, InputError):
+                self._written[format] = report.written(format)
 
     def names(self) -> tuple[list[Any], list[Any]]:
         return self._names
@@ -54,6 +60,8 @@ class _Written:
         return self._fields
 
     def written(self, format: str) -> bytes:
+        if format not in self._written:
+            raise InputError("format", f"this report is too large for {format}")
         return self._written[format]
 
 
@@ -147,6 +155,16 @@ class Report:
         return self._by_agent("transfers")
 
     @property
+    def alternates(self) -> dict[Any, list[Any]] | None:
+        """With `alternates`, each agent's best further goods."""
+        return self._by_agent("alternates")
+
+    @property
+    def cancelled(self) -> list[Any]:
+        """The goods that do not run, under a limit of `none or at least`."""
+        return list(self._fields.get("cancelled", []))
+
+    @property
     def method(self) -> str | None:
         """The method that ran, unless the allocation was given."""
         return self._fields.get("method")
@@ -174,11 +192,15 @@ class Report:
         return frame
 
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """Writes "text", "json", "csv" or "html", by default as the extension says.
+        """Writes the report, by default in the format that the extension says.
 
-        The file is replaced whole or not at all.
+        The formats are "text", "json", "csv", "html", "xlsx", "openreview" and "hotcrp". The file
+        is replaced whole or not at all.
         """
-        contents = self._found.written(format_for(Path(path), format))
+        format, extension = format_for(Path(path), format), Path(path).suffix[1:].lower()
+        contents = self._found.written(format)
+        if extension in _FORMATS and extension != _WRITTEN_AS.get(format, format):
+            warn([f"format={format!r} was obeyed, though the file ends in .{extension}"])
         if os.path.exists(path) and not os.path.isfile(path):
             # A pipe or a device cannot be replaced, only written to.
             Path(path).write_bytes(contents)

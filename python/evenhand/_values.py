@@ -14,7 +14,6 @@ from ._documents import (
     Labels,
     as_csv,
     as_json,
-    as_rows,
     is_a,
     is_mapping,
     is_path,
@@ -44,7 +43,10 @@ class Table(NamedTuple):
 
     def order(self, axis: int) -> Collection[object] | None:
         """The rows or the columns, if they are known before reading."""
-        labels, shape = (self.rows, self.columns)[axis], self.shape or getattr(self.values, "shape", None)
+        labels, shape = (
+            (self.rows, self.columns)[axis],
+            self.shape or getattr(self.values, "shape", None),
+        )
         return (labels or shape and range(shape[axis])) if self.is_ordered else None
 
 
@@ -158,10 +160,32 @@ def _nested(values: Any) -> Table:
     return Table(as_json("values", values), *labels, shape=shape)
 
 
-def fairpyx_table(instance: Any, barred: Iterable[tuple[Any, Any]] = ()) -> Table:
-    """A fairpyx instance in the shape of its own arguments, which the library reads as JSON."""
+def _fairpyx_limits(instance: Any, source: Any, builder: Any) -> dict[str, Any]:
+    """The weights and the categories, where they can bind. `source` has the categories."""
+    agents, goods, keys = list(instance.agents), list(instance.items), dict[str, Any]()
+    weights = {good: instance.item_weight(good) for good in goods}
+    targets = {agent: instance.agent_target_weight(agent) for agent in agents}
+    if min(targets.values()) < sum(weights.values()):
+        keys |= {"item_weights": weights, "agent_target_weights": targets}
+    capacities = (builder or source).agents_category_capacities
+    if capacities and source.item_categories:
+        categories = {good: source.item_categories[good] for good in goods}
+        keys["item_categories"] = {good: str(category) for good, category in categories.items()}
+        keys["agent_category_capacities"] = {
+            agent: {one: capacities[agent][one] for one in set(categories.values())}
+            for agent in agents
+        }
+    return keys
+
+
+def fairpyx_table(source: Any, builder: Any = None) -> Table:
+    """A fairpyx instance in the shape of its own arguments, which the library reads as JSON.
+
+    With a builder, it is what that has left of the instance.
+    """
+    instance = builder.remaining_instance() if builder else source
     agents, goods = list(instance.agents), list(instance.items)
-    value, barred = instance.agent_item_value, set(barred)
+    value, barred = instance.agent_item_value, set(builder.remaining_conflicts if builder else ())
     barred.update((agent, good) for agent in agents for good in instance.agent_conflicts(agent))
     valuations = {
         agent: {
@@ -183,7 +207,6 @@ def fairpyx_table(instance: Any, barred: Iterable[tuple[Any, Any]] = ()) -> Tabl
         for good in goods
     }
     shares = {agent: instance.agent_entitlement(agent) for agent in agents}
-    if len(set(shares.values())) <= 1:
-        return _nested(document)
-    rows = as_rows("the entitlements", ["agent", "share"], shares.items())
-    return _nested(document)._replace(keywords={"shares": rows})
+    if len(set(shares.values())) > 1:
+        document["agent_entitlements"] = shares
+    return _nested(document | _fairpyx_limits(instance, source, builder))

@@ -52,6 +52,7 @@ fn with_request<T>(
                 request.set(&name, setting(&name, &value)?)?;
             }
         }
+        request.set_opener(|name| Source::file(name));
         then(&request, cells)
     };
     let places = keywords.get_item(LABELS[2])?.map(|one| one.extract::<Places>()).transpose()?;
@@ -114,6 +115,8 @@ fn setting(keyword: &str, value: &Bound<PyAny>) -> Result<Setting> {
 #[derive(FromPyObject)]
 enum Document {
     Bytes(String, PyBackedBytes),
+    /// With the sheet or the column of `FILE#NAME`.
+    Part(String, PyBackedBytes, String),
     Rows(String, Vec<Vec<String>>),
     File(PathBuf),
 }
@@ -122,6 +125,7 @@ impl Document {
     fn source(self) -> Result<Source> {
         Ok(match self {
             Self::Bytes(name, bytes) => Source::bytes(name, &*bytes),
+            Self::Part(name, bytes, part) => Source::bytes(name, &*bytes).with_part(part),
             Self::Rows(name, rows) => Source::rows(name, rows),
             Self::File(path) => Source::file(path)?,
         })

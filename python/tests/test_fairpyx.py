@@ -82,3 +82,28 @@ def test_entitlements_are_shares():
     assert list(map(len, divided.values())) == [6, 2]
     assert evenhand.check(instance, divided).properties["wef"]
     assert evenhand.allocate(values, "fairest", shares=[3, 1]).allocation == divided
+
+
+def test_categories_count_what_was_given_before():
+    instance = fairpyx.Instance(
+        valuations={"Ann": {"x": 9, "y": 8, "z": 1}, "Bob": {"x": 1, "y": 2, "z": 7}},
+        item_categories={"x": "tool", "y": "tool", "z": "toy"},
+        category_capacities={"tool": 1, "toy": 1},
+    )
+    assert evenhand.allocate(instance, "welfare").allocation == {"Ann": ["x"], "Bob": ["y", "z"]}
+    builder = fairpyx.AllocationBuilder(instance)
+    builder.give("Ann", "y")
+    FairpyxAlgorithm("welfare")(builder)
+    assert builder.sorted() == {"Ann": ["y"], "Bob": ["x", "z"]}
+
+
+def test_target_weights_pass_fairpyxs_own_validation():
+    instance = fairpyx.Instance(
+        valuations={"Ann": {"x": 9, "y": 8, "z": 1}, "Bob": {"x": 1, "y": 2, "z": 7}},
+        item_capacities={"x": 2, "y": 2, "z": 2},
+        item_weights={"x": 5, "y": 5, "z": 2},
+        agent_target_weights={"Ann": 5, "Bob": 2},
+    )
+    divided = fairpyx.divide(FairpyxAlgorithm("welfare"), instance)
+    fairpyx.validate_allocation(instance, divided)
+    assert divided == {"Ann": ["x", "z"], "Bob": ["z"]}

@@ -90,3 +90,40 @@ fn the_page_judges_what_people_end_with() {
     assert!(!page.contains(r#"class="no""#) && !open.contains("EF1") && !open.contains("Read as"));
     assert!(folded.contains("EF1") && folded.contains("Read as"));
 }
+
+#[test]
+fn files_add_up_by_name_and_by_weight() {
+    let desk = Desk::new(&[
+        SCORES,
+        (
+            "bids.csv",
+            "reviewer,paper,bid\nb@x.org,2,high\nd@x.org,1,high\nc@x.org,1,conflict\na@x.org,1,low\n",
+        ),
+        ("other.csv", "paper,reviewer,score\n8,z@x.org,1\n9,y@x.org,2\n"),
+        ("big.csv", "paper,reviewer,score\n1,a@x.org,4000000000\n2,b@x.org,10\n"),
+    ]);
+    let run =
+        |flags: &str| desk.run(&format!("inspect s.csv --quota 1 --fill --format json {flags}"));
+    let bids = "--add bids.csv --scores high=1,low=-2 --weights 1,0.5";
+    let read = run(bids).expect(0, &[]).json();
+    let corner = json!({
+        "1": {"a@x.org": -0.1, "b@x.org": 0.5, "c@x.org": null, "d@x.org": 0.5},
+        "2": {"a@x.org": 0.8, "b@x.org": 0.75, "c@x.org": 0, "d@x.org": 0},
+    });
+    assert_eq!(read["corner"], corner);
+    let notices = read["notices"].to_string();
+    assert!(notices.contains("d@x.org") && !notices.contains("no effect"), "{notices}");
+    let listed = &run(&format!("{bids} --unlisted never")).json()["corner"];
+    assert_eq!((&listed["1"]["d@x.org"], &listed["2"]["d@x.org"]), (&json!(0.5), &json!(null)));
+    assert_eq!(
+        run("--add s.csv --add s.csv --weights 2,-1,0.1").json()["corner"]["2"]["b@x.org"],
+        0.275
+    );
+    let rounded = run("--add big.csv").json();
+    assert!(
+        rounded["corner"]["1"]["a@x.org"] == 4_000_000_001u32
+            && rounded["notices"].to_string().contains("rounded")
+    );
+    run("--add s.csv --weights 1").expect(2, &["--weights", "needs 2"]);
+    run("--add other.csv").expect(2, &["other.csv", "shares no pair"]);
+}

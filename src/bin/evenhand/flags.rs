@@ -72,6 +72,10 @@ pub fn inspect() -> Vec<Arg> {
         Arg::new("values").value_name("VALUES").required(true).value_parser(value_parser!(PathBuf));
     let own = vec![
         values.help("CSV, TSV, xlsx, JSON, npy or PrefLib; - reads standard input"),
+        file("add", "Further values to add to the first, pair by pair, such as bids to affinities")
+            .action(ArgAction::Append),
+        text("weights", "LIST", "What the values and each --add count for, as in 1,0.5")
+            .allow_hyphen_values(true),
         switch("chores", "The values are costs, and every chore must be done"),
         file(
             "shares",

@@ -57,6 +57,8 @@ options! {
     /// The options that make the instance.
     InputOptions {
         values: Option<Source>,
+        add: Vec<Source>,
+        weights: Option<String>,
         chores: bool,
         shares: Option<Source>,
         quota: Vec<Count>,

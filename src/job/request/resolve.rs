@@ -97,6 +97,8 @@ impl InputOptions {
         apply!(input.with_transpose(self.transpose.then_some(true)));
         apply!(input.with_chores(self.chores.then_some(true)));
         apply!(input.with_fill(self.fill.then_some(true)));
+        apply!(input.with_add(self.add));
+        apply!(input.with_weights(self.weights));
         apply!(input.with_shares(self.shares));
         apply!(input.with_quota(self.quota));
         apply!(input.with_copies(self.copies));

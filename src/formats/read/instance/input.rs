@@ -30,6 +30,8 @@ pub struct Input<'a> {
     transpose: bool,
     rosters: [Option<Source>; 2],
     counts: Counts,
+    added: Vec<Source>,
+    weights: Option<String>,
     values_for: Option<String>,
     conflicts: Vec<Source>,
     forced: Option<Source>,
@@ -61,6 +63,8 @@ impl<'a> Input<'a> {
             transpose: false,
             rosters: [None, None],
             counts: Counts::default(),
+            added: Vec::new(),
+            weights: None,
             values_for: None,
             conflicts: Vec::new(),
             forced: None,
@@ -141,6 +145,19 @@ impl<'a> Input<'a> {
     pub fn with_goods(mut self, roster: Source) -> Self {
         self.rosters[1] = Some(roster);
         self
+    }
+
+    /// Adds a further file of values to the first, pair by pair (`--add`). A missing pair adds 0.
+    #[must_use]
+    pub fn with_add(mut self, values: Source) -> Self {
+        self.added.push(values);
+        self
+    }
+
+    /// What the first values and each that are added count for, as in `1,0.5` (`--weights`).
+    #[must_use]
+    pub fn with_weights(self, weights: impl Into<String>) -> Self {
+        Self { weights: Some(weights.into()), ..self }
     }
 
     /// The values name what this column of the [goods](Self::with_goods) holds, such as activities,
@@ -229,7 +246,13 @@ impl Reader {
             Values::File(source) => source.name(),
             _ => "the values",
         };
-        let (instance, negative) = self.named(name, |reader| reader.scored_values(input))?;
+        let (mut instance, mut negative) =
+            self.named(name, |reader| reader.scored_values(input))?;
+        if !input.added.is_empty() || input.weights.is_some() {
+            instance = self.summed(instance, &input.added, input.weights.as_deref())?;
+            let lowest = instance.unit().amount(instance.shift().into());
+            negative = (instance.shift() > 0).then(|| ("the sum".into(), format!("-{lowest}")));
+        }
         let instance = self.constrained(instance, input)?;
         let mut instance = self.named(name, |reader| reader.judge_signs(instance, negative))?;
         if let Some(source) = &input.shares {
@@ -246,7 +269,10 @@ impl Reader {
     }
 
     /// The values the right way round, with ranks as points, and the first that is negative.
-    fn scored_values(&mut self, input: &Input) -> Result<(Instance, Option<(String, String)>)> {
+    pub(super) fn scored_values(
+        &mut self,
+        input: &Input,
+    ) -> Result<(Instance, Option<(String, String)>)> {
         self.applied.clear();
         let Parsed { mut instance, ranked, may_be_ranks, mut negative } = match &input.values {
             Values::File(source) => self.parse(source)?,

@@ -13,6 +13,7 @@ pub mod npy;
 pub mod preflib;
 pub mod scale;
 pub mod signs;
+pub mod sum;
 pub mod table;
 pub mod unlisted;
 pub mod values;

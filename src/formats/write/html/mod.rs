@@ -51,7 +51,10 @@ fn result(report: &Report, checked: Checked, out: &mut impl Write) -> Result<()>
     people::table(report, checked, usage.as_ref(), out)?;
     let doubts = reading::doubts(instance);
     if !doubts.is_empty() {
-        writeln!(out, r#"<div class="doubt"><strong>Please check how the file was read.</strong>"#)?;
+        writeln!(
+            out,
+            r#"<div class="doubt"><strong>Please check how the file was read.</strong>"#
+        )?;
         paragraphs(out, reading::read_as(instance).into_iter().chain(doubts))?;
         writeln!(out, "</div>")?;
     }
