@@ -1,9 +1,10 @@
 //! Picks the strongest method that suits the instance. The choice never depends on the clock.
 
-use super::{Method, Options, Outcome, for_money, matching_rounds};
+use super::{Method, Options, Outcome, chores, for_money, matching_rounds};
 use crate::engine::Engine;
 use crate::fairness::{Property, efficiency::common_prices, first_breach};
-use crate::model::{Instance, Result};
+use crate::model::{Feature, Instance, Result};
+use crate::solve::{envy, flow};
 
 /// Up to this size the market takes a few seconds at most.
 const MARKET_CELLS: usize = 20_000_000;
@@ -11,8 +12,10 @@ const MARKET_CELLS: usize = 20_000_000;
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
     let run = |method| engine.allocate_with(instance, method, options);
     let is_weighted = instance.unequal_shares().is_some();
-    let (outcome, reason) = if instance.is_chores() {
-        for_chores(engine, instance, options)?
+    let (outcome, reason) = if is_weighted && instance.has_limits() {
+        (run(Method::Fairest)?, "the instance has unequal shares and limits".into())
+    } else if instance.gives_out_all() {
+        for_burdens(engine, instance, options)?
     } else if let Some(kind) = instance.first_constraint().filter(|_| is_weighted) {
         (run(Method::RoundRobin)?, format!("the instance has unequal shares and {kind}"))
     } else if let Some(kind) = instance.first_constraint() {
@@ -23,7 +26,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
             }
             None if options.for_payments => {
                 let reason = format!("the instance has {kind}");
-                payable(engine, instance, (run(Method::FairAssignment)?, reason))?
+                payable(engine, instance, options, (run(Method::FairAssignment)?, reason))?
             }
             None => (run(Method::FairAssignment)?, format!("the instance has {kind}")),
         }
@@ -46,31 +49,43 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     Ok(Outcome { reason: Some(reason), ..outcome })
 }
 
-fn for_chores(
+fn for_burdens(
     engine: &Engine,
     instance: &Instance,
     options: &Options,
 ) -> Result<(Outcome, String)> {
-    if instance.is_assignment() && !instance.has_clashes() && !options.for_payments {
+    let (fair, is_weighted) = (envy::property(instance), instance.unequal_shares().is_some());
+    if instance.is_assignment() && flow::holds_all_limits(instance) && !options.for_payments {
         let mut cheapest = engine.allocate_with(instance, Method::Welfare, options)?;
-        cheapest.verify(engine, instance, &[Property::Ef1])?;
-        if cheapest.guarantees.contains(&Property::Ef1) {
-            return Ok((cheapest, "the least total cost is EF1 here".into()));
+        cheapest.verify(engine, instance, &[fair])?;
+        if cheapest.guarantees.contains(&fair) {
+            let best = if instance.is_chores() { "least total cost" } else { "highest total" };
+            return Ok((cheapest, format!("the {best} is EF1 here")));
         }
     }
     let (method, reason) = match instance.first_constraint() {
+        _ if instance.has_limits() => (Method::FairAssignment, "the instance has limits".into()),
+        _ if instance.has(Feature::BothSigns) => {
+            (Method::RoundRobin, "it is fair for values of both signs".into())
+        }
         Some(kind) => (Method::RoundRobin, format!("these are chores with {kind}")),
         None if options.for_payments => {
             (Method::MatchingRounds, "payments were asked for, and it keeps them small".into())
         }
-        None if instance.agents() == 2 && !instance.has_conflicts() => {
+        None if instance.agents() == 2 && !instance.has_conflicts() && !is_weighted => {
             (Method::AdjustedWinner, "there are two agents".into())
         }
         None => (Method::RoundRobin, "it is quick and fair for any chores".into()),
     };
-    let choice = (engine.allocate_with(instance, method, options)?, reason);
-    if options.for_payments && instance.is_constrained() {
-        payable(engine, instance, choice)
+    let mut choice = (engine.allocate_with(instance, method, options)?, reason);
+    if method == Method::RoundRobin && !choice.0.guarantees.contains(&fair) {
+        let searched = chores::fair_assignment(engine, instance, options)?;
+        if searched.guarantees.contains(&fair) {
+            choice = (searched, "the picks of round-robin are not EF1 here".into());
+        }
+    }
+    if options.for_payments && (instance.is_constrained() || instance.has(Feature::BothSigns)) {
+        payable(engine, instance, options, choice)
     } else {
         Ok(choice)
     }
@@ -80,9 +95,10 @@ fn for_chores(
 fn payable(
     engine: &Engine,
     instance: &Instance,
+    options: &Options,
     (fair, reason): (Outcome, String),
 ) -> Result<(Outcome, String)> {
-    let (first, outcome) = (fair.method, for_money::payable(engine, instance, fair)?);
+    let (first, outcome) = (fair.method, for_money::payable(engine, instance, fair, options)?);
     Ok(match outcome.method == first {
         true => (outcome, reason),
         false => (outcome, format!("payments were asked for, and the result of {first} has none")),
@@ -92,7 +108,7 @@ fn payable(
 /// Matching rounds knows no constraints, but its even bundles often respect them. A quota only
 /// lowers what another's bundle is worth, so its guarantees then stand.
 fn rounds_that_fit(engine: &Engine, instance: &Instance) -> Result<Option<Outcome>> {
-    if instance.has_copies() || instance.quotas_differ() {
+    if instance.has_copies() || instance.quotas_differ() || instance.has_burdens() {
         return Ok(None);
     }
     let mut outcome = Outcome::new(

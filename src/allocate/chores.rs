@@ -1,11 +1,13 @@
 //! Chores, for the methods that are written for goods. They run on goods that mirror the chores, in
 //! which a cheaper chore is a better good and nobody may pass.
 
-use super::{Method, require_agents};
+use super::{Method, Options, Outcome, require_agents};
 use crate::engine::Engine;
 use crate::kernels::assignment::Assignment;
 use crate::kernels::forest::GOODS;
 use crate::model::{Allocation, Error, Instance, Result, Shortfall, ShortfallKind};
+use crate::search::{Candidate, Goal, Measure, Searcher};
+use crate::solve::envy;
 
 /// Refuses a chore from which everyone is barred. Under capacities, the methods find that out.
 pub(super) fn require_takers(instance: &Instance) -> Result<()> {
@@ -25,16 +27,10 @@ pub(super) fn require_takers(instance: &Instance) -> Result<()> {
     ))))
 }
 
-/// Goods worth one amount less their cost. They are worth something, unless a cost fills 32 bits.
-pub(super) fn mirrored(instance: &Instance) -> Result<Instance> {
-    let top = instance.largest_value().saturating_add(1);
-    instance.as_goods(|_, row| row.iter_mut().for_each(|cost| *cost = top - *cost))
-}
-
 /// Goods that each agent ranks as it does the chores, and that are all worth something.
-pub(super) fn in_order(instance: &Instance) -> Result<Instance> {
+pub(super) fn in_order(instance: &Instance) -> Instance {
     if instance.largest_value() < u32::MAX {
-        return mirrored(instance);
+        return instance.as_gains();
     }
     instance.as_goods(|_, row| {
         let mut costs = row.to_vec();
@@ -59,7 +55,7 @@ pub(super) fn adjusted_winner(engine: &Engine, instance: &Instance) -> Result<Al
 /// matching in which everyone takes one.
 pub(super) fn matching_rounds(engine: &Engine, instance: &Instance) -> Result<Allocation> {
     let spare = instance.goods().next_multiple_of(instance.agents()) - instance.goods();
-    let goods = mirrored(&instance.padded(spare)?)?;
+    let goods = instance.padded(spare)?.as_gains();
     let allocation = match instance.largest_value() {
         u32::MAX => without_passing(engine, &goods)?,
         _ => super::matching_rounds::allocate(engine, &goods)?,
@@ -82,14 +78,27 @@ fn without_passing(engine: &Engine, goods: &Instance) -> Result<Allocation> {
     Ok(Allocation::from_lists(bundles))
 }
 
-/// What `divide` makes of the mirrored `goods`, with any shortfall in terms of the chores.
-pub(super) fn through<T>(
+/// `fair-assignment` for burdens: the highest total if that is EF1, and else a search for the highest
+/// total that is, from the picks of round-robin.
+pub(super) fn fair_assignment(
+    engine: &Engine,
     instance: &Instance,
-    goods: Instance,
-    divide: impl FnOnce(&Instance) -> Result<T>,
-) -> Result<T> {
-    divide(&goods).map_err(|error| match error {
-        Error::Unmet(shortfall) => Error::Unmet(Box::new(shortfall.about(instance))),
-        other => other,
-    })
+    options: &Options,
+) -> Result<Outcome> {
+    let property = envy::property(instance);
+    let goal = Goal { envy: Some(property), ..Goal::new(instance, Measure::Total) };
+    let mut best =
+        Candidate::new(instance, super::welfare::allocate(engine, instance, options)?.allocation);
+    if !goal.accepts(&best)? {
+        let mut known = vec![best.clone()];
+        match super::round_robin::allocate(engine, instance, options) {
+            Err(Error::Unmet(_)) => {}
+            picked => known.push(Candidate::new(instance, picked?.allocation)),
+        }
+        let found = Searcher::new(engine, options.effort_for(instance)).best(&goal, &known, 2)?;
+        best = found.best.or(known.pop()).unwrap_or(best);
+    }
+    let mut outcome = Outcome::new(instance, Method::FairAssignment, best.allocation);
+    outcome.verify(engine, instance, &[property])?;
+    Ok(outcome)
 }

@@ -5,10 +5,10 @@
 
 use super::{Method, Options, Outcome};
 use crate::engine::Engine;
-use crate::model::{Allocation, Error, Instance, Result};
+use crate::model::{Error, Instance, Partial, Result};
 use crate::solve::exchanges::Holdings;
 use crate::solve::repair::repair;
-use crate::solve::{Bundles, clashes, envy, exhaustive, flow, picking, size, unevenness, welfare};
+use crate::solve::{Bundles, enumerate, envy, flow, optimum, picking, size};
 use std::cmp::{Reverse, max_by_key};
 
 /// Up to this many cells, a complete search for the best fair assignment is quick.
@@ -17,33 +17,38 @@ const ALWAYS_SEARCHED: usize = 24;
 /// The other starts are the last chance of fairness, so their repairs may take this many times as long.
 const LAST_EFFORT: u64 = 30;
 
-pub(super) fn allocate(engine: &Engine, instance: &Instance, _: &Options) -> Result<Outcome> {
+pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
     let best = flow::optimum(engine, instance)?;
-    let optimum = welfare(instance, &best.bundles);
+    let optimum = Partial::new(instance, &best.bundles).welfare();
     let room: usize = (0..instance.agents()).map(|agent| instance.capacity(agent)).sum();
     let supply: usize = (0..instance.goods()).map(|good| instance.supply(good)).sum();
     let is_full = size(&best.bundles) == room.min(supply);
     let fullest = if is_full { best.clone() } else { flow::fullest(engine, instance)? };
-    let start = clashes::without_clashes(engine, instance, instance, fullest.bundles)?;
-    let repaired = |start: Bundles, is_optimal: bool, effort: u64| -> Result<(Bundles, bool)> {
+    let start =
+        optimum::within_limits(engine, instance, &fullest, true, options.budget(instance))?.partial;
+    let repaired = |start: Bundles, is_optimal: bool, effort: u64| -> Result<(Partial, bool)> {
         let mut holdings = Holdings::new(instance, start, &best.prices);
         let fair = repair(engine, &mut holdings, is_optimal, effort)?;
-        Ok((holdings.bundles, fair))
+        Ok((holdings.partial, fair))
     };
-    let merit = |(bundles, fair): &(Bundles, bool)| {
-        (size(bundles), *fair, welfare(instance, bundles), Reverse(unevenness(instance, bundles)))
+    let merit = |(one, fair): &(Partial, bool)| {
+        (one.size(), *fair, one.welfare(), Reverse(one.unevenness()))
     };
 
-    let mut result = repaired(start.clone(), welfare(instance, &start) == optimum, 1)?;
+    let mut result = repaired(start.bundles().to_vec(), start.welfare() == optimum, 1)?;
     let mut other_starts = Vec::new();
     if !result.1 {
-        other_starts.extend(from_picking(engine, instance, size(&result.0))?);
+        other_starts.extend(from_picking(engine, instance, result.0.size())?);
     }
-    let may_improve = instance.has_clashes() || result.0 != start;
+    let may_improve = !flow::holds_all_limits(instance) || result.0.bundles() != start.bundles();
     if !result.1 || (may_improve && instance.cell_count() <= ALWAYS_SEARCHED) {
-        other_starts.extend(exhaustive::fairest(instance));
+        let rest = |one: &Partial| {
+            Ok((envy::is_fair(instance, one.bundles()), one.welfare(), Reverse(one.unevenness())))
+        };
+        let (fairest, _) = enumerate::best_by(instance, |one| one.size(), rest, |&size| size)?;
+        other_starts.extend(fairest.map(Partial::into_bundles));
     }
-    let first_attempt = result.0.clone();
+    let first_attempt = result.0.bundles().to_vec();
     for start in other_starts {
         result = max_by_key(repaired(start, false, LAST_EFFORT)?, result, merit);
     }
@@ -51,13 +56,12 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, _: &Options) -> Res
         result = max_by_key(repaired(first_attempt, false, LAST_EFFORT)?, result, merit);
     }
 
-    let (bundles, fair) = result;
-    let is_optimal = welfare(instance, &bundles) == optimum;
-    let mut outcome =
-        Outcome::new(instance, Method::FairAssignment, Allocation::from_lists(bundles));
+    let (partial, fair) = result;
+    let mut outcome = Outcome::new(instance, Method::FairAssignment, partial.to_allocation());
     outcome.guarantees.extend(fair.then_some(envy::property(instance)));
-    let outcome = if is_optimal { outcome.with_proof(instance, &best) } else { outcome };
-    Ok(Outcome { optimum: Some(optimum), ..outcome })
+    let outcome = if partial.welfare() == optimum { outcome.with_proof(instance, &best) } else { outcome };
+    let shift = i64::from(instance.shift()) * size(&best.bundles) as i64;
+    Ok(Outcome { optimum: Some((optimum + shift) as u64), ..outcome })
 }
 
 /// A second start, from a picking sequence, which is usually fair or nearly so.

@@ -6,7 +6,9 @@ use super::{Method, Options, Outcome};
 use crate::engine::Engine;
 use crate::fairness::Property::{self, Ef, Ef1, EfxPositive, Mms, Prop, Wef, Wef1, Wprop};
 use crate::model::{Allocation, Instance, Result};
-use crate::search::{self, Candidate, Found, Goal, Measure, Search, Searcher, is_searchable};
+use crate::payments::Rules;
+use crate::search::{self, Candidate, Found, Goal, Measure, Searcher, Sought, is_searchable};
+use crate::solve::flow;
 
 const PREFERENCES: &[Property] = &[Ef1, Ef, Prop, Mms, EfxPositive];
 const WEIGHTED_PREFERENCES: &[Property] = &[Wef1, Wef, Wprop];
@@ -17,7 +19,8 @@ const BY_STRENGTH: [Property; 5] = [Ef1, Wef1, EfxPositive, Ef, Wef];
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
     let start = Start::new(engine, instance, options)?;
     let searcher = Searcher::new(engine, options.effort_for(instance));
-    match LexicographicSearch::run(searcher, instance, start.known.clone(), options.for_payments)? {
+    let money = options.for_payments.then_some(options.rules.as_ref());
+    match LexicographicSearch::run(searcher, instance, start.known.clone(), money)? {
         Ok(mut outcome) => {
             start.inherit_guarantees(instance, &mut outcome);
             Ok(outcome)
@@ -35,7 +38,8 @@ pub(crate) fn fairer(
     let engine = Engine::cpu();
     let searcher = Searcher::new(&engine, search::QUICK_EFFORT);
     let known = vec![Candidate::new(instance, allocation.clone())];
-    let found = LexicographicSearch::run(searcher, instance, known, for_payments)?.ok();
+    let found =
+        LexicographicSearch::run(searcher, instance, known, for_payments.then_some(None))?.ok();
     Ok(found.map(|outcome| outcome.allocation).filter(|found| found != allocation))
 }
 
@@ -55,12 +59,13 @@ struct LexicographicSearch<'a> {
 }
 
 impl<'a> LexicographicSearch<'a> {
-    /// The outcome, or else whether it is proved that nothing is feasible.
+    /// The outcome, or else whether it is proved that nothing is feasible. There is `money` if
+    /// payments follow, with any rules for them.
     fn run(
         mut searcher: Searcher<'a>,
         instance: &'a Instance,
         mut known: Vec<Candidate>,
-        for_payments: bool,
+        money: Option<Option<&'a Rules>>,
     ) -> Result<Result<Outcome, bool>> {
         let (size, is_fullest) = most_goods(&mut searcher, instance, &mut known)?;
         let goal = Goal { size, ..Goal::new(instance, Measure::welfare(instance)) };
@@ -79,15 +84,23 @@ impl<'a> LexicographicSearch<'a> {
             ruled_out: Vec::new(),
             proved: is_fullest,
         };
-        let is_best =
-            if for_payments { state.save_money()? } else { state.seek_properties(top.proved)? };
+        let is_exact = top.proved && !state.searcher.has_used_floats;
+        let is_best = match money {
+            Some(rules) => state.save_money(rules)?,
+            None => state.seek_properties(top.proved)?,
+        };
         let is_highest = !state.relaxed_goal().prefers(&highest, &state.best)?;
-        if top.proved && is_highest && instance.is_division() {
+        if is_exact && is_highest && instance.is_division() {
             state.granted.push(Property::Po);
         }
-        let mut search = Search::new(state.searcher.nodes, state.proved && is_best, state.gap)
-            .with_price(price(instance, &highest, &state.best), is_highest, top.proved);
-        search.for_payments = for_payments;
+        let mut search = state.searcher.summary(state.proved && is_best, state.gap).with_price(
+            price(instance, &highest, &state.best),
+            is_highest,
+            top.proved,
+        );
+        search.sought = money.map_or(Sought::Measure, |rules| Sought::LeastPayments {
+            under_rules: rules.is_some(),
+        });
         search.ruled_out = state.ruled_out;
         let (allocation, granted) = (state.best.allocation, state.granted);
         Ok(Ok(Outcome::searched(instance, Method::Fairest, allocation, granted, search)))
@@ -100,27 +113,38 @@ impl<'a> LexicographicSearch<'a> {
     /// Seeks each property in turn. Says whether the result is the best that has all it has.
     fn seek_properties(&mut self, mut is_best: bool) -> Result<bool> {
         let weighted = self.instance.unequal_shares().is_some();
-        for &property in if weighted { WEIGHTED_PREFERENCES } else { PREFERENCES } {
+        let preferences = if weighted { WEIGHTED_PREFERENCES } else { PREFERENCES };
+        // Envy-freeness implies the first of them, so where it can be had that search is spared.
+        let (almost, free) = (preferences[0], preferences[1]);
+        for &property in [free, almost].iter().chain(&preferences[2..]) {
             if let Some(proved) = self.seek(property)? {
                 is_best = proved;
             }
         }
+        if self.ruled_out.contains(&almost) {
+            self.ruled_out.retain(|&property| property != free);
+        }
         Ok(is_best)
     }
 
-    /// An envy-free division needs no money, and its bound is much the stronger.
-    fn save_money(&mut self) -> Result<bool> {
-        let top_is_proved = self.relaxed[0].1.proved;
+    /// Without rules an envy-free division needs no money, and its bound is much the stronger.
+    fn save_money(&mut self, rules: Option<&'a Rules>) -> Result<bool> {
+        let (top_is_proved, before) = (self.relaxed[0].1.proved, (self.goal.clone(), self.proved));
         let is_best = self.seek(Ef)?.unwrap_or(top_is_proved);
-        if self.granted.contains(&Ef) {
+        if rules.is_some() {
+            (self.goal, self.proved, self.granted) = (before.0, before.1, Vec::new());
+        } else if self.granted.contains(&Ef) {
             self.granted.push(Property::EnvyFreeable);
             return Ok(is_best);
         }
-        let reassigned = Engine::cpu().reassign(self.instance, &self.best.allocation)?;
-        self.known.push(Candidate::new(self.instance, reassigned));
-        let goal = Goal { measure: Measure::Payment, envy: None, ..self.requiring(Ef)? };
-        // These nodes take twice as long as the others.
-        let found = self.searcher.best(&goal, &self.known, 2)?;
+        for one in self.known.clone() {
+            let reassigned = Engine::cpu().reassign(self.instance, &one.allocation)?;
+            self.known.push(Candidate::new(self.instance, reassigned));
+        }
+        let goal = Goal { measure: Measure::Payment, envy: None, rules, ..self.requiring(Ef)? };
+        // In the frontier search, these nodes take twice as long as the others.
+        let found =
+            self.searcher.best(&goal, &self.known, 1 + u64::from(is_searchable(self.instance)))?;
         match found.best {
             Some(best) => {
                 (self.best, self.gap) = (best, found.gap);
@@ -180,7 +204,7 @@ impl<'a> LexicographicSearch<'a> {
     /// share is not known keeps what it has, up to the most that the share can be.
     fn requiring_shares(&mut self) -> Result<(Goal<'a>, bool)> {
         let mut goal = self.goal.clone();
-        if self.granted.contains(&Prop) || !is_searchable(self.instance) {
+        if self.granted.contains(&Prop) || !search::has_maximin_shares(self.instance) {
             return Ok((goal, self.granted.contains(&Prop)));
         }
         let shares = search::maximin_shares(&mut self.searcher, self.instance, 2)?;
@@ -220,17 +244,19 @@ fn strength(envy: Option<Property>) -> Option<usize> {
 }
 
 /// How many goods can be given out under capacities, and whether that is proved. `auto` gives out
-/// the most unless goods clash, when it takes a search in which each good counts 1.
+/// the most where the limits nest. Otherwise it takes a search in which each good counts 1.
 fn most_goods(
     searcher: &mut Searcher,
     instance: &Instance,
     known: &mut Vec<Candidate>,
 ) -> Result<(usize, bool)> {
     let size = |known: &[Candidate]| known.iter().map(|one| one.allocation.members.len()).max();
-    if instance.is_division() || instance.is_chores() {
+    if instance.is_division() || instance.gives_out_all() {
         return Ok((0, true));
-    } else if !instance.has_clashes() || !is_searchable(instance) {
-        return Ok((size(known).unwrap_or(0), !instance.has_clashes()));
+    }
+    let most = crate::solve::size(&flow::fullest(&Engine::cpu(), instance)?.bundles);
+    if size(known) == Some(most) {
+        return Ok((most, true));
     }
     let counting = instance.revalued(vec![1; instance.values().len()])?;
     let counted = |one: &Candidate| Candidate::new(&counting, one.allocation.clone());
@@ -242,8 +268,9 @@ fn most_goods(
 
 /// The part of the highest welfare that the fairest division gives up.
 fn price(instance: &Instance, highest: &Candidate, best: &Candidate) -> Option<f64> {
-    if instance.is_chores() {
-        return Some((highest.total() - best.total()) as f64 / -best.total().min(-1) as f64);
+    if instance.has_burdens() {
+        let scale = best.total().abs().max(highest.total().abs()).max(1);
+        return Some(((highest.total() - best.total()) as f64 / scale as f64).min(1.0));
     }
     let kept = (best.mean_log(instance) - highest.mean_log(instance)).exp();
     (best.positives() == highest.positives()).then_some((1.0 - kept).max(0.0))

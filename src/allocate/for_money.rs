@@ -1,12 +1,11 @@
 //! Allocations that suit the money that is to follow.
 
-use super::start::Start;
 use super::{Method, Options, Outcome, lottery};
 use crate::engine::Engine;
 use crate::fairness::Property;
 use crate::fairness::envy_graph::EnvyGraph;
-use crate::model::{Allocation, Instance, Result};
-use crate::search::{Goal, Measure, Search, Searcher};
+use crate::model::{Allocation, Error, Instance, Result};
+use crate::search::{Candidate, Goal, Measure, Searcher, Sought};
 use crate::solve::ties;
 
 /// The highest welfare, for settling up: money can then make good any difference.
@@ -19,49 +18,81 @@ pub(crate) fn highest_welfare(
         let divide = |drawn: &Instance, options: &Options| highest_welfare(engine, drawn, options);
         return lottery::allocate(instance, Method::Welfare, options, divide);
     }
-    // The transfers see to the shares.
-    let instance = &instance.without_shares();
-    let mut outcome = match instance.has_clashes() {
-        true => searched(engine, instance, options)?,
-        false => engine.allocate_with(instance, Method::Welfare, options)?,
-    };
+    // The transfers see to the shares, and then need not remove envy.
+    let (minds_envy, instance) = (instance.unequal_shares().is_none(), &instance.without_shares());
+    let mut outcome = engine.allocate_with(instance, Method::Welfare, options)?;
     if instance.is_division() {
         outcome.allocation = ties::spread(instance, outcome.allocation);
     }
-    let reason = "settling up makes the highest welfare Pareto optimal, money included";
-    Ok(Outcome { reason: Some(reason.into()), ..outcome })
+    outcome.reason =
+        Some("settling up makes the highest welfare Pareto optimal, money included".into());
+    if minds_envy
+        && instance.is_constrained()
+        && !is_payable(engine, instance, &outcome.allocation)?
+    {
+        outcome = searched(engine, instance, outcome, &[], options)?;
+    }
+    Ok(outcome)
 }
 
-fn searched(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
-    let start = Start::new(engine, instance, options)?;
-    let mut searcher = Searcher::new(engine, options.effort_for(instance));
-    let found = searcher.best(&Goal::new(instance, Measure::Total), &start.known, 1)?;
-    let Some(best) = found.best else { return Err(start.failure(instance, found.proved)) };
-    let mut outcome = Outcome::new(instance, Method::Welfare, best.allocation);
-    outcome.guarantees.retain(|&property| found.proved || property == Property::Feasible);
-    Ok(Outcome { search: Some(Search::new(searcher.nodes, found.proved, found.gap)), ..outcome })
+fn is_payable(engine: &Engine, instance: &Instance, allocation: &Allocation) -> Result<bool> {
+    Ok(EnvyGraph::plain(instance, allocation)?.positive_cycle(engine)?.is_none())
 }
 
-/// `fair` if it has payments. Otherwise its bundles in other hands, or else the highest welfare,
-/// if one of those has.
-pub(super) fn payable(engine: &Engine, instance: &Instance, fair: Outcome) -> Result<Outcome> {
-    let is_payable = |allocation: &Allocation| -> Result<bool> {
-        Ok(EnvyGraph::plain(instance, allocation)?.positive_cycle(engine)?.is_none())
-    };
-    if is_payable(&fair.allocation)? {
+/// `fair` if it has payments. Otherwise its bundles in other hands, or else the highest welfare, or
+/// else the highest that has payments.
+pub(super) fn payable(
+    engine: &Engine,
+    instance: &Instance,
+    fair: Outcome,
+    options: &Options,
+) -> Result<Outcome> {
+    if is_payable(engine, instance, &fair.allocation)? {
         return Ok(fair);
     }
     let allocation = engine.reassign(instance, &fair.allocation)?;
-    if is_payable(&allocation)? {
+    if is_payable(engine, instance, &allocation)? {
         let hoped = [&fair.guarantees[..], &[Property::EnvyFreeable]].concat();
         let mut outcome = Outcome { allocation, prices: None, ..fair };
         outcome.verify(engine, instance, &hoped)?;
         return Ok(outcome);
     }
-    if instance.has_clashes() {
-        return Ok(fair);
+    let mut highest = match engine.allocate_with(instance, Method::Welfare, options) {
+        Err(Error::Unmet(_)) => return Ok(fair),
+        other => other?,
+    };
+    if !is_payable(engine, instance, &highest.allocation)? {
+        return searched(engine, instance, fair, &[highest.allocation], options);
     }
-    let mut highest = engine.allocate_with(instance, Method::Welfare, &Options::new())?;
     highest.guarantee(vec![Property::EnvyFreeable]);
-    Ok(if is_payable(&highest.allocation)? { highest } else { fair })
+    Ok(highest)
+}
+
+/// The highest total among the allocations that have payments and give out as much as `unpayable`.
+/// If none is found, that stays, with what the search has shown.
+fn searched(
+    engine: &Engine,
+    instance: &Instance,
+    unpayable: Outcome,
+    others: &[Allocation],
+    options: &Options,
+) -> Result<Outcome> {
+    let (size, envy) = (unpayable.allocation.members.len(), Some(Property::EnvyFreeable));
+    let goal = Goal { size, envy, ..Goal::new(instance, Measure::Total) };
+    let starts = others.iter().chain([&unpayable.allocation]);
+    let known = Vec::from_iter(starts.map(|one| Candidate::new(instance, one.clone())));
+    let mut searcher = Searcher::new(engine, options.effort_for(instance));
+    let found = searcher.best(&goal, &known, 1)?;
+    let mut search = searcher.summary(found.proved, found.gap);
+    search.sought = Sought::AnyPayments;
+    let Some(best) = found.best else {
+        search.ruled_out.extend(envy.filter(|_| found.proved));
+        return Ok(Outcome { search: Some(search), ..unpayable });
+    };
+    let guarantees = vec![Property::Feasible, Property::EnvyFreeable];
+    let outcome = Outcome::searched(instance, Method::Fairest, best.allocation, guarantees, search);
+    Ok(Outcome {
+        reason: Some("the highest welfare has no payments that remove envy".into()),
+        ..outcome
+    })
 }

@@ -28,7 +28,9 @@ pub(super) fn allocate(
     }
     let seed = options.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % DRAWN_SEEDS);
     let draw = Draw::new(instance, seed);
-    let options = options.clone().with_seed(seed).with_lottery(false);
+    let mut options = options.clone().with_seed(seed).with_lottery(false);
+    let places = put_back((0..instance.agents()).collect(), &draw.agents);
+    options.rules = options.rules.map(|rules| rules.renumbered(&places));
     match divide(&draw.shuffled(instance)?, &options) {
         Ok(outcome) => Ok(Outcome { lottery: Some(seed), ..draw.restored(instance, outcome) }),
         Err(Error::Unmet(mut shortfall)) => {

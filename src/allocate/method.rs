@@ -1,9 +1,11 @@
 use crate::engine::Engine;
 use crate::fairness::Property;
-use crate::kernels::assignment::Solution;
 use crate::model::{Allocation, Fraction, Instance, Result, Slot, named_enum};
-use crate::search::{Search, default_effort};
+use crate::kernels::assignment::Solution;
 use crate::solve::flow;
+use crate::payments::Rules;
+use crate::search::{Search, default_effort, work_in};
+use crate::solve::program::default_budget;
 
 named_enum! {
     /// A way to divide the goods.
@@ -54,6 +56,8 @@ pub struct Options {
     pub(crate) order: Option<Vec<usize>>,
     pub(crate) for_payments: bool,
     pub(crate) effort: Option<u64>,
+    /// The rules for the payments that follow, without their budget.
+    pub(crate) rules: Option<Rules>,
 }
 
 impl Options {
@@ -112,6 +116,11 @@ impl Options {
     pub(super) fn effort_for(&self, instance: &Instance) -> u64 {
         self.effort.unwrap_or_else(|| default_effort(instance))
     }
+
+    /// The same effort, as steps of an integer program.
+    pub(super) fn budget(&self, instance: &Instance) -> u64 {
+        self.effort.map_or_else(|| default_budget(instance), |nodes| work_in(instance, nodes))
+    }
 }
 
 /// An allocation and how it came about.
@@ -130,9 +139,11 @@ pub struct Outcome {
     /// value is the largest.
     pub rates: Option<Vec<Fraction>>,
     /// From [`Method::FairAssignment`] and [`Method::Maximin`], the highest welfare under the same
-    /// constraints. Clashes are left out of it, so with clashes it is an upper bound.
+    /// constraints, and from [`Method::Welfare`] where it is not proved. Limits and clashes that do
+    /// not nest are left out of it, so it is then an upper bound.
     pub optimum: Option<u64>,
     /// From [`Method::Fairest`], [`Method::Nash`] and [`Method::Leximin`], how far the search got.
+    /// [`Method::Welfare`] has it where the limits do not nest.
     pub search: Option<Search>,
     /// Under capacities, a proof that no feasible allocation has a higher welfare, where that is so.
     /// Beside its forced goods, each agent holds those with the most value over these prices. A good
@@ -165,6 +176,20 @@ pub struct WorstOff {
     pub bound: u64,
     /// The agents who value nothing that they could be given.
     pub set_aside: Vec<usize>,
+    pub(crate) amounts: [i64; 2],
+}
+
+impl WorstOff {
+    /// The utility of the worst off on the input's scale, where a cost is negative. Under unequal
+    /// shares, that is the agent with the least for its share.
+    pub fn signed_minimum(&self) -> i64 {
+        self.amounts[0]
+    }
+
+    /// The bound, on the same scale and for the same share.
+    pub fn signed_bound(&self) -> i64 {
+        self.amounts[1]
+    }
 }
 
 impl Outcome {

@@ -20,7 +20,6 @@ mod restricted;
 mod restricted_matching;
 mod restricted_weighted;
 mod round_robin;
-mod shifted;
 mod start;
 mod table;
 mod welfare;
@@ -74,11 +73,7 @@ impl Engine {
                 |drawn: &Instance, options: &Options| self.allocate_with(drawn, method, options);
             return lottery::allocate(instance, method, options, divide);
         }
-        let divide = |instance: &Instance| method.run(self, instance, options);
-        let mut outcome = match shifted::applies(instance, method) {
-            true => shifted::allocate(self, instance, divide)?,
-            false => divide(instance)?,
-        };
+        let mut outcome = method.run(self, instance, options)?;
         // With shares, `wef1` is judged by them, and not by the quotas that the method weighed.
         if instance.shares().is_some() && instance.unequal_shares().is_none() {
             outcome.guarantees.retain(|&property| property != Property::Wef1);

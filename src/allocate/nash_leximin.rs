@@ -4,13 +4,13 @@ use super::start::Start;
 use super::{Method, Options, Outcome};
 use crate::engine::Engine;
 use crate::fairness::Property;
-use crate::model::{Allocation, Error, Instance, Result};
-use crate::search::{Candidate, Goal, Measure, Search, Searcher, is_searchable};
-use crate::solve::leftovers::Reply;
-use crate::solve::{self, Bundles, leftovers};
+use crate::model::{Error, Instance, Partial, Result};
+use crate::search::{Candidate, Goal, Measure, Searcher, is_searchable};
+use crate::solve::leftovers;
 
-/// Up to this size, `leximin` also starts from `maximin` where it cannot search.
+/// Up to this size `leximin` also starts from `maximin`, unless the search can be expected to end.
 const MAXIMIN_CELLS: usize = 1_000_000;
+const FEW_AGENTS: usize = 4;
 
 pub(super) fn nash(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
     allocate(engine, instance, Method::Nash, options)
@@ -29,10 +29,12 @@ fn allocate(
     let measure = if method == Method::Nash { Measure::Nash } else { Measure::Leximin };
     let mut start = Start::new(engine, instance, options)?;
     if method == Method::Leximin
-        && !is_searchable(instance)
+        && (!is_searchable(instance) || instance.agents() > FEW_AGENTS)
         && instance.cell_count() <= MAXIMIN_CELLS
     {
-        match engine.allocate(instance, Method::Maximin) {
+        let unsearched = Options::new().with_effort(0);
+        match engine.allocate_with(instance, Method::Maximin, &unsearched).map(|one| one.allocation)
+        {
             Err(Error::Unmet(_)) => {}
             lifted => start.known.push(Candidate::new(instance, lifted?)),
         }
@@ -42,36 +44,20 @@ fn allocate(
     let Some(mut best) = found.best else { return Err(start.failure(instance, found.proved)) };
     let is_plain = instance.is_division();
     if !is_plain {
-        best = Candidate::new(instance, with_spare_copies(instance, &best.allocation));
+        // Neither measure minds copies that add nothing, but people expect them to be handed out.
+        let mut partial = Partial::of(instance, &best.allocation);
+        leftovers::deal_spare_copies(&mut partial);
+        best = Candidate::of(&partial);
     }
     let mut guarantees = Vec::new();
-    if found.proved {
+    // A loss counts for nothing in the product, so with burdens it may hide an improvement.
+    if found.proved && !(method == Method::Nash && instance.has_burdens()) {
         guarantees.push(Property::Po);
         let is_ef1 = method == Method::Nash && is_plain && instance.unequal_shares().is_none();
         guarantees.extend(is_ef1.then_some(Property::Ef1));
     }
-    let search = Search::new(searcher.nodes, found.proved, found.gap);
+    let search = searcher.summary(found.proved, found.gap);
     let mut outcome = Outcome::searched(instance, method, best.allocation, guarantees, search);
     start.inherit_guarantees(instance, &mut outcome);
     Ok(outcome)
-}
-
-/// Neither measure minds copies that add nothing, but people expect them to be handed out.
-fn with_spare_copies(instance: &Instance, allocation: &Allocation) -> Allocation {
-    let mut bundles: Bundles =
-        (0..instance.agents()).map(|agent| allocation.held(agent).to_vec()).collect();
-    let mut queue = leftovers::Queue::new(bundles.iter().map(Vec::len));
-    for (good, load) in solve::loads(instance, &bundles).into_iter().enumerate() {
-        queue.offer(instance.supply(good) - load as usize, |agent| {
-            let bundle = &mut bundles[agent];
-            if bundle.len() == instance.capacity(agent) {
-                return Reply::Full;
-            } else if bundle.contains(&(good as u32)) || !instance.permits(agent, good, bundle) {
-                return Reply::Declines;
-            }
-            bundle.push(good as u32);
-            Reply::Takes
-        });
-    }
-    Allocation::from_lists(bundles)
 }

@@ -5,30 +5,36 @@
 
 use super::{Method, Options, Outcome, chores};
 use crate::engine::Engine;
-use crate::fairness::Property;
 use crate::kernels::simd::grain;
 use crate::kernels::sort::cpu::falling_order;
-use crate::model::{Allocation, Error, Instance, NONE, Result};
-use crate::solve::leftovers;
-use crate::solve::picking::{pick, with_capacities};
+use crate::model::{Allocation, Error, Feature, Instance, NONE, Result};
+use crate::solve::picking::{feasible, pick, with_capacities};
+use crate::solve::{envy, leftovers, turns};
 use rayon::prelude::*;
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
-    let divide = |goods: &Instance| pick_goods(engine, goods, options.order.as_deref());
-    if !instance.is_chores() {
-        return Ok(Outcome::new(instance, Method::RoundRobin, divide(instance)?));
-    }
-    let allocation = chores::through(instance, chores::in_order(instance)?, divide)?;
+    let in_turn = || Ok((0..instance.agents()).collect());
+    let order =
+        options.order.as_deref().map_or_else(in_turn, |order| validated(instance, order))?;
+    let (has_both_signs, has_shares) =
+        (instance.has(Feature::BothSigns), instance.has(Feature::Shares));
+    let completed = |picked| feasible(engine, picked).map(Allocation::from_lists);
+    let allocation = match instance.is_chores() {
+        _ if has_both_signs => completed(turns::double_round_robin(instance, &order)),
+        true if has_shares => completed(turns::reversed_weighted(instance, &order)),
+        true => pick_goods(engine, &chores::in_order(instance), order),
+        false => pick_goods(engine, instance, order),
+    };
+    let allocation = allocation.map_err(|error| error.about(instance))?;
     let mut outcome = Outcome::new(instance, Method::RoundRobin, allocation);
-    if instance.is_constrained() {
-        outcome.verify(engine, instance, &[Property::Ef1])?;
+    // A good can be left to others, and a burden that only some may bear cannot.
+    if instance.gives_out_all() && (instance.is_constrained() || (has_both_signs && has_shares)) {
+        outcome.verify(engine, instance, &[envy::property(instance)])?;
     }
     Ok(outcome)
 }
 
-fn pick_goods(engine: &Engine, instance: &Instance, order: Option<&[usize]>) -> Result<Allocation> {
-    let order = order
-        .map_or_else(|| Ok((0..instance.agents()).collect()), |order| validated(instance, order))?;
+fn pick_goods(engine: &Engine, instance: &Instance, order: Vec<usize>) -> Result<Allocation> {
     if instance.is_assignment() {
         return with_capacities(engine, instance, &order, false).map(Allocation::from_lists);
     }
@@ -41,7 +47,7 @@ fn pick_goods(engine: &Engine, instance: &Instance, order: Option<&[usize]>) -> 
             .zip(order.iter().cycle())
             .for_each(|(&good, &agent)| owners[good as usize] = agent as u32);
     } else {
-        let bundles = pick(engine, instance, &order, false)?;
+        let bundles = pick(engine, instance, &order, false)?.into_bundles();
         (0..).zip(bundles).for_each(|(agent, bundle)| {
             bundle.iter().for_each(|&good| owners[good as usize] = agent)
         });

@@ -3,7 +3,8 @@
 use super::{Method, Options, Outcome};
 use crate::engine::Engine;
 use crate::fairness::Property;
-use crate::model::{Error, Instance, Result, Shortfall, ShortfallKind};
+use crate::model::ShortfallKind::{ClashesUnproved, LimitsUnproved};
+use crate::model::{Error, Instance, Result, Shortfall};
 use crate::search::Candidate;
 
 /// Up to this size the market is worth its wait to someone who asked for the best.
@@ -13,30 +14,45 @@ pub(super) struct Start {
     pub known: Vec<Candidate>,
     /// How they came about, where that brings guarantees.
     outcomes: Vec<Outcome>,
-    /// Set if `auto` found no way round the clashes. The search still may.
+    /// Set if `auto` found no way round the limits. The search still may.
     unmet: Option<Box<Shortfall>>,
 }
 
 impl Start {
     pub fn new(engine: &Engine, instance: &Instance, options: &Options) -> Result<Self> {
         let mut start = Self { known: Vec::new(), outcomes: Vec::new(), unmet: None };
-        let first = match engine.allocate_with(instance, Method::Auto, options) {
-            Err(Error::Unmet(unmet)) if unmet.kind == ShortfallKind::ClashesUnproved => {
+        let plain = Options { effort: None, rules: None, ..options.clone() };
+        // With shares and limits, `auto` is itself a search.
+        let unweighted = (instance.has_limits() && instance.unequal_shares().is_some())
+            .then(|| instance.without_shares());
+        let mut first = match engine.allocate_with(
+            unweighted.as_ref().unwrap_or(instance),
+            Method::Auto,
+            &plain,
+        ) {
+            Err(Error::Unmet(unmet)) if matches!(unmet.kind, ClashesUnproved | LimitsUnproved) => {
                 return Ok(Self { unmet: Some(unmet), ..start });
             }
             other => other?,
         };
-        let was_too_large =
-            first.method == Method::RoundRobin && instance.is_division() && !instance.is_chores();
-        if was_too_large && instance.values().len() <= MARKET_CELLS {
-            start.add(instance, engine.allocate_with(instance, Method::Market, options)?);
+        if unweighted.is_some() {
+            first.guarantees.clear();
+        }
+        let has_market = instance.is_division() && !instance.has_burdens();
+        let lacks_market = first.method == Method::RoundRobin || options.for_payments;
+        if has_market && lacks_market && instance.cell_count() <= MARKET_CELLS {
+            start.add(instance, engine.allocate_with(instance, Method::Market, &plain)?);
         }
         // For shares or payments, `auto` may leave out goods that could be given.
-        let may_leave_out = first.method != Method::FairAssignment && !instance.is_chores();
-        if may_leave_out && instance.is_assignment() {
-            match engine.allocate(&instance.without_shares(), Method::FairAssignment) {
+        let may_leave_out = first.method != Method::FairAssignment && !instance.gives_out_all();
+        let others = [
+            (Method::FairAssignment, may_leave_out && instance.is_assignment()),
+            (Method::Welfare, instance.has_burdens() && first.method != Method::Welfare),
+        ];
+        for (method, _) in others.into_iter().filter(|one| one.1) {
+            match engine.allocate(&instance.without_shares(), method) {
                 Err(Error::Unmet(_)) => {}
-                fullest => start.known.push(Candidate::new(instance, fullest?)),
+                other => start.known.push(Candidate::new(instance, other?)),
             }
         }
         start.add(instance, first);

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::engine::Engine;
 use crate::fairness::Property::{self, Ef1, EfxPositive, EnvyFreeable, Feasible, Fpo, Po, Wef1};
-use crate::model::Feature::{self, Chores, Shares};
+use crate::model::Feature::{self, BothSigns, Chores, Limits, Shares};
 use crate::model::{Allocation, Instance, Result};
 
 /// How a method reads the values.
@@ -31,8 +31,9 @@ pub(super) struct Entry {
     about: &'static str,
     /// What it takes beside goods and conflicts.
     terms: &'static [Feature],
-    /// Whether it takes all of [`Feature::CONSTRAINTS`], or else none.
+    /// Whether it takes copies, quotas, clashes, demands and forced pairs, and whether limits too.
     constraints: bool,
+    limits: bool,
     /// What it guarantees of a division.
     guarantees: &'static [Property],
     reads: Reads,
@@ -50,6 +51,7 @@ impl Entry {
             about,
             terms: &[],
             constraints: false,
+            limits: false,
             guarantees,
             reads: Reads::Dense,
             reads_on_device: false,
@@ -63,7 +65,11 @@ impl Entry {
     }
 
     fn constrained(self, reads: Reads) -> Self {
-        Self { constraints: true, reads, ..self }
+        Self { constraints: true, limits: true, reads, ..self }
+    }
+
+    fn without_limits(self) -> Self {
+        Self { limits: false, ..self }
     }
 
     fn on_device(self) -> Self {
@@ -75,8 +81,11 @@ impl Entry {
     }
 
     fn takes(&self, feature: Feature) -> bool {
-        self.terms.contains(&feature)
-            || (self.constraints && Feature::CONSTRAINTS.contains(&feature))
+        match feature {
+            Limits => self.limits,
+            _ if Feature::CONSTRAINTS.contains(&feature) => self.constraints,
+            _ => self.terms.contains(&feature),
+        }
     }
 }
 
@@ -98,10 +107,12 @@ impl Method {
                 .taking(ALL).constrained(Stored),
             Self::Welfare => Entry::new("The highest total", &[Po, Fpo, EnvyFreeable], Full(welfare::allocate))
                 .taking(ALL).constrained(Stored).on_device(),
-            Self::FairAssignment => Entry::new("As full as can be, then EF1, then the highest total", &[Feasible], Full(fair_assignment::allocate))
-                .constrained(Stored),
+            Self::FairAssignment => Entry::new("As full as can be, then EF1, then the highest total", &[Feasible], Full(|engine, instance, options| match instance.gives_out_all() {
+                true => chores::fair_assignment(engine, instance, options),
+                false => fair_assignment::allocate(engine, instance, options),
+            })).taking(&[Chores, BothSigns]).constrained(Stored),
             Self::RoundRobin => Entry::new("Agents take turns to pick", &[Ef1], Full(round_robin::allocate))
-                .taking(ALL).constrained(Stored),
+                .taking(ALL).constrained(Stored).without_limits(),
             Self::Market => Entry::new("A Fisher market", &[Ef1, Po, Fpo], Full(|engine, instance, _| market::allocate(engine, instance)))
                 .taking(&[Shares]),
             Self::MatchingRounds => Entry::new("Small payments", &[Ef1, EnvyFreeable], Plain(|engine, instance, _| match instance.is_chores() {
@@ -131,10 +142,11 @@ impl Method {
     pub fn summary(self) -> String {
         let entry = self.entry();
         let guarantees = entry.guarantees.iter().filter(|&&one| one != Feasible);
-        let terms = entry.terms.iter().map(Feature::to_string);
+        let kinds = [(entry.constraints, "capacities"), (entry.limits, "limits")];
+        let kinds = kinds.into_iter().filter(|kind| kind.0).map(|kind| kind.1.to_owned());
         let lists = [
             (": ", Vec::from_iter(guarantees.map(Property::to_string))),
-            (". Takes ", terms.chain(entry.constraints.then(|| "constraints".into())).collect()),
+            (". Takes ", entry.terms.iter().map(Feature::to_string).chain(kinds).collect()),
         ];
         let lists = lists.iter().filter(|(_, list)| !list.is_empty());
         lists.fold(entry.about.into(), |line, (lead, list)| line + lead + &list.join(", "))
@@ -158,7 +170,7 @@ impl Method {
         options: &Options,
     ) -> Result<Outcome> {
         let entry = self.entry();
-        instance.validate_terms(options.for_payments)?;
+        options.for_payments.then(|| instance.require_equal_shares()).transpose()?;
         let mut features = Feature::TERMS.into_iter().chain(Feature::CONSTRAINTS);
         if let Some(feature) = features.find(|&one| instance.has(one) && !entry.takes(one)) {
             let has_terms = Feature::TERMS.into_iter().any(|one| instance.has(one));

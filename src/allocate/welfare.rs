@@ -1,32 +1,20 @@
 //! The allocation with the highest sum of utilities (Theorem 10).
 
-use super::{Method, Options, Outcome, chores, unsuitable};
+use super::{Method, Options, Outcome};
 use crate::engine::Engine;
+use crate::fairness::Property;
 use crate::kernels::highest_bidder::highest_bidders;
-use crate::model::{Allocation, Instance, NONE, Result};
-use crate::solve::flow;
+use crate::model::{Allocation, Instance, NONE, Partial, Result};
+use crate::search::{Search, nodes_in};
+use crate::solve::program::Proof;
+use crate::solve::{flow, optimum};
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
-    if instance.is_chores() {
-        let divide = |goods: &Instance| allocate(engine, goods, options);
-        let outcome = chores::through(instance, chores::mirrored(instance)?, divide)?;
-        return Ok(Outcome { prices: None, ..outcome });
-    }
-    if instance.has_clashes() {
-        return Err(unsuitable(
-            Method::Welfare,
-            "cannot find the exact optimum when goods clash",
-            Method::FairAssignment,
-        ));
-    }
     if instance.is_assignment() {
-        let best = flow::optimum(engine, instance)?;
-        let mut outcome =
-            Outcome::new(instance, Method::Welfare, Allocation::from_lists(best.bundles.clone()));
-        outcome.guarantees.push(crate::fairness::Property::Po);
-        return Ok(outcome.with_proof(instance, &best));
+        return assign(engine, instance, options).map_err(|error| error.about(instance));
     }
-    let mut owners = highest_bidders(engine, instance)?;
+    let gains = instance.is_chores().then(|| instance.as_gains());
+    let mut owners = highest_bidders(engine, gains.as_ref().unwrap_or(instance))?;
     // All agents tie on a good that nobody values, so the first who may hold it wins.
     for (good, owner) in owners.iter_mut().enumerate().filter(|(_, owner)| **owner == NONE) {
         *owner = (0..instance.agents())
@@ -34,4 +22,24 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
             .map_or(NONE, |agent| agent as u32);
     }
     Ok(Outcome::new(instance, Method::Welfare, Allocation::from_owners(instance.agents(), &owners)))
+}
+
+fn assign(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
+    let goods = instance.as_gains();
+    let relaxed = flow::optimum(engine, &goods)?;
+    let best = optimum::within_limits(engine, &goods, &relaxed, false, options.budget(instance))?;
+    let mut outcome = Outcome::new(instance, Method::Welfare, best.partial.to_allocation());
+    outcome.guarantees.extend((best.proof == Proof::Exact).then_some(Property::Po));
+    let lacking = best.bound - best.partial.welfare();
+    if !flow::holds_all_limits(instance) {
+        let total = Partial::of(instance, &outcome.allocation).welfare();
+        let gap = lacking as f64 / total.abs().max((total + lacking).abs()).max(1) as f64;
+        let search =
+            Search::new(nodes_in(instance, best.work), best.proof != Proof::Open, gap.min(1.0));
+        outcome.search = Some(search.resting_on_floats(best.proof == Proof::Floats));
+        outcome.optimum =
+            (best.proof == Proof::Open && !instance.is_chores()).then_some(best.bound as u64);
+    }
+    let is_proved_by_prices = lacking == 0 && !instance.gives_out_all();
+    Ok(if is_proved_by_prices { outcome.with_proof(instance, &relaxed) } else { outcome })
 }

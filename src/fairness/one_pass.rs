@@ -21,7 +21,6 @@ impl Engine {
         allocation: &Allocation,
     ) -> Result<Fairness> {
         allocation.validate(instance)?;
-        instance.validate_terms(false)?;
         let (weights, tests) = match (instance.shares(), instance.weights()) {
             (Some(_), _) => (instance.unequal_shares(), 6),
             (None, Some(quotas)) if !instance.is_chores() => (Some(quotas), 5),

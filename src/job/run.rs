@@ -7,7 +7,7 @@ use crate::allocate::{Method, Outcome, highest_welfare};
 use crate::engine::Engine;
 use crate::fairness::Certificate;
 use crate::formats::Findings;
-use crate::model::{Allocation, Error, Impasse, Instance, Obstacle, Result, Spelling};
+use crate::model::{Allocation, Error, Instance, Obstacle, Result, Spelling};
 use crate::payments::{Pot, Rules, Settlement};
 use std::sync::OnceLock;
 use std::time::Instant;
@@ -134,7 +134,8 @@ impl Run<'_> {
             return Ok(Origin::Given(allocation.clone()));
         }
         let for_payments = job.options.for_payments || job.wants_payments();
-        let options = job.options.clone().with_payments(for_payments);
+        let mut options = job.options.clone().with_payments(for_payments);
+        options.rules = self.rules.without_budget().filter(|_| job.wants_payments());
         let outcome = match job.method().unwrap_or(Method::Auto) {
             // With an order of turns, the method itself refuses, under its own name.
             Method::Auto | Method::Fairest | Method::Welfare
@@ -173,36 +174,13 @@ impl Run<'_> {
         }
         let allocation = match origin {
             Origin::Given(given) => reassigned.or(Some(given)),
-            Origin::Made(mut outcome) => {
-                self.weigh_rules(&mut outcome)?;
+            Origin::Made(outcome) => {
                 self.findings.method = Some(outcome.method);
                 self.findings.outcome = Some(outcome);
                 reassigned
             }
         };
         Ok(Examined { allocation, fairness, searched: OnceLock::new() })
-    }
-
-    /// The search for the least money does not see the rules. They can only raise a division's
-    /// payments, so its proof stands if they leave this division's as they are, and else is a bound.
-    fn weigh_rules(&mut self, outcome: &mut Outcome) -> Result<()> {
-        let search =
-            outcome.search.as_mut().filter(|one| one.for_payments && self.findings.has_rules);
-        let (Some(search), Some(payments)) = (search, &self.findings.payments) else {
-            return Ok(());
-        };
-        let unruled = or_obstacle(Engine::cpu().payments(self.instance, &outcome.allocation))?;
-        let Ok(unruled) = unruled.map(|payments| payments.total()) else { return Ok(()) };
-        let ruled = match payments {
-            Ok(payments) => Some(payments.total()),
-            Err(Obstacle { impasse: Impasse::Budget { needed, .. }, .. }) => Some(*needed),
-            Err(_) => None,
-        };
-        if ruled != Some(unruled) {
-            search.scale_bound(ruled.map_or(0.0, |ruled| unruled.to_f64() / ruled.to_f64()));
-            self.findings.total_without_rules = Some(unruled);
-        }
-        Ok(())
     }
 
     /// Where there is no settlement, another allocation of the highest welfare may have one. With

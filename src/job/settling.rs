@@ -25,7 +25,7 @@ pub(super) fn among_ties(
     (pot, rules): (Pot, &Rules),
     result: &mut Result<Settlement, Obstacle>,
 ) -> Result<Option<Allocation>> {
-    let ties = ties::all(instance, allocation);
+    let ties = ties::all(instance, allocation)?;
     let count = ties.as_ref().map(Vec::len);
     let mut highest = result.as_ref().ok().map(|settled| score(instance, allocation, settled));
     let mut best = None;

@@ -1,6 +1,6 @@
 //! An allocation in the making. It alone decides whether a good may be added, removed or exchanged.
 
-use super::{Allocation, BitMatrix, Instance, Limits, NONE, Slot, limits};
+use super::{Allocation, BitMatrix, Instance, Limit, Limits, NONE, Slot, Span, limits};
 use smallvec::SmallVec;
 
 /// Each agent's goods, in any order.
@@ -226,6 +226,25 @@ impl<'a> Partial<'a> {
         self.limits.containing(agent, good).all(has_room)
             && !self.holds(agent, good)
             && !self.instance.is_conflict(agent, good)
+    }
+
+    /// Whether the constraints on one agent alone let it hold just this bundle, which is in order.
+    pub fn may_hold(&self, agent: usize, bundle: &[u32]) -> bool {
+        let instance = self.instance;
+        let keeps = |limit: &Limit| {
+            let counted = bundle.iter().filter(|&&good| limit.goods.covers(good as usize));
+            let weights = counted.map(|&good| u64::from(limit.weight(agent, good as usize)));
+            let is_own = match &limit.agents {
+                Span::Group(members) => *members == [agent] && limit.goods != Span::Each,
+                agents => *agents == Span::Each,
+            };
+            !is_own || limit.violation(limit.index(agent, 0), weights.sum()) == 0
+        };
+        (instance.demand(agent)..=instance.capacity(agent)).contains(&bundle.len())
+            && instance.stated_limits().iter().all(keeps)
+            && instance.forced_of(agent).iter().all(|good| bundle.binary_search(good).is_ok())
+            && !(instance.has_conflicts()
+                && bundle.iter().any(|&good| instance.is_conflict(agent, good as usize)))
     }
 
     /// What a move adds to its agent's utility.

@@ -1,13 +1,13 @@
 use crate::engine::Engine;
 use crate::fairness::envy_graph::{EnvyGraph, settle};
 use crate::kernels::assignment::{Assignment, Table};
-use crate::model::{Allocation, Instance, Result};
+use crate::model::{Allocation, Instance, Partial, Result};
 
 impl Engine {
     /// Hands the same bundles out again at the highest welfare, which makes the allocation
     /// envy-freeable. One that already is stays as it is.
     ///
-    /// No agent is moved to a bundle that breaks its quota, conflicts or forced pairs. Under such
+    /// No agent is moved to a bundle that breaks its quota, conflicts, forced pairs or limits. Under such
     /// constraints the result may therefore still not be envy-freeable.
     ///
     /// ```
@@ -33,23 +33,19 @@ impl Engine {
             });
             row[agent] += i64::from(has_room);
         }
-        let suits = |agent: usize, holder: usize| {
-            (instance.demand(agent)..=instance.capacity(agent))
-                .contains(&allocation.held(holder).len())
-                && instance
-                    .forced_of(agent)
-                    .iter()
-                    .all(|good| allocation.held(holder).binary_search(good).is_ok())
-                && !(instance.has_conflicts()
-                    && allocation.bundle(holder).any(|good| instance.is_conflict(agent, good)))
-        };
+        let partial = Partial::of(instance, allocation);
+        let suits = |agent: usize, holder: usize| partial.may_hold(agent, allocation.held(holder));
         let mut problem = Assignment::new(vec![1; agents], vec![1; agents]);
         problem.fill_first = true;
         let pairs = (0..agents).flat_map(|agent| (0..agents).map(move |holder| (agent, holder)));
         problem.bar(pairs.filter(|&(agent, holder)| holder != agent && !suits(agent, holder)));
         let holders = problem.solve_wide(self, Table::dense(&weights.cells))?.bundles;
-        Ok(Allocation::from_lists(
-            holders.iter().flatten().map(|&holder| allocation.held(holder as usize).to_vec()),
-        ))
+        let moved = Partial::new(
+            instance,
+            holders.iter().flatten().map(|&holder| allocation.held(holder as usize)),
+        );
+        // Limits over several agents can be broken by moves that each is allowed alone.
+        let is_worse = instance.has_limits() && moved.violated().len() > partial.violated().len();
+        Ok(if is_worse { allocation.clone() } else { moved.to_allocation() })
     }
 }

@@ -195,6 +195,28 @@ impl Rules {
         self
     }
 
+    /// The rules without the budget, unless there are none.
+    pub(crate) fn without_budget(&self) -> Option<Self> {
+        (!self.lines.is_empty()).then(|| Self { lines: self.lines.clone(), budget: None })
+    }
+
+    /// The same rules for agents at other `places`.
+    pub(crate) fn renumbered(mut self, places: &[usize]) -> Self {
+        for (_, Rule(form)) in &mut self.lines {
+            let (agent, other) = match form {
+                Form::Bound(bound) => (&mut bound.agent, None),
+                Form::Compare { agent, other, .. } => (agent, Some(other)),
+                Form::Implies { reaches, demands } => {
+                    (&mut reaches.agent, Some(&mut demands.agent))
+                }
+            };
+            for agent in other.into_iter().chain([agent]) {
+                *agent = places.get(*agent).map_or(*agent, |&place| place);
+            }
+        }
+        self
+    }
+
     pub(crate) fn push(&mut self, line: usize, rule: Rule) {
         self.lines.push((line, rule));
     }

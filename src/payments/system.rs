@@ -86,7 +86,7 @@ impl<'a> System<'a> {
         allocation: &'a Allocation,
         rules: &'a Rules,
     ) -> Result<Self> {
-        instance.validate_terms(true)?;
+        instance.require_equal_shares()?;
         if let Some((line, _)) = rules.lines.iter().find(|(_, rule)| rule.has_payer()) {
             let cause = "nobody pays when the money comes from outside; use --settle or --rent";
             return Err(Error::input(format!("the rule on line {line}"), cause));

@@ -1,8 +1,9 @@
 //! The levels of the tree: one for each copy of a good.
 
-use super::goal::{Goal, Measure};
 use crate::kernels::frontier::MOST_AGENTS;
 use crate::model::Instance;
+use crate::solve::enumerate::is_tiny;
+use crate::solve::goal::{Goal, Measure};
 
 /// These keep the loops of one shader invocation within what every driver allows.
 const MOST_ITEMS: usize = 1024;
@@ -25,16 +26,19 @@ fn copies_in_play(instance: &Instance) -> impl Iterator<Item = (usize, usize)> {
     (0..instance.goods()).filter(matters).map(|good| (good, instance.supply(good)))
 }
 
-/// Whether the instance is small enough for the kernel.
+/// Whether the instance is small enough for the kernel, which knows neither limits nor both signs.
 pub(crate) fn is_searchable(instance: &Instance) -> bool {
     let mut spare = MOST_ITEMS.min(MOST_CELLS / instance.agents());
     let mut fits = |copies| spare.checked_sub(copies).map(|left| spare = left).is_some();
-    instance.agents() <= MOST_AGENTS && copies_in_play(instance).all(|(_, copies)| fits(copies))
+    !instance.has_limits()
+        && instance.shift() == 0
+        && instance.agents() <= MOST_AGENTS
+        && copies_in_play(instance).all(|(_, copies)| fits(copies))
 }
 
 /// Whether the instance is small enough for a search that nobody asked for.
 pub(crate) fn is_quick(instance: &Instance) -> bool {
-    instance.values().len() <= 1000 && is_searchable(instance)
+    is_tiny(instance) || (instance.cell_count() <= 1000 && is_searchable(instance))
 }
 
 /// The items in the order of their goods, with each good's forced copies first.

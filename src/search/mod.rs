@@ -4,9 +4,10 @@
 //! one beam search in fixed point, and its leaves are compared here, exactly, with the incumbent:
 //! the best allocation so far. Each beam is wider than the last and prunes against a better
 //! incumbent, until no node that was cut for lack of width could have beaten it.
+//!
+//! Where that does not end, or does not apply, the integer program goes on within the same effort.
 
 mod gap;
-mod goal;
 mod items;
 mod pareto;
 mod plan;
@@ -17,13 +18,16 @@ mod verdicts;
 
 pub use summary::Search;
 
-pub(crate) use goal::{Candidate, Goal, Measure};
+pub(crate) use crate::solve::goal::{Candidate, Goal, Measure};
 pub(crate) use items::{is_quick, is_searchable};
-pub(crate) use shares::maximin_shares;
+pub(crate) use shares::{has_maximin_shares, maximin_shares};
+pub(crate) use summary::Sought;
 
 use crate::engine::Engine;
 use crate::kernels::frontier::{Beam, Limits, beam_search};
-use crate::model::{Instance, Result};
+use crate::model::{Instance, Partial, Result};
+use crate::solve::enumerate::{self, Visitor};
+use crate::solve::program::{self, Proof, Relaxation};
 use plan::Plan;
 
 const FIRST_WIDTH: usize = 32;
@@ -32,10 +36,24 @@ const WIDENING: usize = 8;
 /// An effort that takes some milliseconds, for what nobody asked for.
 pub(crate) const QUICK_EFFORT: u64 = 400_000;
 
-/// The nodes that two cores bound in a few seconds. A node costs more in a larger instance.
+/// The nodes that two cores bound in a few seconds.
 pub(crate) fn default_effort(instance: &Instance) -> u64 {
+    nodes_in(instance, program::default_budget(instance))
+}
+
+/// The operations that bounding a node takes, of which a step of the integer program is worth 30.
+fn node_operations(instance: &Instance) -> u128 {
     let items: usize = (0..instance.goods()).map(|good| instance.supply(good)).sum();
-    120_000_000_000 / (instance.agents() * (60 + items) + 400) as u64
+    instance.agents() as u128 * (60 + items as u128) + 400
+}
+
+/// The nodes that take as long as so many steps of the integer program.
+pub(crate) fn nodes_in(instance: &Instance, work: u64) -> u64 {
+    (30 * u128::from(work)).div_ceil(node_operations(instance)) as u64
+}
+
+pub(crate) fn work_in(instance: &Instance, nodes: u64) -> u64 {
+    (u128::from(nodes) * node_operations(instance) / 30).min(1 << 60) as u64
 }
 
 /// The result of one search.
@@ -53,30 +71,68 @@ pub(crate) struct Searcher<'a> {
     engine: &'a Engine,
     effort: u64,
     pub nodes: u64,
+    /// Whether some proof so far rests on the floats of the integer program.
+    pub has_used_floats: bool,
 }
 
 impl<'a> Searcher<'a> {
     pub fn new(engine: &'a Engine, effort: u64) -> Self {
-        Self { engine, effort, nodes: 0 }
+        Self { engine, effort, nodes: 0, has_used_floats: false }
+    }
+
+    pub fn summary(&self, proved: bool, gap: f64) -> Search {
+        Search::new(self.nodes, proved, gap).resting_on_floats(self.has_used_floats)
     }
 
     /// The best allocation for a goal, with one of `parts` parts of the effort that is left. One
     /// that is `known` is replaced only by a strictly better one.
     pub fn best(&mut self, goal: &Goal, known: &[Candidate], parts: u64) -> Result<Found> {
-        let mut incumbent =
-            Incumbent { goal, best: None, node_limit: self.nodes + self.left() / parts };
+        let (first, allowed) = (self.nodes, self.left() / parts);
+        let mut incumbent = Incumbent { goal, best: None, node_limit: first + allowed };
         for candidate in known {
             incumbent.offer(candidate)?;
         }
         let (mut proved, mut gap) = (incumbent.is_satisfied(), 1.0);
         let mut plan = if proved { None } else { Plan::new(goal) };
+        // The frontier search excels at the plain product. Otherwise it gets a short try, and then
+        // what the program leaves, with a better incumbent.
+        let is_product = goal.measure == Measure::Nash && goal.envy.is_none();
+        let has_program = program::suits(goal);
+        let opening = if !has_program {
+            16
+        } else if is_product {
+            15
+        } else {
+            2
+        };
+        incumbent.node_limit = first + allowed / 16 * opening + allowed % 16;
         match &mut plan {
             Some(plan) if plan.tree.levels.is_empty() => {
                 incumbent.offer(&Candidate::new(goal.instance, plan.allocation(&[])))?;
                 proved = true;
             }
             Some(plan) => (proved, gap) = self.by_idle_agents(plan, &mut incumbent)?,
+            None if !proved && enumerate::is_tiny(goal.instance) => {
+                let steps = (allowed / 2).min(enumerate::MOST_STEPS);
+                let taken = enumerate::enumerate(
+                    goal.instance,
+                    goal.instance.is_division(),
+                    steps,
+                    &mut incumbent,
+                )?;
+                self.nodes += taken.unwrap_or(steps);
+                proved = taken.is_some() || incumbent.is_satisfied();
+            }
             None => {}
+        }
+        incumbent.node_limit = first + allowed;
+        if !proved && has_program {
+            let (left, returns) = (incumbent.node_limit.saturating_sub(self.nodes), !is_product);
+            let nodes = if returns && plan.is_some() { left / 3 * 2 } else { left };
+            proved = self.by_program(&mut incumbent, known, nodes)?;
+            if let Some(plan) = plan.as_mut().filter(|_| returns && !proved) {
+                (proved, gap) = self.by_idle_agents(plan, &mut incumbent)?;
+            }
         }
         if proved {
             gap = 0.0;
@@ -84,6 +140,29 @@ impl<'a> Searcher<'a> {
             gap = gap.min(gap::to_fractional_optimum(goal, best, plan.as_ref().map(Plan::rates))?);
         }
         Ok(Found { best: incumbent.best, proved, gap })
+    }
+
+    /// Goes on by the integer program, for so many nodes' worth. Says whether that ends in a proof.
+    fn by_program(
+        &mut self,
+        incumbent: &mut Incumbent,
+        known: &[Candidate],
+        nodes: u64,
+    ) -> Result<bool> {
+        let (goal, instance) = (incumbent.goal, incumbent.goal.instance);
+        let starts =
+            known.iter().chain(&incumbent.best).map(|one| Partial::of(instance, &one.allocation));
+        let solved = program::solve(
+            self.engine,
+            goal,
+            starts,
+            Relaxation::default(),
+            work_in(instance, nodes),
+        )?;
+        self.nodes += nodes_in(instance, solved.work).min(nodes);
+        incumbent.offer(&Candidate::of(&solved.partial))?;
+        self.has_used_floats |= solved.proof == Proof::Floats;
+        Ok(solved.proof != Proof::Open)
     }
 
     fn left(&self) -> u64 {
@@ -180,6 +259,21 @@ impl Incumbent<'_> {
             }
         }
         Ok(())
+    }
+}
+
+impl Visitor for Incumbent<'_> {
+    fn prunes(&self, partial: &Partial, next: usize) -> bool {
+        self.goal.size > 0 && enumerate::reachable_size(partial, next) < self.goal.size
+    }
+
+    fn visit(&mut self, partial: &Partial) -> Result<bool> {
+        let is_beaten =
+            |best: &Candidate| self.goal.compare(partial.utilities(), &best.utilities).is_le();
+        if self.goal.measure == Measure::Payment || !self.best.as_ref().is_some_and(is_beaten) {
+            self.offer(&Candidate::of(partial))?;
+        }
+        Ok(!self.is_satisfied())
     }
 }
 

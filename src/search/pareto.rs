@@ -1,9 +1,9 @@
 //! Pareto optimality, by a search for an allocation that helps someone and hurts nobody.
 
 use super::Searcher;
-use super::goal::{Candidate, Goal, Measure};
 use crate::fairness::{Transfer, Witness};
 use crate::model::{Allocation, Fraction, Instance, Result};
+use crate::solve::goal::{Candidate, Goal, Measure};
 
 /// The verdict, if the search reaches one: a witness, or none where the allocation is optimal.
 ///
@@ -13,7 +13,7 @@ pub(super) fn decide(
     instance: &Instance,
     allocation: &Allocation,
 ) -> Result<Option<Option<Witness>>> {
-    if instance.is_assignment() || instance.is_chores() {
+    if instance.is_assignment() || instance.has_burdens() {
         let better = improve(searcher, instance, allocation)?;
         return Ok(better.map(|better| better.map(Witness::Improvement)));
     }

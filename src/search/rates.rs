@@ -4,8 +4,8 @@
 //! Any positive rates give valid bounds, and these give tight ones. They use only the arithmetic
 //! that IEEE 754 defines exactly, so they are the same on every machine.
 
-use super::goal::{Goal, Measure};
 use super::items::Item;
+use crate::solve::goal::{Goal, Measure};
 
 /// A good is split in proportion to the bids, each squared this many times. The more squarings, the
 /// more of it goes to the highest bidder.

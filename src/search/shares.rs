@@ -3,9 +3,10 @@
 //! bound, and branch and bound closes the gap to the upper one.
 
 use super::Searcher;
-use super::goal::{Candidate, Goal, Measure};
 use super::items::is_searchable;
 use crate::model::{Allocation, Instance, Result};
+use crate::solve::enumerate::is_tiny;
+use crate::solve::goal::{Candidate, Goal, Measure};
 use std::{cmp::Reverse, collections::BTreeSet};
 
 /// One agent's share, as a utility. It is known exactly where the two bounds meet.
@@ -15,6 +16,11 @@ pub(crate) struct Share {
     pub least: i64,
     pub most: i64,
     pub partition: Allocation,
+}
+
+/// Whether the shares can be sought. Limits leave open what an agent could split.
+pub(crate) fn has_maximin_shares(instance: &Instance) -> bool {
+    is_searchable(instance) || (is_tiny(instance) && !instance.has_limits())
 }
 
 /// Each agent's share, out of one of `parts` parts of the searcher's effort.
@@ -46,7 +52,11 @@ fn share(searcher: &mut Searcher, instance: &Instance, agent: usize, parts: u64)
     goods.sort_by_key(|&good| Reverse(row[good]));
     let (partition, least) = greedy(instance, agent, &goods);
     let mut share = Share { least, most: upper_bound(instance, agent, &goods), partition };
-    if share.least < share.most && is_searchable(instance) {
+    if instance.shift() > 0 {
+        // Neither bound holds for values of both signs.
+        (share.least, share.most) = (i64::MIN, i64::MAX);
+    }
+    if share.least < share.most && has_maximin_shares(instance) {
         let clones = clones(instance, agent)?;
         let goal = Goal { enough: Some(vec![share.most]), ..Goal::new(&clones, Measure::Minimum) };
         let known = Candidate::new(&clones, share.partition.clone());
@@ -63,15 +73,17 @@ fn share(searcher: &mut Searcher, instance: &Instance, agent: usize, parts: u64)
 /// hold, but chores must all be done, whatever its own limits.
 fn clones(instance: &Instance, agent: usize) -> Result<Instance> {
     let (agents, goods) = (instance.agents(), instance.goods());
-    let clones = Instance::from_values(agents, goods, instance.row(agent).repeat(agents))?
+    let mut clones = Instance::from_values(agents, goods, instance.row(agent).repeat(agents))?
         .with_copies((0..goods).map(|good| instance.supply(good) as u32))?;
-    if instance.is_chores() {
-        return Ok(clones.with_chores(true));
+    clones.provenance_mut().shift = instance.shift();
+    if instance.gives_out_all() {
+        return Ok(clones.with_chores(instance.is_chores()));
     }
     let clashes = (0..goods).flat_map(|good| {
         instance.clashes_of(good).iter().map(move |&other| (good, other as usize))
     });
-    clones.with_quotas(vec![instance.capacity(agent) as u32; agents])?.with_clashes(clashes)
+    let clones = clones.with_quotas(vec![instance.capacity(agent) as u32; agents])?;
+    clones.with_fill(instance.shift() > 0).with_clashes(clashes)
 }
 
 /// Puts each copy, the largest first, in the lightest bundle that can take it.

@@ -12,8 +12,20 @@ pub struct Search {
     price: Option<u32>,
     /// Whether the welfare that the price refers to is proved to be the highest.
     pub(crate) price_is_proved: bool,
-    /// Whether it sought the least payments.
-    pub(crate) for_payments: bool,
+    pub(crate) sought: Sought,
+    uses_floats: bool,
+}
+
+/// What a search was for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sought {
+    /// The best by the method's own measure.
+    Measure,
+    LeastPayments {
+        under_rules: bool,
+    },
+    /// The highest total among the allocations that payments can make envy-free.
+    AnyPayments,
 }
 
 impl Search {
@@ -25,7 +37,8 @@ impl Search {
             ruled_out: Vec::new(),
             price: None,
             price_is_proved: false,
-            for_payments: false,
+            sought: Sought::Measure,
+            uses_floats: false,
         }
     }
 
@@ -35,10 +48,14 @@ impl Search {
         Self { price: price.map(parts), price_is_proved: is_proved, ..self }
     }
 
-    /// Gives up the proof, where what was bounded is only this part of the result's true cost.
-    pub(crate) fn scale_bound(&mut self, part: f64) {
-        let gap = 1.0 - (1.0 - self.gap().unwrap_or(0.0)) * part;
-        self.gap = Some(((gap * WHOLE).ceil() as u32).max(1));
+    pub(crate) fn resting_on_floats(self, uses_floats: bool) -> Self {
+        Self { uses_floats, ..self }
+    }
+
+    /// Whether what is proved or ruled out rests on the word of the integer programs' solver, which
+    /// works in floats. The allocation itself is always checked exactly.
+    pub fn rests_on_floats(&self) -> bool {
+        self.uses_floats && (self.proved() || !self.ruled_out.is_empty())
     }
 
     /// Whether the allocation is proved to be the best by the method's measure.

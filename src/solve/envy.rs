@@ -1,13 +1,13 @@
 //! Envy beyond one good, weighted where quotas differ.
 
-use super::Bundles;
 use crate::fairness::Property;
 use crate::kernels::EnvyCell;
 use crate::model::Instance;
 
 /// The property that [`is_fair`] tests.
 pub(crate) fn property(instance: &Instance) -> Property {
-    if instance.quotas_differ() { Property::Wef1 } else { Property::Ef1 }
+    let by_quotas = instance.quotas_differ() && !instance.is_chores();
+    if by_quotas || instance.unequal_shares().is_some() { Property::Wef1 } else { Property::Ef1 }
 }
 
 /// The utility at which `agent` is content about `other` holding `bundle`.
@@ -35,7 +35,7 @@ pub(super) fn weighted(rest: u64, weights: Option<&[u32]>, (agent, other): (usiz
 }
 
 /// Whether feasible bundles are EF1, or weighted EF1 where quotas differ.
-pub(crate) fn is_fair(instance: &Instance, bundles: &Bundles) -> bool {
+pub(crate) fn is_fair(instance: &Instance, bundles: &[Vec<u32>]) -> bool {
     let weights = instance.weights();
     (0..bundles.len()).all(|agent| {
         let own = EnvyCell::seen_by(instance, agent, &bundles[agent]).sum;

@@ -1,10 +1,10 @@
 //! Goods that nobody values are dealt last, each to the agent with the fewest goods.
 
-use crate::model::{Allocation, Instance, NONE};
+use crate::model::{Allocation, Instance, NONE, Partial};
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 /// What an agent does with a good that it is offered.
-pub(crate) enum Reply {
+enum Reply {
     Declines,
     Takes,
     /// It has no room for this good or any other.
@@ -12,7 +12,7 @@ pub(crate) enum Reply {
 }
 
 /// The agents in order of how many goods they hold, and then of index.
-pub(crate) struct Queue(BinaryHeap<Reverse<(usize, usize)>>);
+struct Queue(BinaryHeap<Reverse<(usize, usize)>>);
 
 impl Queue {
     pub fn new(sizes: impl Iterator<Item = usize>) -> Self {
@@ -83,4 +83,23 @@ pub(crate) fn complete(instance: &Instance, owners: Vec<u32>) -> Allocation {
     let closed = instance.barred_to_all();
     let is_open = |good: usize| closed.binary_search(&good).is_err();
     deal_some(instance.agents(), owners, is_open, |agent, good| instance.is_conflict(agent, good))
+}
+
+/// Deals the spare copies to agents who have room for them and lose nothing by them.
+pub(crate) fn deal_spare_copies(partial: &mut Partial) {
+    let instance = partial.instance;
+    let mut queue = Queue::new(partial.bundles().iter().map(Vec::len));
+    for good in 0..instance.goods() {
+        queue.offer(partial.spare(good), |agent| {
+            if partial.is_full(agent) {
+                return Reply::Full;
+            } else if !partial.may_add(agent, good)
+                || (instance.gain(agent, good) < 0 && instance.demand(agent) == 0)
+            {
+                return Reply::Declines;
+            }
+            partial.add(agent, good);
+            Reply::Takes
+        });
+    }
 }

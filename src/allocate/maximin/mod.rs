@@ -1,132 +1,166 @@
 //! The highest minimum, then the fewest agents at it, then EF1, the highest total and even loads.
+//! Under unequal shares the minimum is that of each utility over its share.
 //!
 //! With one good each this is exact. Otherwise it is NP-hard: the worst off are given more weight in
 //! the assignment until they catch up, exchanges lift them further, and the result comes with a bound.
 
-mod balance;
-mod chores;
 mod lifting;
 mod one_each;
+mod task;
 mod weighting;
 
-use super::{Method, Options, Outcome, WorstOff};
+use super::{Method, Options, Outcome};
 use crate::engine::Engine;
-use crate::kernels::assignment::{CLOSED, best_indexes};
-use crate::kernels::simd::grain;
-use crate::model::{Allocation, Instance, Result};
+use crate::model::{Allocation, Instance, Partial, Result};
+use crate::search::{self, Candidate, Goal, Measure, Searcher};
 use crate::solve::exchanges::Holdings;
+use crate::solve::goal::Level;
 use crate::solve::repair::repair;
-use crate::solve::{Bundles, envy, exhaustive, flow, size, unevenness, utility, welfare};
-use rayon::prelude::*;
+use crate::solve::{Bundles, enumerate, envy, flow};
 use std::cmp::Reverse;
+use task::Task;
 
 /// There is no other start to fall back on, so the repairs may take this many times as long.
 const REPAIR_EFFORT: u64 = 10;
 
-/// The minimum, and the number of agents at it. The larger standing is the better.
-type Standing = (u64, Reverse<usize>);
-
-/// The instance, as all steps see it.
-struct Task<'a> {
-    engine: &'a Engine,
-    instance: &'a Instance,
-    rooms: Vec<usize>,
-    supplies: Vec<usize>,
-    /// What each agent's forced goods are worth.
-    bases: Vec<u64>,
-    /// The agents who could get something of value. The minimum is theirs.
-    counted: Vec<usize>,
-    /// The least that one of them could have with first pick of all goods.
-    lowest_cap: u64,
-}
-
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
-    if instance.is_chores() {
-        return chores::allocate(engine, instance, options);
-    }
-    let best = flow::optimum(engine, instance)?;
-    let (task, optimum) = (Task::new(engine, instance)?, welfare(instance, &best.bundles));
-    let is_exact = task.rooms.iter().all(|&room| room <= 1)
-        && !(instance.has_clashes() && instance.has_forced());
-    let (bundles, mut bound) = if is_exact {
-        one_each::solve(engine, instance, &task.counted, task.lowest_cap, &best.bundles)?
-    } else {
-        weighting::solve(&task, &best)?
+    let goods = instance.as_gains();
+    let best = flow::optimum(engine, &goods).map_err(|error| error.about(instance))?;
+    let task = Task::new(engine, instance, options.budget(instance));
+    let exact = with_one_each(&task, &best.bundles)?;
+    let is_exact = exact.is_some();
+    let (mut partial, mut bound) = match exact {
+        Some(bundles) => (Partial::new(instance, bundles), None),
+        None => weighting::solve(&task, &best).map(|(partial, bound)| (partial, Some(bound)))?,
     };
-
-    let mut holdings = Holdings::new(instance, bundles, &best.prices);
-    if !is_exact {
-        lifting::lift(&task, &mut holdings, bound)?;
+    if let Some(target) = bound {
+        let mut holdings = Holdings::new(instance, partial.into_bundles(), &best.prices);
+        lifting::lift(&task, &mut holdings, target)?;
+        partial = holdings.partial;
     }
-    let unrepaired = (holdings.bundles.clone(), false);
-    holdings.floor = task.standing(&holdings.bundles).0 + 1;
-    let fair = repair(engine, &mut holdings, is_exact, REPAIR_EFFORT)?;
-    let mut candidates = vec![unrepaired, (holdings.bundles, fair)];
+
+    let mut candidates = Vec::new();
     if !is_exact || instance.has_forced() {
-        let (searched, finished) =
-            exhaustive::best_by(instance, |bundles| task.standing(bundles), |_| 0);
-        if let Some(bundles) = searched {
-            bound = if finished { task.standing(&bundles).0 } else { bound };
-            let fair = envy::is_fair(instance, &bundles);
-            candidates.push((bundles, fair));
+        let rank = |one: &Partial| task.standing(one.utilities());
+        let (tried, is_complete) =
+            enumerate::best_by(instance, rank, |one| merit(&task, one), |_| 0)?;
+        bound = bound.filter(|_| !is_complete);
+        candidates.extend(tried);
+    }
+    if bound.is_some() {
+        let (searched, is_proved) = searched(&task, &partial, bound, options)?;
+        bound = bound.filter(|_| !is_proved);
+        candidates.extend(searched);
+    }
+    let standing = |one: &&Partial| task.standing(one.utilities());
+    let highest = candidates.iter().chain([&partial]).max_by_key(standing).unwrap_or(&partial);
+    if !instance.gives_out_all() && instance.unequal_shares().is_none() {
+        let mut holdings = Holdings::new(instance, highest.bundles().to_vec(), &best.prices);
+        holdings.floors = task.floors(highest.utilities());
+        repair(engine, &mut holdings, is_exact, REPAIR_EFFORT)?;
+        candidates.push(holdings.partial);
+    }
+    let mut rank = (task.standing(partial.utilities()), merit(&task, &partial)?);
+    for other in candidates {
+        let other_rank = (task.standing(other.utilities()), merit(&task, &other)?);
+        if other_rank >= rank {
+            (partial, rank) = (other, other_rank);
         }
     }
-    let merit = |(bundles, fair): &(Bundles, bool)| {
-        let evenness = Reverse(unevenness(instance, bundles));
-        (task.standing(bundles), *fair, welfare(instance, bundles), size(bundles), evenness)
-    };
-    let (bundles, fair) = candidates.into_iter().max_by_key(merit).unwrap_or_default();
 
-    let set_aside =
-        (0..instance.agents()).filter(|agent| task.counted.binary_search(agent).is_err());
-    let worst_off =
-        WorstOff { minimum: task.standing(&bundles).0, bound, set_aside: set_aside.collect() };
-    let is_optimal = welfare(instance, &bundles) == optimum;
-    let mut outcome = Outcome::new(instance, Method::Maximin, Allocation::from_lists(bundles));
-    outcome.guarantees.extend(fair.then_some(envy::property(instance)));
-    let outcome = if is_optimal { outcome.with_proof(instance, &best) } else { outcome };
-    Ok(Outcome { optimum: Some(optimum), worst_off: Some(worst_off), ..outcome })
+    let mut outcome = Outcome::new(instance, Method::Maximin, partial.to_allocation());
+    outcome.guarantees.extend(rank.1.0.then_some(envy::property(instance)));
+    outcome.worst_off = Some(task.worst_off(&partial, bound));
+    if !instance.gives_out_all() {
+        let optimum = Partial::new(&goods, &best.bundles).welfare();
+        outcome.optimum = Some(optimum as u64);
+        let is_optimal = Partial::new(&goods, partial.bundles()).welfare() == optimum;
+        outcome = if is_optimal { outcome.with_proof(instance, &best) } else { outcome };
+    }
+    Ok(outcome)
 }
 
-impl<'a> Task<'a> {
-    fn new(engine: &'a Engine, instance: &'a Instance) -> Result<Self> {
-        let [rooms, supplies]: [Vec<usize>; 2] = flow::problem(instance)
-            .sides
-            .map(|side| side.ceilings[..side.members].iter().map(|&most| most as usize).collect());
-        let agents = 0..instance.agents();
-        let bases: Vec<u64> = agents
-            .clone()
-            .map(|agent| utility(instance, agent, instance.forced_of(agent)))
-            .collect();
-        let cap = |agent: usize| {
-            let open =
-                |(&value, &supply): (&u32, &usize)| if supply > 0 { value.into() } else { CLOSED };
-            let mut keys: Vec<i64> = instance.row(agent).iter().zip(&supplies).map(open).collect();
-            for &good in instance.forced_of(agent) {
-                keys[good as usize] = CLOSED;
-                instance
-                    .clashes_of(good as usize)
-                    .iter()
-                    .for_each(|&other| keys[other as usize] = CLOSED);
-            }
-            bases[agent] + utility(instance, agent, &best_indexes(&keys, rooms[agent], 0).0)
-        };
-        let caps: Vec<u64> =
-            agents.clone().into_par_iter().with_min_len(grain(instance.goods())).map(cap).collect();
-        let counted: Vec<usize> = agents.filter(|&agent| caps[agent] > 0).collect();
-        let lowest_cap = counted.iter().map(|&agent| caps[agent]).min().unwrap_or(0);
-        Ok(Self { engine, instance, rooms, supplies, bases, counted, lowest_cap })
-    }
+/// What decides between allocations that do alike by the worst off.
+fn merit(task: &Task, partial: &Partial) -> Result<(bool, i64, usize, Reverse<u64>)> {
+    let fairness = task.engine.check_envy(task.instance, &partial.to_allocation())?;
+    let is_fair = fairness.holds(envy::property(task.instance)) == Some(true);
+    Ok((is_fair, partial.welfare(), partial.size(), Reverse(partial.unevenness())))
+}
 
-    fn standing(&self, bundles: &Bundles) -> Standing {
-        let (mut minimum, mut count) = (0, 0);
-        for &agent in &self.counted {
-            let own = utility(self.instance, agent, &bundles[agent]);
-            if count == 0 || own < minimum {
-                (minimum, count) = (own, 0);
-            }
-            count += usize::from(own == minimum);
-        }
-        (minimum, Reverse(count))
+/// The exact result by flows, if nobody takes more than one good. With chores, those who go free
+/// take a good that costs nothing, so that all hold one.
+fn with_one_each(task: &Task, feasible: &Bundles) -> Result<Option<Bundles>> {
+    let (instance, agents) = (task.instance, 0..task.instance.agents());
+    let room = |agent| instance.capacity(agent) - instance.forced_of(agent).len();
+    let holds_one = agents.clone().all(|agent| instance.capacity(agent) <= 1);
+    // The flows compare stored values, which are in the true order only between bundles of one size.
+    let is_comparable = !instance.has_burdens()
+        || (holds_one && (instance.is_chores() || task.hopeful.len() == agents.len()));
+    if agents.clone().any(|agent| room(agent) > 1)
+        || !is_comparable
+        || instance.unequal_shares().is_some()
+        || !flow::holds_all_limits(instance)
+    {
+        return Ok(None);
     }
+    if !instance.has_burdens() {
+        let ceiling = task.lowest_cap.utility as u64;
+        return Ok(Some(
+            one_each::solve(task.engine, instance, &task.hopeful, ceiling, feasible)?.0,
+        ));
+    }
+    let (free, copies) =
+        (instance.goods(), (0..instance.goods()).map(|good| instance.copies(good)));
+    let busy = agents.clone().filter(|&agent| instance.demand(agent) > 0);
+    let least = (0..free).map(|good| instance.min_copies(good));
+    let goods = (instance.padded(1)?.as_gains())
+        .with_copies(copies.chain([agents.len() as u32]))?
+        .with_min_copies(least.chain([0]))?
+        .with_quotas(agents.clone().map(|agent| instance.capacity(agent) as u32))?
+        .with_fill(true)
+        .with_conflicts(busy.map(|agent| (agent, free)))?;
+    if !flow::holds_all_limits(&goods) {
+        return Ok(None);
+    }
+    let counted = Vec::from_iter(agents.clone().filter(|&agent| instance.capacity(agent) > 0));
+    let (feasible, ceiling) =
+        (flow::optimum(task.engine, &goods)?.bundles, goods.largest_value().into());
+    let (bundles, _) = one_each::solve(task.engine, &goods, &counted, ceiling, &feasible)?;
+    let bundles = Allocation::from_lists(bundles).unpadded(instance);
+    Ok(Some(agents.map(|agent| bundles.held(agent).to_vec()).collect()))
+}
+
+/// Goes on by the search for leximin, and then for fairness and the total at that minimum. Also says
+/// whether the minimum is proved. Goods within the flow's limits get only a glance, as the weights
+/// have left little to gain there.
+fn searched<'a>(
+    task: &Task<'a>,
+    start: &Partial,
+    bound: Option<Level>,
+    options: &Options,
+) -> Result<(Vec<Partial<'a>>, bool)> {
+    let instance = task.instance;
+    let is_plain = !instance.gives_out_all() && instance.unequal_shares().is_none();
+    let is_flow = flow::holds_all_limits(instance);
+    let is_small = search::is_searchable(instance) || (!is_plain && instance.agents() <= 48);
+    if is_flow && !is_small {
+        return Ok((Vec::new(), false));
+    }
+    let usual =
+        if is_plain && is_flow { search::QUICK_EFFORT } else { search::default_effort(instance) };
+    let mut searcher = Searcher::new(task.engine, options.effort.unwrap_or(usual));
+    let (mut known, mut is_proved) = (vec![Candidate::of(start)], false);
+    if Some(task.standing(start.utilities()).0) < bound || is_small {
+        let found = searcher.best(&Goal::new(instance, Measure::Leximin), &known, 2)?;
+        is_proved = found.proved;
+        known.extend(found.best);
+    }
+    let floors = known.last().map(|best| task.floors(&best.utilities)).unwrap_or_default();
+    for envy in [None, Some(envy::property(instance))] {
+        let goal = Goal { floors: floors.clone(), envy, ..Goal::new(instance, Measure::Total) };
+        if envy.is_none() || !is_plain {
+            known.extend(searcher.best(&goal, &known, 2)?.best);
+        }
+    }
+    Ok((known.iter().map(|one| Partial::of(instance, &one.allocation)).collect(), is_proved))
 }

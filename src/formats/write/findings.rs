@@ -3,7 +3,7 @@
 use crate::allocate::{Method, Outcome};
 use crate::engine::{GpuStats, StepStats};
 use crate::fairness::Property;
-use crate::model::{Allocation, Amount, Obstacle};
+use crate::model::{Allocation, Obstacle};
 use crate::payments::{Payments, Settlement};
 use std::time::Duration;
 
@@ -22,8 +22,6 @@ pub(crate) struct Findings {
     pub has_rules: bool,
     /// How many further goods to list for each agent.
     pub alternates: Option<usize>,
-    /// What a search took the payments to add up to, if the rules then changed that.
-    pub total_without_rules: Option<Amount>,
     pub gpu: Option<GpuStats>,
     pub steps: Vec<StepStats>,
     /// The time of each stage, if the report is to show statistics.

@@ -240,14 +240,9 @@ impl<'a> Report<'a> {
     /// What `maximin` found, and its two figures as the worst-off agent sees them.
     fn minimum_and_bound(&self) -> Option<(&WorstOff, [reading::Worth; 2])> {
         let worst_off = self.standing_outcome()?.worst_off.as_ref()?;
-        let utilities = self.result.ok()?.fairness.utilities();
-        // Where values were shifted, the same count is worth less in a larger bundle.
-        let at_minimum = (0..utilities.len()).filter(|&agent| {
-            utilities[agent] == worst_off.minimum && !worst_off.set_aside.contains(&agent)
-        });
-        let agent =
-            at_minimum.max_by_key(|&agent| self.instance.signed(self.held(agent) as u64))?;
-        Some((worst_off, [worst_off.minimum, worst_off.bound].map(|own| self.utility(agent, own))))
+        let shown = |amount: i64| if self.instance.is_chores() { -amount } else { amount };
+        let worth = |amount| reading::Worth::signed(self.instance, shown(amount));
+        Some((worst_off, worst_off.amounts.map(worth)))
     }
 
     /// The constrained optimum, and the welfare as an exact share of it. Where the welfare is not

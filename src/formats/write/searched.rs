@@ -4,10 +4,11 @@ use super::json::value::{Json, list, literal, object, text};
 use super::{Report, wording};
 use crate::allocate::{Method, Outcome};
 use crate::fairness::Property;
-use crate::search::{Search, is_searchable};
+use crate::search::{Search, Sought, is_searchable};
 
 /// What a claim is about, unless the search was among fewer.
 const ANY: &str = "division";
+const UNDER_RULES: Sought = Sought::LeastPayments { under_rules: true };
 
 /// A property as in "No division is ...".
 pub(crate) fn adjective(property: Property) -> &'static str {
@@ -29,7 +30,10 @@ fn ruling(outcome: &Outcome, search: &Search, property: Property, division: &str
         Ef | Wef if division == ANY => {
             return format!("No {} division exists.", adjective(property));
         }
-        EnvyFreeable => return format!("No {division} can be made envy-free by payments."),
+        EnvyFreeable => {
+            let within = if search.sought == UNDER_RULES { " within the rules" } else { "" };
+            return format!("No {division} can be made envy-free by payments{within}.");
+        }
         Prop => &[Ef, Ef1],
         Wprop => &[Wef, Wef1],
         Mms => &[Ef, Ef1],
@@ -57,22 +61,35 @@ impl Report<'_> {
             return Vec::new();
         };
         let instance = self.instance;
-        let is_narrowed = outcome.method == Method::Fairest
+        let is_narrowed = (outcome.method == Method::Fairest
+            || search.sought == Sought::AnyPayments)
             && instance.is_assignment()
-            && !(instance.is_chores() || instance.fills_every_quota());
+            && !(instance.gives_out_all() || instance.fills_every_quota());
         let division = if is_narrowed { "such division" } else { ANY };
         let mut lines = Vec::from_iter(is_narrowed.then(|| {
             let count = wording::counted(outcome.allocation.members.len(), "good");
             format!("It gives out as many goods as it can, and is compared only with other divisions of {count}.")
         }));
-        lines.push(self.proof(outcome, search, division));
+        let lacks_payments =
+            search.sought == Sought::AnyPayments && outcome.method != Method::Fairest;
+        if !lacks_payments {
+            lines.push(self.proof(outcome, search, division));
+        } else if !search.proved() {
+            lines.push(format!("No other {division} with payments was found, but that is not proved; raise --effort."));
+        }
         lines.extend(search.ruled_out().iter().map(|&one| ruling(outcome, search, one, division)));
+        if lacks_payments && search.proved() && instance.has_forced() {
+            lines.push("So money cannot make up for the forced pairs, such as a bequest.".into());
+        }
+        if search.rests_on_floats() {
+            lines.push("That proof rests on a solver that works in floats. The result itself is checked exactly.".into());
+        }
         let among = match (search.price_is_proved, is_narrowed) {
             (false, _) => " found",
             (_, true) => " of any such division",
             _ => "",
         };
-        let nash = self.nash_welfare();
+        let nash = if instance.has_burdens() { "total" } else { self.nash_welfare() };
         let price = search.price_of_fairness().filter(|_| search.proved() || search.nodes() > 0);
         let part = |price: f64| if price < 1e-4 { "under 0.01%".into() } else { percent(price) };
         lines.extend(price.map(|price| match instance.is_chores() {
@@ -100,20 +117,28 @@ impl Report<'_> {
 
     fn proof(&self, outcome: &Outcome, search: &Search, division: &str) -> String {
         let (chores, nash) = (self.instance.is_chores(), self.nash_welfare());
-        if let Some(total) = self.findings.total_without_rules {
-            return format!(
-                "The search did not see the rules. Without them this division needs payments of {total}; under them, another may do better."
-            );
-        }
+        let nash = if outcome.method != Method::Nash && self.instance.has_burdens() {
+            "total"
+        } else {
+            nash
+        };
         let higher_nash = format!("has a higher {nash}");
         let envy_free_and_higher = format!("is envy-free and {higher_nash}");
         let (claim, measure) = match outcome.method {
+            _ if search.sought == Sought::AnyPayments => {
+                ("that has payments has a higher total", "total")
+            }
+            _ if search.sought == UNDER_RULES => {
+                ("needs less money within the rules", "total payment")
+            }
             Method::Nash => (&higher_nash[..], nash),
             Method::Welfare => {
                 (if chores { "costs less" } else { "has a higher welfare" }, "total")
             }
             Method::Leximin => ("is better for the worst off", "worst off's result"),
-            _ if !search.for_payments => ("is fairer", if chores { "total cost" } else { nash }),
+            _ if search.sought == Sought::Measure => {
+                ("is fairer", if chores { "total cost" } else { nash })
+            }
             _ if !outcome.guarantees.contains(&Property::Ef) => {
                 ("needs less money", "total payment")
             }
@@ -124,7 +149,9 @@ impl Report<'_> {
             return format!("The search proved that no {division} {claim}.");
         };
         let why = match search.nodes() {
-            0 if !is_searchable(self.instance) => "The instance is too large to search".to_owned(),
+            0 if !is_searchable(self.instance) && outcome.method != Method::Welfare => {
+                "The instance is too large to search".to_owned()
+            }
             0 => "The instance is too large to search with this effort".to_owned(),
             nodes => format!("The search stopped after {nodes} nodes (--effort sets how many)"),
         };
@@ -139,6 +166,7 @@ impl Report<'_> {
 pub(super) fn json(search: &Search) -> Json<'_> {
     let mut members =
         vec![("proved", literal(search.proved())), ("nodes", literal(search.nodes()))];
+    members.extend(search.rests_on_floats().then(|| ("rests_on_floats", literal(true))));
     members.extend(search.gap().map(|gap| ("gap", literal(gap))));
     members.push(("ruled_out", list(search.ruled_out().iter().map(text))));
     members.extend(search.price_of_fairness().map(|price| ("price_of_fairness", literal(price))));

@@ -353,7 +353,7 @@ impl Report<'_> {
             return Vec::new();
         };
         let chores = self.instance.is_chores();
-        let mut lines = vec![match worst_off.minimum == worst_off.bound {
+        let mut lines = vec![match worst_off.signed_minimum() == worst_off.signed_bound() {
             true if chores => {
                 format!("The highest cost of {minimum} is the lowest that can be had.")
             }

@@ -95,7 +95,7 @@ impl InputOptions {
 
     fn added_to<'a>(&self, mut input: Input<'a>) -> Input<'a> {
         apply!(input.with_transpose(self.transpose.then_some(true)));
-        apply!(input.with_chores(self.chores.then_some(true)));
+        apply!(input.with_chores((self.chores || self.rent.is_some()).then_some(self.chores)));
         apply!(input.with_fill(self.fill.then_some(true)));
         apply!(input.with_add(self.add));
         apply!(input.with_weights(self.weights));

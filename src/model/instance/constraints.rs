@@ -6,7 +6,7 @@ use std::{collections::BTreeMap, sync::Arc};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Constraints {
     copies: Option<Arc<[u32]>>,
-    min_copies: Option<Arc<[u32]>>,
+    pub(super) min_copies: Option<Arc<[u32]>>,
     quotas: Option<Arc<[u32]>>,
     /// The agents who have no quota of their own, and so may hold all goods and need hold none.
     unlimited: Option<Arc<[bool]>>,
@@ -266,14 +266,6 @@ impl Instance {
 
     pub(crate) fn clashes_of(&self, good: usize) -> &[u32] {
         self.constraints.clashes.get(&(good as u32)).map_or(&[], Vec::as_slice)
-    }
-
-    /// Whether neither a conflict nor a clash keeps `good` from an agent who holds `bundle`.
-    pub(crate) fn permits(&self, agent: usize, good: usize, bundle: &[u32]) -> bool {
-        let clashes = self.clashes_of(good);
-        !self.is_conflict(agent, good)
-            && (clashes.is_empty()
-                || !bundle.iter().any(|held| clashes.binary_search(held).is_ok()))
     }
 
     pub(crate) fn has_conflicts(&self) -> bool {

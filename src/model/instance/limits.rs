@@ -171,6 +171,13 @@ impl Instance {
         Ok(self)
     }
 
+    /// The instance with only some of its stated limits.
+    pub(crate) fn keeping_limits(&self, keeps: impl Fn(&Limit) -> bool) -> Self {
+        let mut kept = self.clone();
+        Arc::make_mut(&mut kept.constraints_mut().stated).retain(keeps);
+        kept
+    }
+
     pub(crate) fn stated_limits(&self) -> &[Limit] {
         &self.constraints.stated
     }

@@ -1,6 +1,16 @@
 //! Shortfalls, put in words with an instance's names.
 
-use crate::model::{Instance, Shortfall, ShortfallKind, listing};
+use crate::model::{Error, Instance, Shortfall, ShortfallKind, listing};
+
+impl Error {
+    /// The same error, with any shortfall in the terms of an instance with the same agents and goods.
+    pub(crate) fn about(self, instance: &Instance) -> Self {
+        match self {
+            Self::Unmet(shortfall) => Self::Unmet(Box::new(shortfall.about(instance))),
+            other => other,
+        }
+    }
+}
 
 impl Shortfall {
     pub(crate) fn new(
@@ -53,7 +63,12 @@ impl Shortfall {
 
     /// The same shortfall, once a complete search has found no way round the clashes either.
     pub(crate) fn proved(self, instance: &Instance) -> Self {
-        Self { kind: ShortfallKind::Clashes, ..self }.about(instance)
+        match self.kind {
+            ShortfallKind::ClashesUnproved => {
+                Self { kind: ShortfallKind::Clashes, ..self }.about(instance)
+            }
+            _ => self,
+        }
     }
 
     /// The same shortfall, in the terms of another instance with the same agents and goods.

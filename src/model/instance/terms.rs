@@ -1,6 +1,6 @@
 //! The terms of a division: goods or chores, in equal or unequal shares.
 
-use crate::model::{Cells, Error, Feature, Instance, Result, Setting, limits};
+use crate::model::{Cells, Error, Feature, Instance, Result, limits};
 use num_integer::Integer;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -101,33 +101,42 @@ impl Instance {
         instance
     }
 
-    /// Refuses unequal shares of chores, and with `pays` also payments under unequal shares.
-    pub(crate) fn validate_terms(&self, pays: bool) -> Result<()> {
-        let why = match self.unequal_shares() {
-            Some(_) if self.is_chores() => {
-                "unequal shares are only for goods; to vary the loads of chores, use --quota"
-            }
-            Some(_) if pays => {
-                "payments from outside remove plain envy, which ignores unequal shares; use --settle"
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::Unsuitable(why.into()))
+    /// Refuses payments from outside under unequal shares.
+    pub(crate) fn require_equal_shares(&self) -> Result<()> {
+        let why =
+            "payments from outside remove plain envy, which ignores unequal shares; use --settle";
+        self.unequal_shares().map_or(Ok(()), |_| Err(Error::Unsuitable(why.into())))
     }
 
-    /// Goods in place of these chores, with rows that `worths` makes from the rows of costs. Under
-    /// capacities, every copy must be given out.
-    pub(crate) fn as_goods(&self, worths: impl Fn(usize, &mut [u32]) + Sync) -> Result<Self> {
-        let mut goods = self.clone();
+    /// Plain goods with the values of `weights`, under these constraints. What had to be given out
+    /// still has.
+    pub(crate) fn with_values_of(&self, weights: &Self) -> Self {
+        let mut goods = Self { cells: weights.cells.clone(), provenance: None, ..self.clone() };
         goods.constraints_mut().terms = Terms::default();
+        if self.gives_out_all() && self.is_assignment() {
+            let copies = (0..self.goods()).map(|good| self.copies(good));
+            goods.constraints.min_copies = Some(copies.collect());
+        }
+        goods
+    }
+
+    /// Goods in place of these burdens, with rows that `worths` makes from the stored ones.
+    pub(crate) fn as_goods(&self, worths: impl Fn(usize, &mut [u32]) + Sync) -> Self {
+        let mut goods = self.with_values_of(self);
         let rows = goods.values_mut().par_chunks_mut(self.goods().max(1));
         rows.enumerate().for_each(|(agent, row)| worths(agent, row));
         goods.value_conflicts();
-        match self.setting() {
-            Setting::Assignment => {
-                goods.with_min_copies((0..self.goods()).map(|chore| self.copies(chore)))
-            }
-            Setting::Division => Ok(goods),
+        goods
+    }
+
+    /// Plain goods whose totals are in the order of the true ones. That holds as burdens are all
+    /// given out, or fill every quota, so the number of pairs is fixed. Each chore is worth something,
+    /// unless a cost fills 32 bits.
+    pub(crate) fn as_gains(&self) -> Self {
+        let top = self.largest_value().saturating_add(1);
+        match self.is_chores() {
+            true => self.as_goods(|_, row| row.iter_mut().for_each(|cost| *cost = top - *cost)),
+            false => self.with_values_of(self),
         }
     }
 

@@ -85,7 +85,6 @@ impl Pot {
 
     /// Refuses the terms that settling does not go with.
     pub(crate) fn suits(self, instance: &Instance, rules: &Rules) -> Result<()> {
-        instance.validate_terms(false)?;
         let (is_rent, weighted) =
             (matches!(self, Self::Rent(_)), instance.unequal_shares().is_some());
         let why = if rules.budget.is_some() {

@@ -5,8 +5,8 @@ use super::scale::Rate;
 use crate::fairness::Property;
 use crate::kernels::frontier::{Agent, Allowance, Level, ONE, Objective, Pair, TOP, Tree, log2};
 use crate::model::{Instance, NONE};
-use crate::search::goal::{Goal, Measure};
 use crate::search::items::Item;
+use crate::solve::goal::{Goal, Measure};
 use std::cmp::Reverse;
 
 /// An agent with more free places than this is bounded as if it had no quota.
@@ -48,6 +48,7 @@ pub(super) fn tree(goal: &Goal, items: &[Item], rates: &[Rate], shifts: &[i64]) 
     let allowance = match goal.envy {
         Some(Property::Ef1 | Property::Wef1) => Some(Allowance::Largest),
         Some(Property::EfxPositive) => Some(Allowance::LeastPositive),
+        Some(Property::EnvyFreeable) => None,
         Some(_) => Some(Allowance::Nothing),
         None => (goal.measure == Measure::Payment).then_some(Allowance::Nothing),
     };
@@ -58,7 +59,7 @@ pub(super) fn tree(goal: &Goal, items: &[Item], rates: &[Rate], shifts: &[i64]) 
         Measure::Payment => Objective::Payment,
     };
     let merges =
-        allowance.is_none() && instance.is_division() && rates.iter().all(|rate| rate.is_whole());
+        !goal.minds_envy() && instance.is_division() && rates.iter().all(|rate| rate.is_whole());
     let values: Vec<u32> = items.iter().flat_map(|item| bids(instance, rates, item.good)).collect();
     let mut agents = agents(goal, items, rates, shifts, &values);
     find_twins(goal, items, &mut agents, merges);
@@ -130,7 +131,8 @@ fn agents(
 fn find_twins(goal: &Goal, items: &[Item], agents: &mut [Agent], merges: bool) {
     let (instance, plain) = (goal.instance, agents.to_vec());
     let are_equal = |one: usize, other: usize| {
-        plain[one] == plain[other]
+        goal.rules.is_none()
+            && plain[one] == plain[other]
             && (goal.floors[one], instance.share(one))
                 == (goal.floors[other], instance.share(other))
             && instance.row(one) == instance.row(other)

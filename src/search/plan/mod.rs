@@ -3,11 +3,11 @@
 mod build;
 mod scale;
 
-use super::goal::{Candidate, Goal, Measure};
 use super::items::{Item, is_searchable, items};
 use super::rates::rates;
 use crate::kernels::frontier::{LOG_ONE, ONE, TOP, Tree, log2};
 use crate::model::{Allocation, NONE};
+use crate::solve::goal::{Candidate, Goal, Measure};
 use crate::solve::leftovers;
 use scale::Rate;
 use std::ops::RangeInclusive;
@@ -32,7 +32,8 @@ pub(super) struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(goal: &'a Goal<'a>) -> Option<Self> {
         let instance = goal.instance;
-        let mut items = is_searchable(instance).then(|| items(goal))?;
+        let has_levels = goal.measure == Measure::Leximin && instance.unequal_shares().is_some();
+        let mut items = (is_searchable(instance) && !has_levels).then(|| items(goal))?;
         let agents = 0..instance.agents();
         let total =
             |agent| items.iter().map(|item| u64::from(instance.row(agent)[item.good])).sum();
@@ -104,8 +105,7 @@ impl<'a> Plan<'a> {
             }
             Measure::Payment => {
                 // Only an allocation with payments is ever the best.
-                let paid = best.payment(self.goal.instance).ok().flatten().unwrap_or(0);
-                self.tree.threshold = !self.rates[0].up(paid.min(u64::MAX.into()) as u64);
+                self.tree.threshold = !self.rates[0].up(self.paid(best).unwrap_or(0));
             }
             Measure::Minimum => {
                 for (index, rate) in self.rates.iter().enumerate() {
@@ -116,6 +116,13 @@ impl<'a> Plan<'a> {
             Measure::Leximin => self.set_ranks(&best.sorted()),
             Measure::Nash | Measure::Improvement => {}
         }
+    }
+
+    /// A candidate's total payment in units of value, rounded up.
+    fn paid(&self, candidate: &Candidate) -> Option<u64> {
+        let (paid, unit) = (self.goal.payment(candidate).ok()??, self.goal.instance.unit());
+        let count = paid.floored(unit).unwrap_or(u64::MAX);
+        Some(count.saturating_add((unit.amount(count) < paid).into()))
     }
 
     fn set_ranks(&mut self, sorted: &[i64]) {
@@ -154,10 +161,7 @@ impl<'a> Plan<'a> {
             Measure::Total if self.goal.instance.is_chores() => {
                 (self.shifts.iter().sum::<i64>() as f64 - unscaled(cut)) / -best.total() as f64
             }
-            Measure::Payment => match best.payment(self.goal.instance) {
-                Ok(Some(paid)) => unscaled(!cut) / paid as f64,
-                _ => 0.0,
-            },
+            Measure::Payment => self.paid(best).map_or(0.0, |paid| unscaled(!cut) / paid as f64),
             _ => 0.0,
         };
         if part > 0.0 { (1.0 - part).max(0.0) } else { 1.0 }

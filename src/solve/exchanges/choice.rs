@@ -15,9 +15,9 @@ const LEAST_TAKES: usize = 3;
 
 impl Holdings<'_> {
     /// The goods that an agent might give up, in rising order of `rank`, and giving up nothing.
-    pub fn drops(&self, agent: usize, rank: impl Fn(usize) -> u32) -> Vec<u32> {
-        let mut goods = self.bundles[agent].clone();
-        let has_room = goods.len() < self.instance.capacity(agent);
+    pub fn drops<K: Ord>(&self, agent: usize, rank: impl Fn(usize) -> K) -> Vec<u32> {
+        let mut goods = self.partial.bundle(agent).to_vec();
+        let has_room = !self.partial.is_full(agent);
         goods.retain(|&good| !self.instance.is_forced(agent, good as usize));
         goods.sort_by_key(|&good| rank(good as usize));
         goods.into_iter().take(MOST_DROPS).chain(has_room.then_some(NONE)).collect()
@@ -58,7 +58,7 @@ impl Holdings<'_> {
     }
 
     fn best_goods(&self, agent: usize, mut keys: Vec<i64>, holders: usize) -> Vec<u32> {
-        let held = self.bundles[agent].iter().map(|&good| good as usize);
+        let held = self.partial.bundle(agent).iter().map(|&good| good as usize);
         held.chain(self.instance.conflicts_of(agent)).for_each(|good| keys[good] = CLOSED);
         best_indexes(&keys, (holders / self.usual_load).max(LEAST_TAKES), agent).0
     }

@@ -5,7 +5,7 @@ mod choice;
 pub(crate) use choice::BestExchanges;
 
 use super::{Bundles, size, utility};
-use crate::model::{Instance, NONE};
+use crate::model::{Instance, Move, NONE, Partial};
 use std::cell::Cell;
 
 /// An agent gives up one good and takes another. Either may be [`NONE`].
@@ -16,6 +16,12 @@ pub(crate) struct Change {
     pub takes: u32,
     /// What its utility rises by.
     pub gain: i64,
+}
+
+impl Change {
+    fn to_move(self) -> Move {
+        Move { agent: self.agent, drops: self.drops, takes: self.takes }
+    }
 }
 
 /// A change, and that of the agent whose good it takes, unless a copy was spare.
@@ -42,10 +48,11 @@ impl Exchange {
 
 pub(crate) struct Holdings<'a> {
     pub instance: &'a Instance,
-    pub bundles: Bundles,
+    pub partial: Partial<'a>,
+    /// What each bundle is worth by the stored values.
     pub utilities: Vec<u64>,
-    /// No exchange lowers a utility to below this.
-    pub floor: u64,
+    /// No exchange lowers a utility to below these.
+    pub floors: Vec<i64>,
     /// The optimum's prices, which guide the search.
     prices: &'a [i64],
     /// For each good, its holders and what it is worth to them.
@@ -63,7 +70,7 @@ impl<'a> Holdings<'a> {
         let mut holders = vec![Vec::new(); instance.goods()];
         for (agent, bundle) in bundles.iter().enumerate() {
             for &good in bundle {
-                holders[good as usize].push((agent as u32, instance.row(agent)[good as usize]));
+                holders[good as usize].push((agent as u32, instance.worth(agent, good as usize)));
             }
         }
         let is_spare = |&good: &u32| holders[good as usize].len() < instance.supply(good as usize);
@@ -72,54 +79,36 @@ impl<'a> Holdings<'a> {
             utilities: (0..bundles.len())
                 .map(|agent| utility(instance, agent, &bundles[agent]))
                 .collect(),
-            floor: 0,
+            floors: vec![i64::MIN; bundles.len()],
             prices,
             usual_load: size(&bundles).div_ceil(holders.len().max(1)).max(1),
             spare: (0..holders.len() as u32).filter(is_spare).collect(),
             fallbacks: vec![Cell::new(None); bundles.len()],
             holders,
-            bundles,
+            partial: Partial::new(instance, bundles),
         }
     }
 
     fn is_spare(&self, good: u32) -> bool {
-        self.holders[good as usize].len() < self.instance.supply(good as usize)
+        self.partial.spare(good as usize) > 0
     }
 
     pub fn bundle_after(&self, change: &Change) -> Vec<u32> {
-        let all = self.bundles[change.agent as usize].iter().copied().chain([change.takes]);
-        all.filter(|&good| good != change.drops && good != NONE).collect()
+        self.partial.bundle_after(change.to_move())
     }
 
     pub fn utility_after(&self, change: &Change) -> u64 {
         self.utilities[change.agent as usize].wrapping_add_signed(change.gain)
     }
 
-    fn allows(&self, change: &Change) -> bool {
-        let (agent, instance) = (change.agent as usize, self.instance);
-        let bundle = &self.bundles[agent];
-        let sinks = change.gain < 0 && self.utility_after(change) < self.floor;
-        if sinks || instance.is_forced(agent, change.drops as usize) {
-            return false;
-        }
-        if change.takes == NONE {
-            return bundle.len() > instance.demand(agent);
-        }
-        !bundle.contains(&change.takes)
-            && (change.drops != NONE || bundle.len() < instance.capacity(agent))
-            && !instance.is_conflict(agent, change.takes as usize)
-            && (!instance.has_clashes()
-                || instance.permits(agent, change.takes as usize, &self.bundle_after(change)))
-    }
-
     /// Whether an exchange from [`Self::each_exchange`] keeps the assignment feasible.
     pub fn permits(&self, exchange: &Exchange) -> bool {
-        let (freed, drawn) = exchange.freed_and_drawn();
-        let loads_hold = freed == drawn
-            || (self.is_spare(drawn)
-                && self.holders[freed as usize].len()
-                    > self.instance.min_copies(freed as usize) as usize);
-        loads_hold && exchange.changes().all(|change| self.allows(change))
+        let sinks = |change: &Change| {
+            let agent = change.agent as usize;
+            change.gain < 0 && self.partial.utilities()[agent] + change.gain < self.floors[agent]
+        };
+        let moves = [exchange.own, exchange.partner.unwrap_or(exchange.own)].map(Change::to_move);
+        !exchange.changes().any(sinks) && self.partial.allows(&moves[..exchange.changes().count()])
     }
 
     /// Whether an exchange moves a holder from one good to another with at least two fewer.
@@ -136,10 +125,10 @@ impl<'a> Holdings<'a> {
         {
             return good;
         }
-        let (row, mut best) = (self.instance.row(agent), NONE);
+        let (gain, mut best) = (|good: u32| self.instance.gain(agent, good as usize), NONE);
         for &good in &self.spare {
-            if (best == NONE || row[good as usize] > row[best as usize])
-                && !self.bundles[agent].contains(&good)
+            if (best == NONE || gain(good) > gain(best))
+                && !self.partial.holds(agent, good as usize)
                 && !self.instance.is_conflict(agent, good as usize)
             {
                 best = good;
@@ -164,9 +153,11 @@ impl<'a> Holdings<'a> {
         /// Holders whose values are fetched together, so that the cache misses overlap.
         const BATCH: usize = 64;
         let (values, goods) = (self.instance.values(), self.instance.goods());
+        let (sign, shift) = (self.instance.signed(1), i64::from(self.instance.shift()));
+        let gain_of = |value: u32| sign * (i64::from(value) - shift);
         let worth = |agent: u32, good: u32| match good {
             NONE => 0,
-            _ => i64::from(values[agent as usize * goods + good as usize]),
+            _ => gain_of(values[agent as usize * goods + good as usize]),
         };
         let agent = agent as u32;
         let own = Change { agent, drops, takes, gain: worth(agent, takes) - worth(agent, drops) };
@@ -188,7 +179,7 @@ impl<'a> Holdings<'a> {
             }
             for (&(holder, value), &swapped) in batch.iter().zip(&swapped) {
                 let mut replace = |good: u32, worth: i64| {
-                    let gain = worth - i64::from(value);
+                    let gain = worth - gain_of(value);
                     if holder != agent && -(own.gain + gain) <= most_loss {
                         let partner = Change { agent: holder, drops: takes, takes: good, gain };
                         visit(Exchange { own, partner: Some(partner) });
@@ -207,14 +198,14 @@ impl<'a> Holdings<'a> {
     pub fn apply(&mut self, exchange: &Exchange) {
         for change in exchange.changes() {
             let agent = change.agent as usize;
-            self.bundles[agent] = self.bundle_after(change);
+            self.partial.apply(change.to_move());
             self.utilities[agent] = self.utility_after(change);
             self.fallbacks[agent].set(None);
             if let Some(holders) = self.holders.get_mut(change.drops as usize) {
                 holders.retain(|holder| holder.0 != change.agent);
             }
             if let Some(holders) = self.holders.get_mut(change.takes as usize) {
-                holders.push((change.agent, self.instance.row(agent)[change.takes as usize]));
+                holders.push((change.agent, self.instance.worth(agent, change.takes as usize)));
             }
         }
         let (freed, drawn) = exchange.freed_and_drawn();

@@ -187,7 +187,7 @@ impl<'a> Bars<'a> {
             Some((known, bars)) if known == agent => bars,
             _ => {
                 self.work += 8 * self.limits.len() as u64;
-                bars_of(self.instance, self.weights, &holdings.bundles, agent)
+                bars_of(self.instance, self.weights, holdings.partial.bundles(), agent)
             }
         };
         self.highest[agent] = largest(&bars);
@@ -211,7 +211,7 @@ impl<'a> Bars<'a> {
         if let Some((_, known)) = self.suspects.iter().find(|known| known.0 == other) {
             return known.clone();
         }
-        let suspects = self.suspects(other, &holdings.bundles[other]);
+        let suspects = self.suspects(other, &holdings.partial.bundles()[other]);
         self.suspects.truncate(REMEMBERED);
         self.suspects.push((other, suspects.clone()));
         suspects
@@ -258,7 +258,7 @@ impl<'a> Bars<'a> {
             Some((known, bars)) if *known == agent => bars,
             _ => {
                 self.work += 8 * self.limits.len() as u64;
-                &bars_of(self.instance, self.weights, &holdings.bundles, agent)
+                &bars_of(self.instance, self.weights, holdings.partial.bundles(), agent)
             }
         };
         self.highest[agent] = largest(bars);
@@ -276,7 +276,7 @@ impl<'a> Bars<'a> {
             room += self.envy_of(
                 holdings,
                 exchange,
-                (agent, &holdings.bundles[agent]),
+                (agent, &holdings.partial.bundles()[agent]),
                 suspects,
                 i128::MAX,
             );
@@ -301,7 +301,7 @@ impl<'a> Bars<'a> {
 
     /// Takes in an agent's new bundle.
     pub fn renew(&mut self, holdings: &Holdings, other: usize) {
-        let (bundle, own) = (&holdings.bundles[other], self.highest[other]);
+        let (bundle, own) = (&holdings.partial.bundles()[other], self.highest[other]);
         self.suspects.clear();
         self.set_limit(other, holdings.utilities[other]);
         let mut bars = self.columns.rests(self.limits.len(), bundle);

@@ -51,8 +51,8 @@ pub(crate) fn repair<'a>(
     is_optimal: bool,
     effort: u64,
 ) -> Result<bool> {
-    let (instance, agents) = (holdings.instance, holdings.bundles.len());
-    let highest = highest_bars(instance, &holdings.bundles);
+    let (instance, agents) = (holdings.instance, holdings.partial.bundles().len());
+    let highest = highest_bars(instance, holdings.partial.bundles());
     if is_optimal && highest.iter().zip(&holdings.utilities).all(|(bar, own)| own >= bar) {
         return Ok(true);
     }
@@ -73,11 +73,11 @@ pub(crate) fn repair<'a>(
         return Ok(false);
     }
     (repair.bars.work, repair.most_work) = (0, most_work);
-    repair.bars.highest = highest_bars(instance, &repair.holdings.bundles);
+    repair.bars.highest = highest_bars(instance, repair.holdings.partial.bundles());
     repair.bars.is_fair = (0..agents).all(|agent| repair.envy_of(agent).is_none());
     while repair.regain_welfare()? {
         if agents <= FEW_AGENTS {
-            repair.bars.highest = highest_bars(instance, &repair.holdings.bundles);
+            repair.bars.highest = highest_bars(instance, repair.holdings.partial.bundles());
         }
     }
     Ok((0..agents).all(|agent| repair.envy_of(agent).is_none()))
@@ -159,7 +159,7 @@ impl Repair<'_, '_> {
             holdings.drops(other, |good| !row[good]).into_iter().filter(|&good| good != NONE)
         {
             // Its best good is left out of the bar, so removing that one takes off only the second best.
-            let others = holdings.bundles[other].iter().filter(|&&good| good != drops);
+            let others = holdings.partial.bundles()[other].iter().filter(|&&good| good != drops);
             let counted = value(drops).min(others.map(|&good| value(good)).max().unwrap_or(0));
             options.push((other, drops, (-1, counted)));
         }

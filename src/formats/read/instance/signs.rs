@@ -13,6 +13,8 @@ impl Reader {
         let is_mixed = instance.largest_value() > instance.shift();
         let is_preference = |one: &Provenance| one.ranks.is_some() || one.layout == "preflib";
         let is_told = self.chores == Some(true);
+        // Under quotas that need not be filled, it is unclear whether anybody must take a burden.
+        let is_open = !instance.fills_every_quota() && (instance.quotas().is_some() || is_told);
         let may_be_chores = || self.chores.unwrap_or_else(|| !leaves_copies(&instance));
         if is_told {
             instance.require_room_for_dense("--chores")?;
@@ -24,14 +26,13 @@ impl Reader {
         } else if negative.is_some() && !is_mixed && may_be_chores() {
             self.notices.push("no value is positive, so these were read as chores that must all be done, and -3 as a cost of 3".into());
             instance = costs_below(instance.shift(), instance);
-        } else if let Some((place, value)) = negative.filter(|_| !instance.fills_every_quota()) {
-            // A shift changes no optimum only if every agent holds a fixed number of goods.
+        } else if let Some((place, value)) = negative.filter(|_| is_open) {
             let fault = match is_mixed {
                 true => "is negative and other values are positive, which mixes goods with chores",
                 false => "is negative, and goods were asked for",
             };
             let cause = format!(
-                "{value} {fault}; that is taken only if every agent has a quota that is filled (--quota N --fill)"
+                "{value} {fault}; that is taken without quotas and --chores, or if every agent has a quota that is filled (--quota N --fill)"
             );
             return Err(Error::input(place, cause));
         } else if is_told {
