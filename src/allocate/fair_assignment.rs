@@ -59,7 +59,8 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     let (partial, fair) = result;
     let mut outcome = Outcome::new(instance, Method::FairAssignment, partial.to_allocation());
     outcome.guarantees.extend(fair.then_some(envy::property(instance)));
-    let outcome = if partial.welfare() == optimum { outcome.with_proof(instance, &best) } else { outcome };
+    let outcome =
+        if partial.welfare() == optimum { outcome.with_proof(instance, &best) } else { outcome };
     let shift = i64::from(instance.shift()) * size(&best.bundles) as i64;
     Ok(Outcome { optimum: Some((optimum + shift) as u64), ..outcome })
 }

@@ -1,10 +1,10 @@
 use crate::engine::Engine;
 use crate::fairness::Property;
-use crate::model::{Allocation, Fraction, Instance, Result, Slot, named_enum};
 use crate::kernels::assignment::Solution;
-use crate::solve::flow;
+use crate::model::{Allocation, Fraction, Instance, Result, Slot, named_enum};
 use crate::payments::Rules;
 use crate::search::{Search, default_effort, work_in};
+use crate::solve::flow;
 use crate::solve::program::default_budget;
 
 named_enum! {

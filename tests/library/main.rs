@@ -3,6 +3,7 @@
 mod assignments;
 mod batches;
 mod checking;
+mod combinations;
 mod constraints;
 #[cfg(feature = "gpu")]
 mod device;

@@ -155,7 +155,12 @@ impl<'a> PassedOver<'a> {
         let count = self.report.findings.alternates.unwrap_or(0);
         let may_hold = |good: usize| {
             let fits = |(slot, weight): (Slot, u32)| u64::from(weight) <= limits.bounds(slot).most;
-            instance.permits(agent, good, self.held.bundle(agent))
+            !instance.is_conflict(agent, good)
+                && !self
+                    .held
+                    .bundle(agent)
+                    .iter()
+                    .any(|&held| instance.is_clash(good, held as usize))
                 && limits.containing(agent, good).all(fits)
         };
         let gain = |good: u32| (good, instance.gain(agent, good as usize));

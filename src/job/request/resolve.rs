@@ -55,6 +55,8 @@ impl Request<'_> {
             (_, &Some(InMemory::Read(instance, _))) => instance.clone().into(),
             (None, None) => return Err(Error::input("the request", "it has no values")),
         };
+        // Rooms that nobody likes are still no chores.
+        let input = if self.job.rent.is_some() { input.with_chores(false) } else { input };
         let mut reader = self.input.reader()?;
         let instance = StatedLimits::parse(&mut reader, &self.input.limit, &self.input.limits)
             .and_then(|limits| {
@@ -95,7 +97,7 @@ impl InputOptions {
 
     fn added_to<'a>(&self, mut input: Input<'a>) -> Input<'a> {
         apply!(input.with_transpose(self.transpose.then_some(true)));
-        apply!(input.with_chores((self.chores || self.rent.is_some()).then_some(self.chores)));
+        apply!(input.with_chores(self.chores.then_some(true)));
         apply!(input.with_fill(self.fill.then_some(true)));
         apply!(input.with_add(self.add));
         apply!(input.with_weights(self.weights));

@@ -1,4 +1,5 @@
 pub mod brute;
+pub mod drawn;
 pub mod engines;
 pub mod oracle;
 
