@@ -1,17 +1,22 @@
 // Turns rows of the envy table into part of a block of edge lengths: minus the envy, scaled.
 
-struct Params { rows: u32, width: u32, columns: u32, table_row: u32, block_row: u32, first_agent: u32, first_other: u32, scale: u32, wide: u32, row_pitch: u32, column_pitch: u32, chores: u32 }
+struct Params { rows: u32, width: u32, columns: u32, table_row: u32, block_row: u32, first_agent: u32, first_other: u32, scale: u32, wide: u32, row_pitch: u32, column_pitch: u32, chores: u32, shift: u32 }
+
+struct Holder { column: u32, len: u32, quota: u32 }
 
 @group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage> table: array<Summary>;
-@group(0) @binding(2) var<storage> column_of: array<u32>;
+@group(0) @binding(2) var<storage> holders: array<Holder>;
 @group(0) @binding(3) var<storage, read_write> lengths: array<u32>;
 
-fn worth(row: u32, holder: u32) -> Wide {
-    if column_of[holder] == NONE {
+// On the input's scale: each stored value that counts is `shift` too high.
+fn worth(row: u32, other: u32) -> Wide {
+    let holder = holders[other];
+    if holder.column == NONE {
         return Wide();
     }
-    return table[(params.table_row + row) * params.columns + column_of[holder]].sum;
+    let counted = min(holder.len, holders[params.first_agent + row].quota);
+    return subtract(table[(params.table_row + row) * params.columns + holder.column].sum, multiply(params.shift, counted));
 }
 
 @compute @workgroup_size(GROUP)

@@ -18,7 +18,7 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     }
     let piece = locate(index % params.pieces, params.bundles);
     var cutoff = 0u;
-    if params.measure != 0u {
+    if params.measure == 1u || params.measure == 2u {
         cutoff = cutoffs[row * params.bundles + piece.segment];
     }
     let origin = (params.first_row + row) * params.width - params.first_good;

@@ -1,5 +1,6 @@
 // An agent with quota k values a bundle at its best k goods. The cutoff is the value of good
 // k + 1, found one bit at a time. With `bit` 0 the search is over, and the table is corrected.
+// It then has the cutoff in place of a position.
 
 struct Params { rows: u32, columns: u32, first_agent: u32, bit: u32, quota_scale: u32, keep_largest: u32 }
 
@@ -24,6 +25,8 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     } else if cutoff != 0u {
         // When a good is removed, the one at the cutoff takes its place.
         let largest = table[index].largest - select(cutoff, 0u, params.keep_largest != 0u);
-        table[index] = Summary(add(measures[index].sum, multiply(quota, cutoff)), largest, NONE, 0u, NONE);
+        table[index] = Summary(add(measures[index].sum, multiply(quota, cutoff)), largest, cutoff, 0u, 0u);
+    } else {
+        table[index].position = 0u;
     }
 }

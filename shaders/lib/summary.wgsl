@@ -29,9 +29,10 @@ fn merge(a: Summary, b: Summary) -> Summary {
 
 // The passes that value a bundle under a quota measure each value against a cutoff:
 // 1 asks whether it reaches the cutoff with `bit` set, and 2 by how much it exceeds the cutoff.
+// 3 takes `bit` off it, modulo 2^32.
 fn measured(value: u32, measure: u32, cutoff: u32, bit: u32) -> u32 {
     if measure == 1u {
         return u32(value >= (cutoff | bit));
     }
-    return value - min(value, cutoff);
+    return value - select(min(value, cutoff), bit, measure == 3u);
 }

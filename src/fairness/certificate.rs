@@ -27,6 +27,7 @@ impl Certificate<'_> {
     pub fn proves(self, instance: &Instance, allocation: &Allocation) -> bool {
         match self {
             _ if instance.is_chores() => false,
+            Self::Rates(_) | Self::TwoRates if instance.has_burdens() => false,
             Self::Rates(rates) => rates_prove(instance, allocation, rates),
             Self::TwoRates => two_rates_prove(instance, allocation),
             Self::Prices(goods, limits) => prices_prove(instance, allocation, goods, limits),

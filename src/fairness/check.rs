@@ -1,5 +1,6 @@
 use super::envy_graph::EnvyGraph;
 use super::one_pass::WEIGHTED;
+use super::waste::first_waste;
 use super::{Certificate, Fairness, Property, Witness, efficiency, first_breach};
 use crate::engine::Engine;
 use crate::model::{Allocation, Instance, Result};
@@ -15,7 +16,8 @@ impl Engine {
     /// `feasible` is decided where there are constraints, `wef1` where quotas differ, and that
     /// with `wef` and `wprop` where there are shares. `fpo`
     /// and `envy_freeable` are decided up to 1,000 agents and 4 million cells, and `po` wherever
-    /// it follows from `fpo` or the values are restricted additive. For what takes a search,
+    /// it follows from `fpo` or the values are restricted additive. A verdict that stated
+    /// limits leave open is left out. For `non_wasteful`, and for what takes a search,
     /// see [`check_with`](Self::check_with).
     ///
     /// ```
@@ -44,9 +46,15 @@ impl Engine {
         let asked = |property| required.contains(&property);
         // The rest is decided on the host, which sees a device matrix only on request.
         let on_host = !instance.cells.from_matrix
-            || [Property::Po, Property::Fpo, Property::EnvyFreeable, Property::Mms]
-                .into_iter()
-                .any(asked);
+            || [
+                Property::Po,
+                Property::Fpo,
+                Property::EnvyFreeable,
+                Property::Mms,
+                Property::NonWasteful,
+            ]
+            .into_iter()
+            .any(asked);
         if on_host {
             instance.cells.fetch()?;
         }
@@ -59,8 +67,15 @@ impl Engine {
             );
         }
         for (weighted, plain) in WEIGHTED.into_iter().filter(|&(weighted, _)| asked(weighted)) {
-            let same = verdicts[&plain].clone();
-            verdicts.entry(weighted).or_insert(same);
+            let is_weighed = instance.shares().is_some()
+                || (weighted == Property::Wef1
+                    && instance.quotas_differ()
+                    && !instance.is_chores());
+            let same = verdicts.get(&plain).filter(|_| !is_weighed).cloned();
+            verdicts.extend(same.map(|same| (weighted, same)));
+        }
+        if asked(Property::NonWasteful) {
+            verdicts.insert(Property::NonWasteful, first_waste(instance, allocation));
         }
         if on_host && certificate.is_some_and(|claim| claim.proves(instance, allocation)) {
             verdicts.extend([(Property::Po, None), (Property::Fpo, None)]);
@@ -87,7 +102,7 @@ fn decide_efficiency(
     verdicts: &mut BTreeMap<Property, Option<Witness>>,
 ) -> Result<()> {
     // With restricted values, an allocation that wastes nothing has the highest welfare.
-    let restricted = !instance.is_chores() && efficiency::is_restricted(instance);
+    let restricted = !instance.has_burdens() && efficiency::is_restricted(instance);
     if !restricted && !thorough {
         return Ok(());
     }
@@ -95,6 +110,7 @@ fn decide_efficiency(
         efficiency::waste(instance, allocation).map(|transfer| Witness::Trade(vec![transfer]));
     let trade = match &waste {
         None if !restricted => {
+            instance.require_room_for_dense("the check of fpo")?;
             efficiency::rates(engine, instance, allocation)?.err().map(Witness::Trade)
         }
         _ => waste.clone(),

@@ -2,7 +2,7 @@
 //!
 //! An allocation is fPO if and only if the agents have positive rates at which each good is held
 //! by an agent with the largest rate × value. The search for them is sequential, on the host.
-//! For chores, holder and taker trade places in every ratio.
+//! An agent can favour another by passing on a good, or by taking on a chore.
 
 use super::{Transfer, find_cycle};
 use crate::engine::Engine;
@@ -43,14 +43,23 @@ impl Offer {
     }
 }
 
-/// The best offer that `taker` has for a good of `holder`'s, or for being spared a chore.
-fn best_offer(instance: &Instance, taker: usize, holder: usize, bundle: &[u32]) -> Offer {
-    let (taking, holding) = (instance.row(taker), instance.row(holder));
-    if !instance.is_chores() {
-        return Offer::best(taking, holding, bundle);
+/// The favour of `giver` that is worth the most to `taker` for what it costs.
+fn best_offer(instance: &Instance, allocation: &Allocation, taker: usize, giver: usize) -> Offer {
+    if !instance.has_burdens() {
+        return Offer::best(instance.row(taker), instance.row(giver), allocation.held(giver));
     }
-    let is_open = |&chore: &u32| !instance.is_conflict(taker, chore as usize);
-    Offer::best(holding, taking, &Vec::from_iter(bundle.iter().copied().filter(is_open)))
+    let mut best = Offer::NOTHING;
+    for (from, to, sign) in [(giver, taker, 1), (taker, giver, -1)] {
+        for good in allocation.bundle(from).filter(|&good| !instance.is_conflict(to, good)) {
+            let [taker_value, holder_value] =
+                [taker, giver].map(|agent| (sign * instance.gain(agent, good)).max(0) as u32);
+            let offer = Offer { taker_value, holder_value, good: good as u32 };
+            if holder_value > 0 && offer.beats(&best) {
+                best = offer;
+            }
+        }
+    }
+    best
 }
 
 /// Prices the goods that have no price yet, and says whether the row agrees with the rest.
@@ -67,6 +76,12 @@ fn agrees(prices: &mut [u32], row: &[u32]) -> bool {
 /// Whether the values are restricted additive. Unlike [`common_prices`], it takes little memory.
 pub(crate) fn is_restricted(instance: &Instance) -> bool {
     const BAND: usize = 1 << 14;
+    if let Some(sparse) = instance.sparse() {
+        let mut prices = vec![0; instance.goods()];
+        return sparse.goods.iter().zip(&sparse.values).all(|(&good, &value)| {
+            [0, value].contains(&std::mem::replace(&mut prices[good as usize], value))
+        });
+    }
     (0..instance.goods()).step_by(BAND).all(|start| {
         let mut prices = vec![0; BAND.min(instance.goods() - start)];
         (0..instance.agents())
@@ -109,21 +124,27 @@ pub(crate) fn common_prices(instance: &Instance) -> Result<Vec<u32>, (usize, [us
     Ok(prices)
 }
 
-/// A good that someone values and that is unallocated or worth nothing to its holder, or a chore
-/// that costs its holder something and someone else nothing.
+/// An item that pleases someone and not its holder, if it has one, or that burdens its holder and not
+/// someone else.
 pub(crate) fn waste(instance: &Instance, allocation: &Allocation) -> Option<Transfer> {
-    let chores = instance.is_chores();
-    let unallocated = if chores { Vec::new() } else { allocation.unallocated(instance) };
-    let mut idle: Vec<_> = unallocated.into_iter().map(|good| (good, None)).collect();
+    let sign = |agent: usize, good: usize| instance.gain(agent, good).signum();
+    let best = i64::from(!instance.is_chores() || instance.shift() > 0);
+    let unallocated = allocation.unallocated(instance).into_iter().map(|good| (good, None, 0));
+    let mut idle = Vec::from_iter(unallocated.filter(|_| best > 0));
     for agent in 0..instance.agents() {
-        let unwanted = |&good: &usize| (instance.row(agent)[good] > 0) == chores;
-        idle.extend(allocation.bundle(agent).filter(unwanted).map(|good| (good, Some(agent))));
+        let held = allocation.bundle(agent).map(|good| (good, Some(agent), sign(agent, good)));
+        idle.extend(held.filter(|item| item.2 < best));
     }
     idle.sort_unstable();
     (0..instance.agents()).find_map(|to| {
-        let suits =
-            |good| (instance.row(to)[good] > 0) != chores && !instance.is_conflict(to, good);
-        let &(good, from) = idle.iter().find(|(good, _)| suits(*good))?;
+        let place = match instance.sparse() {
+            Some(sparse) => (sparse.row(to).0.iter())
+                .find_map(|&good| idle.binary_search_by_key(&(good as usize), |item| item.0).ok()),
+            None => (idle.iter()).position(|&(good, _, held)| {
+                sign(to, good) > held && !instance.is_conflict(to, good)
+            }),
+        };
+        let (good, from, _) = idle[place?];
         Some(Transfer { good, from, to, part: Fraction(Fraction::ratio(1, 1)) })
     })
 }
@@ -137,10 +158,9 @@ pub(crate) fn rates(
 ) -> Result<Result<Vec<Fraction>, Vec<Transfer>>> {
     let agents = instance.agents();
     let offers_of = |holder: usize| -> Vec<(usize, Offer, f64)> {
-        let bundle = allocation.held(holder);
-        let takers =
-            (0..if bundle.is_empty() { 0 } else { agents }).filter(|&taker| taker != holder);
-        (takers.map(|taker| (taker, best_offer(instance, taker, holder, bundle))))
+        let has_offers = instance.has_burdens() || !allocation.held(holder).is_empty();
+        let takers = (0..if has_offers { agents } else { 0 }).filter(|&taker| taker != holder);
+        (takers.map(|taker| (taker, best_offer(instance, allocation, taker, holder))))
             .filter(|(_, offer)| offer.taker_value > 0)
             .map(|(taker, offer)| {
                 (taker, offer, (f64::from(offer.taker_value) / f64::from(offer.holder_value)).ln())
@@ -187,15 +207,17 @@ pub(crate) fn rates(
     Ok(Ok(rates.into_iter().map(Fraction).collect()))
 }
 
-/// Each agent of the cycle passes part of a good to the next. The parts leave everyone as well off
+/// Each agent of the cycle does the next part of a favour. The parts leave everyone as well off
 /// as before, except the first agent, who gains.
 fn trade(instance: &Instance, cycle: &[usize], goods: &[u32]) -> Vec<Transfer> {
     let mut transfers = Vec::new();
     let mut part = Fraction::ratio(1, 1);
-    for (&from, &to) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
-        let (good, row) = (goods[from] as usize, instance.row(to));
+    for (&giver, &taker) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
+        let [good, next] = [giver, taker].map(|agent| goods[agent] as usize);
+        let gain = instance.gain(taker, good);
+        let (from, to) = if gain > 0 { (giver, taker) } else { (taker, giver) };
         transfers.push(Transfer { good, from: Some(from), to, part: Fraction(part.clone()) });
-        part *= Fraction::ratio(row[good].into(), row[goods[to] as usize].into());
+        part *= Fraction::ratio(gain.unsigned_abs(), instance.gain(taker, next).unsigned_abs());
     }
     if let Some(Fraction(largest)) = transfers.iter().map(|transfer| transfer.part.clone()).max() {
         transfers.iter_mut().for_each(|transfer| transfer.part.0 /= &largest);

@@ -57,7 +57,7 @@ impl Engine {
         allocations: &[Allocation],
     ) -> Result<Vec<Verdicts>> {
         let shape = Shape { agents: instance.agents(), goods: instance.goods() };
-        if instance.is_assignment() || instance.is_chores() || !shape.is_small() {
+        if instance.is_assignment() || instance.has_burdens() || !shape.is_small() {
             return allocations
                 .iter()
                 .map(|allocation| self.verdicts(instance, allocation))
@@ -100,7 +100,7 @@ impl Engine {
         let bits = TESTED
             .iter()
             .enumerate()
-            .map(|(bit, &property)| u32::from(fairness.holds(property) == Some(false)) << bit);
+            .map(|(bit, &property)| u32::from(fairness.holds(property) != Some(true)) << bit);
         Ok(Verdicts { failures: bits.sum() })
     }
 }

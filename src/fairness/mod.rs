@@ -4,27 +4,32 @@ mod certificate;
 mod check;
 pub(crate) mod efficiency;
 pub(crate) mod envy_graph;
+mod fair_share;
 mod feasibility;
 mod many;
 mod one_pass;
 mod prices;
-mod timetable;
+mod waste;
 mod witness;
 
 pub use many::Verdicts;
 pub use witness::{Breach, Envy, Transfer, Witness};
 
 pub(crate) use certificate::Certificate;
+pub(crate) use fair_share::copies_counted;
 pub(crate) use feasibility::first_breach;
 
 use crate::model::{Instance, NONE, Unit, named_enum};
+use either::Either;
+use fair_share::{FairShare, FairShares};
 use std::collections::BTreeMap;
 
 named_enum! {
     /// Something that an allocation may satisfy.
     ///
     /// An agent with quota `k` values any bundle at its best `k` goods, in every definition.
-    /// With chores, less is better, and what is removed is a chore of the agent's own.
+    /// With chores, less is better, and what is removed is a chore of the agent's own. With
+    /// values of both signs, it is a good of the envied bundle or a chore of the agent's own.
     Property, "property" {
         /// Every good is held by someone.
         Complete = "complete",
@@ -57,6 +62,8 @@ named_enum! {
         Wef = "wef",
         /// Each agent gets their share of what all the goods are worth to them.
         Wprop = "wprop",
+        /// No agent would gain by taking a free place, with or without dropping a good.
+        NonWasteful = "non_wasteful",
     }
 }
 
@@ -66,14 +73,13 @@ pub struct Fairness {
     /// The properties that were decided, with a witness for each that fails.
     pub(crate) verdicts: BTreeMap<Property, Option<Witness>>,
     utilities: Vec<u64>,
-    /// Each agent's proportional share times the number of agents.
-    pub(crate) totals: Vec<u64>,
-    /// The same for `wprop`, where there are shares. Only capacities make the two differ.
-    weighted_totals: Option<Vec<u64>>,
+    signed_utilities: Vec<i64>,
+    shares: FairShares,
     pub(crate) maximin_shares: Option<Vec<u64>>,
     largest_envy: Option<Envy>,
     unit: Unit,
-    chores: bool,
+    /// The utility of one unit of value: -1 with chores, and otherwise 1.
+    sign: i64,
 }
 
 impl Fairness {
@@ -93,8 +99,14 @@ impl Fairness {
     }
 
     /// What each agent's own bundle is worth to them, or with chores what it costs them.
+    /// Each item counts for its stored value, which includes any [shift](Instance::shift).
     pub fn utilities(&self) -> &[u64] {
         &self.utilities
+    }
+
+    /// Each agent's utility on the scale of the input. Chores and debts count below 0.
+    pub fn signed_utilities(&self) -> &[i64] {
+        &self.signed_utilities
     }
 
     /// The sum of the utilities.
@@ -105,12 +117,14 @@ impl Fairness {
     /// The smallest utility, or with chores the largest cost.
     pub fn egalitarian_welfare(&self) -> u64 {
         let all = self.utilities.iter().copied();
-        if self.chores { all.max() } else { all.min() }.unwrap_or(0)
+        if self.sign < 0 { all.max() } else { all.min() }.unwrap_or(0)
     }
 
-    /// The geometric mean of the utilities, as an amount and not as a count of the unit.
+    /// The geometric mean of the utilities, as an amount and not as a count of the unit. It is 0
+    /// if one of them is negative.
     pub fn nash_welfare(&self) -> f64 {
-        let logs: f64 = self.utilities.iter().map(|&utility| (utility as f64).ln()).sum();
+        let amounts = self.signed_utilities.iter().map(|utility| (utility * self.sign).max(0));
+        let logs: f64 = amounts.map(|amount| (amount as f64).ln()).sum();
         (logs / self.utilities.len() as f64).exp() * self.unit.amount(1).to_f64()
     }
 
@@ -121,21 +135,35 @@ impl Fairness {
 
     /// The least utility at which each agent has their proportional share, `weighted` or not.
     pub(crate) fn least_proportional(&self, instance: &Instance, weighted: bool) -> Vec<i64> {
-        let weight = |agent| i128::from(if weighted { instance.share(agent) } else { 1 });
-        let whole: i128 = (0..self.totals.len()).map(weight).sum();
-        let least = |(agent, &total): (usize, &u64)| {
-            -(-i128::from(instance.signed(total)) * weight(agent)).div_euclid(whole) as i64
-        };
-        self.totals_for(weighted).iter().enumerate().map(least).collect()
+        let agents = 0..instance.agents();
+        agents.map(|agent| self.fair_share(instance, agent, weighted).utility()).collect()
     }
 
-    pub(crate) fn totals_for(&self, weighted: bool) -> &[u64] {
-        self.weighted_totals.as_ref().filter(|_| weighted).unwrap_or(&self.totals)
+    /// An agent's fair share: by the shares if `weighted`, and else an equal one.
+    pub(crate) fn fair_share(
+        &self,
+        instance: &Instance,
+        agent: usize,
+        weighted: bool,
+    ) -> FairShare {
+        self.shares.of(instance, agent, weighted)
     }
 
     /// The largest envy, unless there is none.
     pub fn largest_envy(&self) -> Option<&Envy> {
         self.largest_envy.as_ref()
+    }
+}
+
+/// What each good adds to an agent's utility. Where nothing burdens, those that add 0 are left out.
+pub(crate) fn gains(instance: &Instance, agent: usize) -> impl Iterator<Item = (usize, i64)> {
+    match instance.has_burdens() {
+        true => {
+            Either::Left((0..instance.goods()).map(move |good| (good, instance.gain(agent, good))))
+        }
+        false => {
+            Either::Right(instance.valued(agent).map(|(good, value)| (good as usize, value.into())))
+        }
     }
 }
 

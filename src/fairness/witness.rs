@@ -19,8 +19,13 @@ pub enum Witness {
         own: u64,
         /// What the whole is worth to them: an equal share times the number of agents.
         total: u64,
-        /// The value of the best good that they lack, or the cost of their worst chore.
+        /// The value of the best good that they lack, or the cost of their worst chore. For `prop1`
+        /// at a full quota, it is what that good adds in place of their worst.
         best_missing: u32,
+        /// Their [signed utility](crate::Fairness::signed_utilities).
+        utility: i64,
+        /// Their share exactly, in units on the input's scale. With chores it is a cost.
+        share: Fraction,
     },
     /// Transfers that together help someone and hurt nobody.
     Trade(Vec<Transfer>),
@@ -40,6 +45,16 @@ pub enum Witness {
     },
     /// An allocation within the same constraints that helps someone and hurts nobody.
     Improvement(Allocation),
+    /// An agent who would gain by taking a copy that nobody holds.
+    #[non_exhaustive]
+    FreePlace {
+        /// The agent.
+        agent: usize,
+        /// The good by which they gain the most.
+        good: usize,
+        /// The good that they would give up for it, if any.
+        drops: Option<usize>,
+    },
 }
 
 /// One agent's view of another's bundle.
@@ -56,11 +71,23 @@ pub struct Envy {
     pub theirs: u64,
     /// Where the property removes a good: the one whose removal fails to end the envy.
     pub good: Option<usize>,
+    pub(super) utilities: [i64; 2],
 }
 
 impl Envy {
+    /// The agent's [signed utility](crate::Fairness::signed_utilities) for their own bundle.
+    pub fn signed_own(&self) -> i64 {
+        self.utilities[0]
+    }
+
+    /// The same for the other's bundle.
+    pub fn signed_theirs(&self) -> i64 {
+        self.utilities[1]
+    }
+
+    /// By how much the other's bundle is better, or 0 where only the weights make it so.
     pub(crate) fn size(&self) -> u64 {
-        self.theirs.abs_diff(self.own)
+        (self.utilities[1] - self.utilities[0]).max(0) as u64
     }
 }
 

@@ -5,7 +5,7 @@ use super::stats::Baseline;
 use super::{Job, Start, idle, settling};
 use crate::allocate::{Method, Outcome, highest_welfare};
 use crate::engine::Engine;
-use crate::fairness::Certificate;
+use crate::fairness::{Certificate, Property};
 use crate::formats::Findings;
 use crate::model::{Allocation, Error, Instance, Obstacle, Result, Spelling};
 use crate::payments::{Pot, Rules, Settlement};
@@ -164,8 +164,11 @@ impl Run<'_> {
         }
         let allocation = reassigned.as_ref().unwrap_or(origin.allocation());
         let (effort, certificate) = (job.options.effort, origin.certificate());
-        let fairness =
-            engine.check_within(instance, allocation, &job.required, effort, certificate)?;
+        let may_waste =
+            instance.is_assignment() && !instance.gives_out_all() && !instance.cells.from_matrix;
+        let waste = may_waste.then_some(Property::NonWasteful);
+        let wanted = Vec::from_iter(job.required.iter().copied().chain(waste));
+        let fairness = engine.check_within(instance, allocation, &wanted, effort, certificate)?;
         self.lap("check");
         if job.wants_payments() {
             let payments = or_obstacle(engine.payments_with(instance, allocation, rules))?;

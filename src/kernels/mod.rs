@@ -46,6 +46,8 @@ pub(crate) mod verdicts;
 pub use crate::model::BitMatrix;
 pub use assignment::{Sale, auction};
 pub use closure::transitive_closure;
+pub(crate) use standings::Appraisal;
+
 pub use envy_table::{EnvyCell, envy_table};
 pub use field::PRIME;
 pub use inverse::{Inverse, invert, invert_batch};

@@ -35,7 +35,11 @@ shaders! {
     ENVY_TABLE: "envy_table/envy_table" ["wide", "summary", "pieces", "multiply"];
     ENVY_SHARE: "envy_table/share" ["wide", "summary", "pieces", "multiply"];
     ENVY_QUOTA: "envy_table/quota" ["wide", "summary", "multiply"];
-    STANDINGS: "standings" ["wide", "summary", "group_largest", "multiply"];
+    STANDINGS_DENSE: "standings/dense" ["wide", "summary", "standing", "multiply"];
+    STANDINGS_SCATTER: "standings/scatter" ["wide", "summary", "slots", "multiply"];
+    STANDINGS_CUTOFF: "standings/cutoff" ["wide", "slots", "multiply"];
+    STANDINGS_SPARSE: "standings/sparse" ["wide", "slots", "standing", "multiply"];
+    STANDINGS_JOIN: "standings/join" ["wide", "standing", "multiply"];
     HIGHEST_BIDDER: "highest_bidder/highest_bidder" [];
     HIGHEST_BIDDER_MERGE: "highest_bidder/merge" [];
     AUCTION_BIDS: "auction/bids" ["response", "tally"];

@@ -31,19 +31,22 @@ pub(crate) use vectorized;
 /// look that far ahead by itself, and the auction takes a third longer without this.
 #[inline(always)]
 pub(crate) fn prefetch_beyond<const LEN: usize>(values: &[u32; LEN]) {
+    (0..LEN).step_by(16).for_each(|line| prefetch(values, 1024 + line));
+}
+
+/// Asks for the cache line `ahead` words past the start of `values`, which may be past their end.
+#[inline(always)]
+pub(crate) fn prefetch(values: &[u32], ahead: usize) {
+    // SAFETY: every x86-64 processor has this instruction. It is a hint, which reads nothing and
+    // cannot fault, whatever the address.
     #[cfg(target_arch = "x86_64")]
-    for line in (0..LEN).step_by(16) {
+    #[allow(unsafe_code, unused_unsafe)]
+    unsafe {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        let ahead = values.as_ptr().wrapping_add(1024 + line).cast();
-        // SAFETY: every x86-64 processor has this instruction. It is a hint, which reads nothing
-        // and cannot fault, whatever the address.
-        #[allow(unsafe_code, unused_unsafe)]
-        unsafe {
-            _mm_prefetch::<_MM_HINT_T1>(ahead);
-        }
+        _mm_prefetch::<_MM_HINT_T1>(values.as_ptr().wrapping_add(ahead).cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = values;
+    let _ = (values, ahead);
 }
 
 /// How many items of `weight` elements each make a task that is worth sending to another thread.

@@ -82,6 +82,67 @@ fn both_back_ends_agree_around_every_tile_width() {
 }
 
 #[test]
+fn strips_stripes_and_shared_columns_match_the_definitions() {
+    for (engine, cases) in engines().into_iter().zip([600, 120, 40]) {
+        for seed in 0..cases {
+            let mut rng = Rng::new(seed);
+            let (agents, goods) = (8 + rng.below(20), 1 + rng.below([5, 140][seed as usize % 2]));
+            let mut instance = rng.instance(agents, goods);
+            let mut allocation = rng.allocation(&instance);
+            if rng.below(2) == 0 {
+                instance =
+                    instance.with_copies((0..goods).map(|_| 2 * rng.below(4) as u32)).unwrap();
+                let mut bundles = vec![Vec::new(); agents];
+                let odds = 2 + goods / 4;
+                rng.pairs(agents, goods, odds)
+                    .into_iter()
+                    .for_each(|(i, good)| bundles[i].push(good));
+                allocation = Allocation::from_bundles(bundles).unwrap();
+            }
+            instance = match rng.below(4) {
+                0 => instance.with_quotas((0..agents).map(|_| rng.below(5) as u32)).unwrap(),
+                1 => instance.with_quotas(vec![1 + rng.below(4) as u32; agents]).unwrap(),
+                2 => instance.with_chores(true),
+                _ => instance,
+            };
+            assert_verdicts(&instance, &allocation, &engine.check(&instance, &allocation).unwrap());
+        }
+    }
+}
+
+#[test]
+fn long_and_short_bundles_meet_in_one_check() {
+    let mut rng = Rng::new(3);
+    let plain = rng.instance(300, 3000);
+    let owner = |good: usize| if good.is_multiple_of(2) { 7 } else { good / 2 % 310 };
+    let bundle = |agent| Vec::from_iter((0..3000).filter(|&good| owner(good) == agent));
+    let allocation = Allocation::from_bundles((0..300).map(bundle)).unwrap();
+    let capped = plain.clone().with_quotas((0..300).map(|agent| agent % 7)).unwrap();
+    for instance in [plain, capped] {
+        let expected = oracle::utilities(&instance, &allocation.to_bundles());
+        for engine in engines() {
+            let fairness = engine.check(&instance, &allocation).unwrap();
+            assert!(fairness.utilities().iter().map(|&own| u128::from(own)).eq(expected.clone()));
+        }
+    }
+}
+
+#[test]
+fn the_good_that_prop1_adds_must_fit_the_quota() {
+    let values = Instance::from_rows([[10, 10, 10, 10, 6, 6], [1; 6]]).unwrap();
+    let allocation = Allocation::from_bundles([[4, 5], [0, 1]]).unwrap();
+    for engine in engines() {
+        let check =
+            |quotas| engine.check(&values.clone().with_quotas(quotas).unwrap(), &allocation);
+        // The best two of 6, 6 and 10 make 16, of a share of 20.
+        assert!(matches!(
+            check([2, 2]).unwrap().witness(Prop1),
+            Some(Witness::BelowShare { agent: 0, own: 12, total: 40, best_missing: 4, .. })
+        ));
+    }
+}
+
+#[test]
 fn efficiency_verdicts_come_with_a_trade_that_helps() {
     let mut seen = [0, 0];
     for seed in 0..3000 {

@@ -52,6 +52,17 @@ fn dispatches_are_few_and_an_instance_is_uploaded_once() {
 }
 
 #[test]
+fn a_check_holds_little_beside_the_values() {
+    let Some(engine) = private() else { return };
+    let instance = Instance::generate(Family::Uniform, 900, 600, 0).unwrap();
+    let instance = instance.with_quotas([3; 900]).unwrap().with_copies([5; 600]).unwrap();
+    let bundle = |agent: usize| [agent % 200, 200 + agent / 5, 400 + agent * 7 % 200];
+    engine.check(&instance, &Allocation::from_bundles((0..900).map(bundle)).unwrap()).unwrap();
+    let held = engine.gpu_stats().unwrap().peak_bytes as usize;
+    assert!(held < 2 * size_of_val(instance.values()), "{held}");
+}
+
+#[test]
 fn a_device_destroyed_mid_job_is_a_typed_error() {
     let Some((device, queue)) = device(128 << 20, 65_535) else { return };
     let pulses = std::sync::atomic::AtomicUsize::new(0);

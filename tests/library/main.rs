@@ -10,6 +10,7 @@ mod device;
 mod experiments;
 mod families;
 mod fuzzing;
+mod general_check;
 mod inputs;
 mod kernels;
 mod large_graphs;

@@ -17,17 +17,21 @@ pub(super) fn lengths(
     by_columns: bool,
 ) -> Result<Blocks> {
     let agents = graph.instance.agents();
-    let source = Source::new(stream, graph.instance, &graph.columns, &[])?;
+    let source = Source::new(stream, graph.instance, &graph.columns, graph.columns.bundles())?;
     stream.reserve(
         words_needed.max(agents * agents * graph.words() + source.working_words(stream)),
     )?;
     let blocks = Blocks::scratch(stream, agents, agents, graph.words())?;
-    let of_agent = stream.upload(&graph.columns.of_agent)?;
+    let holder = |agent: usize| {
+        let len = graph.columns.allocation.held(agent).len();
+        [graph.columns.of_agent[agent], len as u32, graph.instance.counted(agent) as u32]
+    };
+    let holders = stream.upload(&Vec::from_iter((0..agents).map(holder)))?;
     // The distances between two rows of a block, and between two columns.
     let pitches = |rows: &Range<usize>, columns: &Range<usize>| {
         if by_columns { [1, rows.len()] } else { [columns.len(), 1] }
     };
-    for band in source.bands(stream) {
+    for band in source.bands(stream, 0) {
         let table = source.table(stream, &band)?;
         for (rows, columns, block) in blocks.iter() {
             let both = rows.start.max(band.agents.start)..rows.end.min(band.agents.end);
@@ -37,13 +41,13 @@ pub(super) fn lengths(
                     &[both.start - band.agents.start, both.start - rows.start, both.start],
                     &[columns.start, graph.scale as usize, graph.wide.into()],
                     &pitches(rows, columns),
-                    &[graph.instance.is_chores().into()],
+                    &[graph.instance.is_chores().into(), graph.instance.shift() as usize],
                 ];
                 stream.each(
                     &ENVY_GRAPH,
                     both.len() * columns.len(),
                     &parameters.concat(),
-                    &[&table, &of_agent, block],
+                    &[&table, &holders, block],
                 )?;
             }
         }

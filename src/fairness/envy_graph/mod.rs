@@ -60,7 +60,7 @@ impl<'a> EnvyGraph<'a> {
             longest[agent] = length.unsigned_abs().max(longest[agent])
         });
         let goods = allocation.members.len() as u128
-            * u128::from(instance.largest_value())
+            * (u128::from(instance.largest_value()) + 2 * u128::from(instance.shift()))
             * u128::from(scale);
         let reach = goods + longest.into_iter().map(u128::from).sum::<u128>();
         let wide = needs_wide(reach)?;
@@ -72,11 +72,6 @@ impl<'a> EnvyGraph<'a> {
             reach: reach as u64,
             wide,
         })
-    }
-
-    /// What turns a difference in worth into a length. For chores it is negative.
-    fn signed_scale(&self) -> i64 {
-        self.instance.signed(self.scale.into())
     }
 
     /// The words in a length.
@@ -119,9 +114,9 @@ impl<'a> EnvyGraph<'a> {
         let mut cells: Vec<T> = zeroed(agents * agents)?;
         let mut rows: Vec<_> = cells.chunks_mut(agents).collect();
         for_each_row(engine, self.instance, &self.columns, &mut rows, |row, lengths| {
-            let own = row.worth(self.columns.of_agent[row.agent]) as i64;
-            for (length, &column) in lengths.iter_mut().zip(&self.columns.of_agent) {
-                *length = T::narrow((own - row.worth(column) as i64) * self.signed_scale());
+            let own = row.utility(row.agent);
+            for (other, length) in lengths.iter_mut().enumerate() {
+                *length = T::narrow((own - row.utility(other)) * i64::from(self.scale));
             }
         })?;
         for (&(agent, other), &length) in &self.edges {

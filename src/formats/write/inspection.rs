@@ -55,7 +55,6 @@ fn lines(instance: &Instance) -> Vec<String> {
     if instance.provenance().is_some_and(|provenance| provenance.ranks.is_some()) {
         lines.push("The table shows the points that the ranks score.".into());
     }
-    lines.extend(reading::shift_note(instance));
     lines.push(String::new());
     lines.extend(corner(instance));
     for (title, items) in

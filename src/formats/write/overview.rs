@@ -173,8 +173,10 @@ impl Report<'_> {
             EnvyFreeable => !self.asks_for_money(),
             _ => false,
         };
-        let decided = fairness.properties().map(|(property, _)| property);
-        let (folded, shown) = decided.partition(|&property| says_little(property));
+        let mut decided = Vec::from_iter(fairness.properties().map(|(property, _)| property));
+        // Waste is a graver fault than envy.
+        decided.sort_by_key(|&one| one > Property::Feasible && one != Property::NonWasteful);
+        let (folded, shown) = decided.into_iter().partition(|&property| says_little(property));
         [shown, folded]
     }
 }

@@ -34,6 +34,11 @@ impl Worth {
         Self { negative: count < 0, size: instance.unit().amount(count.unsigned_abs()) }
     }
 
+    /// A signed utility as the input would state it, where a cost is positive.
+    pub fn of_utility(instance: &Instance, utility: i64) -> Self {
+        Self::signed(instance, utility * instance.signed(1))
+    }
+
     /// As a utility: a cost is a negative one.
     pub fn as_utility(self, instance: &Instance) -> Self {
         Self {
@@ -90,13 +95,6 @@ pub(super) fn read_as(instance: &Instance) -> Option<String> {
     ))
 }
 
-pub(super) fn shift_note(instance: &Instance) -> Option<String> {
-    let shift = instance.unit().amount(instance.shift().into());
-    (instance.shift() > 0).then(|| {
-        format!("Values are on the input's scale. Envy and the Nash welfare count each as {shift} higher, so that the lowest is 0.")
-    })
-}
-
 pub(super) fn doubts(instance: &Instance) -> Vec<String> {
     let doubts = instance.provenance().into_iter().flat_map(Provenance::doubts);
     doubts.map(|doubt| format!("Note: {doubt}.")).collect()
@@ -104,7 +102,7 @@ pub(super) fn doubts(instance: &Instance) -> Vec<String> {
 
 /// The line on how the instance was read, and what else would have been plausible.
 pub(super) fn opening(instance: &Instance) -> Vec<String> {
-    read_as(instance).into_iter().chain(doubts(instance)).chain(shift_note(instance)).collect()
+    read_as(instance).into_iter().chain(doubts(instance)).collect()
 }
 
 /// The JSON report's `input`.

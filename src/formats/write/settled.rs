@@ -110,7 +110,7 @@ impl Report<'_> {
         if let Some(shares) = instance.unequal_shares() {
             let whole: u64 = shares.iter().map(|&share| u64::from(share)).sum();
             let share = Fraction(Fraction::ratio(shares[agent].into(), whole));
-            let estate = checked.fairness.totals[agent] as i64 * scale;
+            let estate = checked.fairness.fair_share(instance, agent, true).whole * scale;
             let estate = estate + settlement.counts().iter().sum::<i64>();
             let is_capped = i128::from(place(agent) + 1) * i128::from(whole)
                 < i128::from(estate) * i128::from(shares[agent]);

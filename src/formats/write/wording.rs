@@ -26,6 +26,7 @@ fn for_goods(property: Property) -> (&'static str, &'static str) {
         }
         Property::Wef => ("weighted envy-free", "nobody prefers another's bundle, share for share"),
         Property::Wprop => ("weighted proportional", "everyone gets their share of the whole"),
+        Property::NonWasteful => ("no waste", "nobody would gain by taking a free place"),
     }
 }
 
@@ -38,6 +39,7 @@ pub(super) fn property(instance: &Instance, property: Property) -> (&'static str
     let (name, meaning) = for_goods(property);
     let meaning = match property {
         Property::Wef1 if instance.shares().is_some() => "EF1 in proportion to the shares",
+        Property::Ef1 if instance.shift() > 0 => "any envy ends if one item leaves either bundle",
         _ if !instance.is_chores() => meaning,
         Property::Complete => "every chore is given to someone",
         Property::Ef1 => "any envy ends if one of one's own chores is removed",
@@ -85,20 +87,9 @@ pub(super) fn approximate(instance: &Instance, value: f64) -> String {
     format!("{value:.places$}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
-/// The part of the whole that is due to an agent: by its share if `weighted`, and else an equal one.
-pub(super) fn due(instance: &Instance, agent: usize, weighted: bool) -> f64 {
-    match instance.shares().filter(|_| weighted) {
-        Some(shares) => {
-            f64::from(shares[agent]) / shares.iter().map(|&one| f64::from(one)).sum::<f64>()
-        }
-        None => 1.0 / instance.agents() as f64,
-    }
-}
-
-/// What that part of `total` comes to on the input's scale.
-pub(super) fn share(instance: &Instance, agent: usize, total: u64, due: f64) -> String {
-    let shift = Worth::to(instance, agent, 0).to_f64();
-    approximate(instance, instance.unit().amount(total).to_f64() * due + shift)
+/// A fair share, which is given in units.
+pub(super) fn share(instance: &Instance, share: &Fraction) -> String {
+    approximate(instance, share.to_f64() * instance.unit().amount(1).to_f64())
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
@@ -130,8 +121,8 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
         &Witness::Unallocated(index) => format!("nobody gets {}", good(index)),
         Witness::Envy(envy) => {
             let (one, other) = (agent(envy.agent), agent(envy.other));
-            let [own, theirs] =
-                [envy.own, envy.theirs].map(|count| Worth::to(instance, envy.agent, count));
+            let [own, theirs] = [envy.signed_own(), envy.signed_theirs()]
+                .map(|one| Worth::of_utility(instance, one));
             let view = match instance.is_chores() {
                 true => format!("{one} bears {own}, and would bear {theirs} with {other}'s bundle"),
                 false => {
@@ -155,9 +146,12 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
                 ))
             )
         }
-        &Witness::BelowShare { agent: index, own, total, best_missing } => {
+        &Witness::BelowShare { agent: index, utility, share: ref due, best_missing, .. } => {
             let step = amount(best_missing.into());
             let extra = match property {
+                Property::Prop1 if instance.shift() > 0 => {
+                    format!(", and one item more or less helps by at most {step}")
+                }
                 Property::Prop1 if instance.is_chores() => {
                     format!(", and one chore less saves at most {step}")
                 }
@@ -167,9 +161,9 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
             format!(
                 "{} {gets} {} {} a fair share of {}{extra}",
                 agent(index),
-                Worth::to(instance, index, own),
+                Worth::of_utility(instance, utility),
                 if instance.is_chores() { "for" } else { "of" },
-                share(instance, index, total, due(instance, index, property == Property::Wprop))
+                share(instance, due)
             )
         }
         Witness::BelowMaximinShare { agent: index, own, share, partition } => format!(
@@ -178,6 +172,12 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
             Worth::to(instance, *index, *own),
             Worth::to(instance, *index, *share),
             bundles(instance, partition, |_| String::new())
+        ),
+        &Witness::FreePlace { agent: index, good: free, drops } => format!(
+            "{} would gain by taking a free place in {}{}",
+            agent(index),
+            good(free),
+            drops.map_or(String::new(), |held| format!(" instead of {}", good(held)))
         ),
         Witness::Improvement(better) => {
             let named = |holder| format!("{}: ", agent(holder));

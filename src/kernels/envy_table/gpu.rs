@@ -39,6 +39,8 @@ pub struct Source<'a> {
 /// What the shares of all goods need beside the [`Source`].
 pub struct Shares {
     passes: Vec<Pass>,
+    /// Whether some agent counts only the best of the copies.
+    capped: bool,
     /// For each tile of the instance, a bit for each cell whose agent holds its good.
     held: Vec<Buffer>,
 }
@@ -52,17 +54,15 @@ struct Measure<'a> {
 }
 
 impl<'a> Source<'a> {
-    /// Unless `rest` is empty, the table has a last column for those goods.
+    /// The table has a column for each of `bundles`, which may be only some of the allocation's.
     pub fn new(
         stream: &mut Stream,
         instance: &'a Instance,
         columns: &'a Columns,
-        rest: &'a [u32],
+        bundles: Vec<&'a [u32]>,
     ) -> Result<Self> {
         let areas = stream.areas(instance.agents(), instance.goods());
         let across = areas.iter().take_while(|area| area.rows.start == 0).count();
-        let mut bundles: Vec<_> = (0..columns.len()).map(|column| columns.goods(column)).collect();
-        bundles.extend(Some(rest).filter(|rest| !rest.is_empty()));
         stream.require_buffer(instance.agents().max(RECORD_WORDS * bundles.len()))?;
         let rooms = || {
             (0..instance.agents()).map(|agent| instance.capacity(agent) as u32).collect::<Vec<_>>()
@@ -72,7 +72,7 @@ impl<'a> Source<'a> {
     }
 
     /// The columns of the table.
-    pub fn width(&self) -> usize {
+    fn width(&self) -> usize {
         self.bundles.len()
     }
 
@@ -96,13 +96,15 @@ impl<'a> Source<'a> {
     pub fn working_words(&self, stream: &Stream) -> usize {
         let tile = self.areas.first().map_or(0, |area| area.rows.len() * area.columns.len());
         let table = self.band_height(stream).min(self.instance.agents()) * self.row_words(stream);
-        let tables = if self.columns.capped { 4 } else { 2 };
+        let tables =
+            2 + 2 * usize::from(self.columns.capped) + usize::from(self.instance.shift() > 0);
         tile + tables * table + self.members().min(stream.capacity())
     }
 
-    /// The bands, each small enough that its part of the table fits a buffer.
-    pub fn bands(&self, stream: &Stream) -> Vec<Band<'_>> {
-        let height = self.band_height(stream);
+    /// The bands, each so small that its part of the table fits a buffer, as do `row_words` words
+    /// for each of its agents.
+    pub fn bands(&self, stream: &Stream, row_words: usize) -> Vec<Band<'_>> {
+        let height = self.band_height(stream).min(stream.capacity() / row_words.max(1));
         if self.areas.is_empty() {
             let all = ranges(self.instance.agents(), height);
             return all.map(|agents| Band { agents, areas: &[] }).collect();
@@ -115,6 +117,12 @@ impl<'a> Source<'a> {
             }
         }
         bands
+    }
+
+    /// The band's leftmost tile, and the row of it at which the band starts.
+    pub fn first_tile(&self, stream: &mut Stream, band: &Band) -> Result<(Buffer, usize)> {
+        let Some(area) = band.areas.first() else { return Ok((stream.scratch(0)?, 0)) };
+        Ok((stream.tile(self.instance, area)?, band.agents.start - area.rows.start))
     }
 
     /// The passes over the goods of the tiles that are number `strip` from the left.
@@ -149,29 +157,37 @@ impl<'a> Source<'a> {
         Ok(passes)
     }
 
+    fn measure(&self, stream: &mut Stream, band: &Band, measure: Measure) -> Result<Buffer> {
+        let mut total = None;
+        for (strip, area) in band.areas.iter().enumerate() {
+            let values = stream.tile(self.instance, area)?;
+            for pass in self.passes(stream, strip)?.iter() {
+                let gather = Gather {
+                    shader: &ENVY_TABLE,
+                    area,
+                    values: &values,
+                    parameter: area.columns.start,
+                    held: None,
+                };
+                total = Some(gather.add(stream, band, pass, measure, total)?);
+            }
+        }
+        total.map_or_else(|| stream.zeros(band.agents.len() * RECORD_WORDS), Ok)
+    }
+
     /// The band's rows of the table, one record a column.
     pub fn table(&self, stream: &mut Stream, band: &Band) -> Result<Buffer> {
-        let run = |stream: &mut Stream, measure: Measure| {
-            let mut total = None;
-            for (strip, area) in band.areas.iter().enumerate() {
-                let values = stream.tile(self.instance, area)?;
-                for pass in self.passes(stream, strip)?.iter() {
-                    let gather = Gather {
-                        shader: &ENVY_TABLE,
-                        area,
-                        values: &values,
-                        parameter: area.columns.start,
-                        held: None,
-                    };
-                    total = Some(gather.add(stream, band, pass, measure, total)?);
-                }
-            }
-            total.map_or_else(|| stream.zeros(band.agents.len() * RECORD_WORDS), Ok)
-        };
+        let run = |stream: &mut Stream, measure: Measure| self.measure(stream, band, measure);
         self.within_quotas(stream, band, self.columns.capped.then_some((self.width(), false)), run)
     }
 
-    pub fn prepare_shares(&self, stream: &mut Stream) -> Result<Shares> {
+    /// The same without quotas, of the values less their shift, modulo 2³².
+    pub fn unshifted_table(&self, stream: &mut Stream, band: &Band) -> Result<Buffer> {
+        let (bit, unused) = (self.instance.shift() as usize, stream.scratch(0)?);
+        self.measure(stream, band, Measure { kind: 3, bit, cutoffs: &unused })
+    }
+
+    pub fn prepare_shares(&self, stream: &mut Stream, capped: bool) -> Result<Shares> {
         stream.reserve(
             self.working_words(stream) + self.instance.cell_count() / 32 + self.instance.goods(),
         )?;
@@ -195,7 +211,7 @@ impl<'a> Source<'a> {
             }
             held.push(stream.upload(&bits)?);
         }
-        Ok(Shares { passes, held })
+        Ok(Shares { passes, capped, held })
     }
 
     /// For each agent of the band, the worth of all copies and of the best good that it lacks.
@@ -215,7 +231,7 @@ impl<'a> Source<'a> {
             }
             total.map_or_else(|| stream.zeros(band.agents.len() * RECORD_WORDS), Ok)
         };
-        self.within_quotas(stream, band, Some((1, true)), run)
+        self.within_quotas(stream, band, shares.capped.then_some((1, true)), run)
     }
 
     /// Runs the plain pass. Where quotas bite, in a table of `(columns, is it the shares)`, one
@@ -234,9 +250,7 @@ impl<'a> Source<'a> {
         };
         let rows = band.agents.len();
         let cutoffs = stream.zeros(rows * columns)?;
-        let bits = (0..u32::BITS - self.columns.largest_value.leading_zeros())
-            .rev()
-            .map(|place| 1 << place);
+        let bits = (0..self.columns.value_bits).rev().map(|place| 1 << place);
         for bit in bits.chain([0]) {
             let measures = run(
                 stream,
@@ -308,16 +322,20 @@ pub(super) fn read_table(
     if columns.len() == 0 {
         return Ok(Vec::new());
     }
-    let source = Source::new(stream, instance, columns, &[])?;
+    let source = Source::new(stream, instance, columns, columns.bundles())?;
     stream.reserve(source.working_words(stream))?;
     let mut cells = Vec::new();
-    for band in source.bands(stream) {
+    for band in source.bands(stream, 0) {
         let table = source.table(stream, &band)?;
         cells.extend(stream.read::<Record>(&table)?.iter().map(|record| EnvyCell {
             sum: record.sum,
             largest: record.largest,
             smallest: record.least,
-            smallest_positive: record.under_least_positive.wrapping_add(1),
+            // Past a quota, the least good of some value takes nothing off.
+            smallest_positive: match columns.capped && record.position > 0 {
+                true => 0,
+                false => record.under_least_positive.wrapping_add(1),
+            },
         }));
     }
     Ok(cells)

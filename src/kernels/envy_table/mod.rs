@@ -3,8 +3,13 @@
 mod cpu;
 #[cfg(feature = "gpu")]
 pub(crate) mod gpu;
+mod scatter;
+pub(crate) mod sweep;
 
-pub(crate) use cpu::{LANES, Row, Strip, for_each_row, for_each_strip};
+pub(crate) use cpu::{Strips, for_each_row};
+pub(crate) use scatter::Scatter;
+#[cfg(feature = "gpu")]
+pub(crate) use scatter::holders;
 
 use super::Matrix;
 use crate::engine::{Cost, Engine, step};
@@ -67,8 +72,8 @@ impl EnvyCell {
     /// The bundle `goods` as `agent` sees it.
     #[inline]
     pub(crate) fn seen_by(instance: &Instance, agent: usize, goods: &[u32]) -> Self {
-        let row = instance.row(agent);
-        Self::of(goods.iter().map(|&good| row[good as usize]), instance.counted(agent))
+        let values = goods.iter().map(|&good| instance.worth(agent, good as usize));
+        Self::of(values, instance.counted(agent))
     }
 
     /// What the bundle is worth once the good that matters most is removed.
@@ -78,38 +83,75 @@ impl EnvyCell {
 }
 
 /// The columns of the table. Empty bundles get none, which keeps the work within O(nm) when there
-/// are more agents than goods. With chores they can be envied, and the first stands for them all.
+/// are more agents than goods. Where items burden they can be envied, and the first stands for
+/// them all, or the first two if that one has a quota of 0 and so no weight.
 pub(crate) struct Columns<'a> {
     pub allocation: &'a Allocation,
     /// The agent of each column.
     pub holders: Vec<u32>,
     /// The column of each agent, or [`NONE`].
     pub of_agent: Vec<u32>,
+    /// Whether several agents have each column.
+    pub shared: Vec<bool>,
     /// Whether some bundle is larger than some quota.
     pub capped: bool,
-    /// A bound on the values, where quotas make the shaders search through their bits.
-    #[cfg(feature = "gpu")]
-    pub largest_value: u32,
+    /// The bits of the largest value, where quotas make the kernels search through them.
+    pub value_bits: u32,
 }
 
 impl<'a> Columns<'a> {
     pub fn new(instance: &Instance, allocation: &'a Allocation) -> Self {
+        Self::sharing(instance, allocation, |_, column| column)
+    }
+
+    /// Agents with the same bundle and the same weight share the column of the first of them.
+    pub fn distinct(
+        instance: &Instance,
+        allocation: &'a Allocation,
+        weights: Option<&[u32]>,
+    ) -> Self {
+        if !instance.has_copies() {
+            return Self::new(instance, allocation);
+        }
+        let mut seen = foldhash::HashMap::default();
+        Self::sharing(instance, allocation, |agent, column| {
+            let key = (allocation.held(agent), weights.map(|weights| weights[agent]));
+            *seen.entry(key).or_insert(column)
+        })
+    }
+
+    /// `column_of` is given an agent and the next free column, and returns that or an earlier one.
+    fn sharing(
+        instance: &Instance,
+        allocation: &'a Allocation,
+        mut column_of: impl FnMut(usize, u32) -> u32,
+    ) -> Self {
         let agents = 0..allocation.agents();
         let size = |agent| allocation.held(agent).len();
-        let idle = agents.clone().find(|&agent| instance.is_chores() && size(agent) == 0);
-        let has_column = |&agent: &usize| size(agent) > 0 || Some(agent) == idle;
-        let holders: Vec<u32> =
-            agents.clone().filter(has_column).map(|agent| agent as u32).collect();
+        let mut idle = agents.clone().filter(|&agent| instance.has_burdens() && size(agent) == 0);
+        let idle = [idle.clone().next(), idle.find(|&agent| instance.quota(agent) != Some(0))];
+        let (mut holders, mut shared) = (Vec::new(), Vec::new());
         let mut of_agent = vec![NONE; agents.len()];
-        (0..).zip(&holders).for_each(|(column, &agent)| of_agent[agent as usize] = column);
+        for agent in agents.clone().filter(|&agent| size(agent) > 0 || idle.contains(&Some(agent)))
+        {
+            of_agent[agent] = column_of(agent, holders.len() as u32);
+            match shared.get_mut(of_agent[agent] as usize) {
+                Some(is_shared) => *is_shared = true,
+                None => {
+                    holders.push(agent as u32);
+                    shared.push(false);
+                }
+            }
+        }
+        let largest = if instance.caps_worths() { instance.largest_value() } else { u32::MAX };
         Self {
             allocation,
             holders,
             of_agent,
+            shared,
             capped: agents.clone().map(size).max()
                 > agents.map(|agent| instance.counted(agent)).min(),
-            #[cfg(feature = "gpu")]
-            largest_value: if instance.caps_worths() { instance.largest_value() } else { u32::MAX },
+            value_bits: u32::BITS - largest.leading_zeros(),
         }
     }
 
@@ -117,8 +159,21 @@ impl<'a> Columns<'a> {
         self.holders.len()
     }
 
-    pub fn goods(&self, column: usize) -> &'a [u32] {
-        self.allocation.held(self.holders[column] as usize)
+    /// The utility to `agent` of the bundle of `holder`, whose stored values come to `sum` for it.
+    #[inline]
+    pub fn utility(&self, instance: &Instance, agent: usize, holder: usize, sum: u64) -> i64 {
+        match u64::from(instance.shift()) {
+            0 => instance.signed(sum),
+            shift => {
+                let counted = self.allocation.held(holder).len().min(instance.counted(agent));
+                instance.signed(sum) - instance.signed(shift * counted as u64)
+            }
+        }
+    }
+
+    /// The goods of each column.
+    pub fn bundles(&self) -> Vec<&'a [u32]> {
+        self.holders.iter().map(|&holder| self.allocation.held(holder as usize)).collect()
     }
 }
 
@@ -141,6 +196,7 @@ pub fn envy_table(
     allocation.validate(instance)?;
     let agents = instance.agents();
     limits::at_most(agents, limits::PAID_AGENTS, "agents in an envy table")?;
+    instance.require_room_for_dense("an envy table")?;
     let columns = Columns::new(instance, allocation);
     let packed = step!(
         engine,
@@ -150,7 +206,7 @@ pub fn envy_table(
         {
             let mut rows = vec![Vec::new(); agents];
             for_each_row(engine, instance, &columns, &mut rows, |row, cells| {
-                *cells = row.cells().collect()
+                *cells = (0..columns.len() as u32).map(|column| row.cell(column)).collect()
             })?;
             Ok(rows.concat())
         },

@@ -22,7 +22,7 @@ pub struct Summary(Record);
 pub(crate) struct Record {
     pub sum: u64,
     pub largest: u32,
-    position: u32,
+    pub position: u32,
     pub least: u32,
     pub under_least_positive: u32,
 }

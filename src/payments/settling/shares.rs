@@ -16,13 +16,8 @@ pub(super) fn transfers(engine: &Engine, system: &System, cash: i64) -> Result<T
     let whole: i128 = agents.clone().map(share).sum();
     // What each is owed beyond their bundle, times the sum of the shares.
     let owed_if = |is_capped: bool, agent: usize| {
-        let mut goods = share(agent) * i128::from(fairness.totals[agent]);
-        if is_capped {
-            let capped = fairness.totals_for(true);
-            // Rounding up undoes the rounding of the capped total.
-            goods =
-                goods.min((share(agent) * i128::from(capped[agent]) + whole - 1) / whole * whole);
-        }
+        let fair = fairness.fair_share(instance, agent, true);
+        let goods = if is_capped { fair.scaled[1] } else { fair.weight * i128::from(fair.whole) };
         goods * i128::from(system.graph.scale) + share(agent) * i128::from(cash)
             - whole * i128::from(system.utility(agent, agent))
     };

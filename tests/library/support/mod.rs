@@ -2,6 +2,7 @@ pub mod brute;
 pub mod drawn;
 pub mod engines;
 pub mod oracle;
+pub mod signed;
 
 pub use engines::{engines, gpu};
 

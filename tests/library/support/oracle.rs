@@ -127,10 +127,15 @@ pub fn holds(instance: &Instance, bundles: &Bundles, property: Property) -> bool
         }
         Property::Prop | Property::Wprop => (0..agents).all(|agent| reaches_share(agent, 0)),
         Property::Prop1 => (0..agents).all(|agent| {
-            reaches_share(
-                agent,
-                missing(agent).map(|good| value(instance, agent, good)).max().unwrap_or(0),
-            )
+            let own = &bundles[agent];
+            let gain = |good: usize| match instance.is_chores() {
+                true => value(instance, agent, good),
+                false => {
+                    worth(instance, agent, &[own, &[good][..]].concat())
+                        - worth(instance, agent, own)
+                }
+            };
+            reaches_share(agent, missing(agent).map(gain).max().unwrap_or(0))
         }),
         Property::Po => {
             let now = utilities(instance, bundles);

@@ -3,7 +3,7 @@
 use super::super::{Checked, Report};
 use super::{fold, heat_map, note};
 use crate::formats::escape::html;
-use crate::kernels::EnvyCell;
+use crate::kernels::{Appraisal, EnvyCell};
 use crate::model::{Allocation, Instance, Unit};
 use rayon::prelude::*;
 use std::io::{Result, Write};
@@ -60,8 +60,7 @@ fn utilities(
     holders: &[Vec<usize>],
     agent: usize,
 ) -> Vec<i64> {
-    let seen =
-        |other| instance.signed(EnvyCell::seen_by(instance, agent, allocation.held(other)).sum);
+    let seen = |other| Appraisal::seen_by(instance, agent, allocation.held(other)).utility;
     let Some(sparse) = instance.sparse() else { return (0..instance.agents()).map(seen).collect() };
     let mut values = vec![Vec::new(); instance.agents()];
     for (good, value) in sparse.pairs(agent) {
@@ -188,7 +187,9 @@ fn best_removal(
     agent: usize,
     other: usize,
 ) -> (usize, u64) {
-    let holder = if instance.is_chores() { agent } else { other };
-    let best = allocation.bundle(holder).min_by_key(|&good| !instance.worth(agent, good));
-    (best.unwrap_or(0), EnvyCell::seen_by(instance, agent, allocation.held(holder)).largest.into())
+    let seen = |holder| Appraisal::seen_by(instance, agent, allocation.held(holder));
+    let (good, chore) = (seen(other).goods[0], seen(agent).chores[0]);
+    let (holder, sign) = if chore > good { (agent, 1) } else { (other, -1) };
+    let best = allocation.bundle(holder).min_by_key(|&item| sign * instance.gain(agent, item));
+    (best.unwrap_or(0), good.max(chore).into())
 }

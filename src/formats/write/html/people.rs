@@ -93,9 +93,7 @@ fn amounts<'a>(report: &'a Report, Checked { fairness, .. }: Checked<'a>) -> Vec
             let share = |agent| {
                 wording::share(
                     instance,
-                    agent,
-                    fairness.totals_for(true)[agent],
-                    wording::due(instance, agent, true),
+                    &fairness.fair_share(instance, agent, true).amount(instance),
                 )
             };
             columns.push(("Fair share".into(), Box::new(share)));

@@ -199,9 +199,10 @@ impl Report<'_> {
     fn envy(&self, envy: &Envy) -> Members<'_> {
         let mut members =
             vec![("agent", self.agent(envy.agent)), ("other", self.agent(envy.other))];
-        let worth = |count| literal(Worth::to(self.instance, envy.agent, count));
-        members.extend([("own", worth(envy.own)), ("theirs", worth(envy.theirs))]);
-        members.push(("envy", literal(self.amount(self.instance.envy(envy.own, envy.theirs)))));
+        let worth = |utility| literal(Worth::of_utility(self.instance, utility));
+        members
+            .extend([("own", worth(envy.signed_own())), ("theirs", worth(envy.signed_theirs()))]);
+        members.push(("envy", literal(self.amount(envy.size()))));
         members.extend(envy.good.map(|good| ("good", self.good(good))));
         members
     }
@@ -213,11 +214,11 @@ impl Report<'_> {
         let mut members: Members = match witness {
             &Witness::Unallocated(good) => vec![("good", self.good(good))],
             Witness::Envy(envy) => self.envy(envy),
-            &Witness::BelowShare { agent, own, total, best_missing } => {
-                let goods = self.instance.agents() * self.instance.demand(agent);
+            &Witness::BelowShare { agent, utility, total, best_missing, .. } => {
+                let goods = crate::fairness::copies_counted(self.instance)(agent) as usize;
                 vec![
                     ("agent", self.agent(agent)),
-                    ("own", literal(Worth::to(self.instance, agent, own))),
+                    ("own", literal(Worth::of_utility(self.instance, utility))),
                     ("total", literal(Worth::of(self.instance, total, goods))),
                     ("best_missing", literal(self.amount(best_missing))),
                 ]
@@ -228,6 +229,10 @@ impl Report<'_> {
                 ("share", literal(Worth::to(self.instance, *agent, *share))),
                 ("partition", list(self.bundles(partition))),
             ],
+            &Witness::FreePlace { agent, good, drops } => {
+                let drops = drops.map_or_else(null, |good| self.good(good));
+                vec![("agent", self.agent(agent)), ("good", self.good(good)), ("drops", drops)]
+            }
             Witness::Improvement(better) => {
                 vec![("allocation", self.by_agent(self.bundles(better)))]
             }
