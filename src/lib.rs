@@ -49,7 +49,7 @@ mod solve;
 
 pub use allocate::{
     AdditiveQueries, Batch, BatchOutcome, Experiment, ExperimentOutcome, Method, Options, Outcome,
-    ValueQueries, WorstOff, cut_and_choose,
+    Probabilities, ValueQueries, WorstOff, cut_and_choose,
 };
 pub use engine::{Adapter, Engine, GpuStats, Progress, StepStats};
 pub use fairness::{Breach, Envy, Fairness, Property, Transfer, Verdicts, Witness};

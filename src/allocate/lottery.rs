@@ -10,6 +10,11 @@ const DRAWN_SEEDS: u64 = 1_000_000_000_000;
 /// Clear of the streams from which instances are generated, which may have the same seed.
 const STREAM: u64 = 1 << 63;
 
+/// The seed that was given, or else a new one.
+pub(super) fn seed(options: &Options) -> u64 {
+    options.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % DRAWN_SEEDS)
+}
+
 /// What `divide` makes of the instance in a drawn order.
 pub(super) fn allocate(
     instance: &Instance,
@@ -26,7 +31,12 @@ pub(super) fn allocate(
             "a lottery draws the order of the agents; leave out --order or --lottery".into(),
         ));
     }
-    let seed = options.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % DRAWN_SEEDS);
+    if method == Method::Randomized {
+        return Err(Error::Unsuitable(
+            "randomized makes a draw of its own; leave out --lottery".into(),
+        ));
+    }
+    let seed = seed(options);
     let draw = Draw::new(instance, seed);
     let mut options = options.clone().with_seed(seed).with_lottery(false);
     let places = put_back((0..instance.agents()).collect(), &draw.agents);

@@ -1,7 +1,10 @@
+use super::Probabilities;
 use crate::engine::Engine;
 use crate::fairness::Property;
 use crate::kernels::assignment::Solution;
-use crate::model::{Allocation, Fraction, Instance, Result, Slot, named_enum};
+use crate::model::{
+    Allocation, Fraction, Instance, Result, Slot, StatedChance, millionths, named_enum,
+};
 use crate::payments::Rules;
 use crate::search::{Search, default_effort, work_in};
 use crate::solve::flow;
@@ -45,6 +48,8 @@ named_enum! {
         Leximin = "leximin",
         /// The highest minimum, then the fewest agents at it, then EF1 and the highest welfare.
         Maximin = "maximin",
+        /// A draw from the [`Probabilities`] with the highest `Σ value·(x − A·x²)` under a cap.
+        Randomized = "randomized",
     }
 }
 
@@ -58,6 +63,7 @@ pub struct Options {
     pub(crate) effort: Option<u64>,
     /// The rules for the payments that follow, without their budget.
     pub(crate) rules: Option<Rules>,
+    pub(crate) chance: StatedChance,
 }
 
 impl Options {
@@ -113,6 +119,39 @@ impl Options {
         self
     }
 
+    /// Caps every pair's probability in [`Method::Randomized`] (`--max-probability`), to a whole
+    /// millionth. Any of that method's options makes [`Method::Auto`] choose it. Without any the cap
+    /// is 0.9 and the perturbation 0.1; with some, they are 1 and 0 unless they are given.
+    #[must_use]
+    pub fn with_max_probability(mut self, cap: f64) -> Self {
+        self.chance.cap = Some(millionths(cap));
+        self
+    }
+
+    /// Gives pairs caps of their own, as `(agent, good, cap)`, in place of the common one.
+    #[must_use]
+    pub fn with_max_probabilities(
+        mut self,
+        caps: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Self {
+        let caps = caps.into_iter().map(|(agent, good, cap)| (agent, good, millionths(cap)));
+        self.chance.caps = Some(caps.collect());
+        self
+    }
+
+    /// Sets the `A` of [`Method::Randomized`], from 0 to 1 (`--perturbation`). The higher it is, the
+    /// more pairs share the probability.
+    #[must_use]
+    pub fn with_perturbation(mut self, perturbation: f64) -> Self {
+        self.chance.perturbation = Some(millionths(perturbation));
+        self
+    }
+
+    /// The method that these options make of the one that was asked for.
+    pub(crate) fn select(&self, method: Method) -> Method {
+        if method == Method::Auto && !self.chance.is_empty() { Method::Randomized } else { method }
+    }
+
     pub(super) fn effort_for(&self, instance: &Instance) -> u64 {
         self.effort.unwrap_or_else(|| default_effort(instance))
     }
@@ -153,8 +192,11 @@ pub struct Outcome {
     pub(crate) limit_prices: Vec<(Slot, i64)>,
     /// From [`Method::Maximin`], the minimum that it reached and how high any could be.
     pub worst_off: Option<WorstOff>,
-    /// The seed that repeats the [lottery](Options::with_lottery), if there was one.
+    /// The seed that repeats the [lottery](Options::with_lottery), or the draw of
+    /// [`Method::Randomized`], if there was one.
     pub lottery: Option<u64>,
+    /// From [`Method::Randomized`], what the allocation was drawn from.
+    pub probabilities: Option<Probabilities>,
 }
 
 /// How well [`Method::Maximin`] did by the worst off.
@@ -206,6 +248,7 @@ impl Outcome {
             limit_prices: Vec::new(),
             worst_off: None,
             lottery: None,
+            probabilities: None,
         }
     }
 

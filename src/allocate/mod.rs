@@ -16,6 +16,7 @@ mod matching_rounds;
 mod maximin;
 mod method;
 mod nash_leximin;
+mod randomized;
 mod restricted;
 mod restricted_matching;
 mod restricted_weighted;
@@ -27,6 +28,7 @@ mod welfare;
 pub use batch::{Batch, BatchOutcome, Experiment, ExperimentOutcome};
 pub use cut_and_choose::{AdditiveQueries, ValueQueries, cut_and_choose};
 pub use method::{Method, Options, Outcome, WorstOff};
+pub use randomized::Probabilities;
 
 pub(crate) use fairest::fairer;
 pub(crate) use for_money::highest_welfare;
@@ -68,6 +70,7 @@ impl Engine {
         method: Method,
         options: &Options,
     ) -> Result<Outcome> {
+        let method = options.select(method);
         if options.lottery {
             let divide =
                 |drawn: &Instance, options: &Options| self.allocate_with(drawn, method, options);

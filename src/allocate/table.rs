@@ -3,7 +3,8 @@
 use super::{
     Method, Options, Outcome, adjusted_winner, auto, chores, connected, cut_and_choose,
     fair_assignment, fairest, identical, market, matching_rounds, maximin, nash_leximin,
-    restricted, restricted_matching, restricted_weighted, round_robin, unsuitable, welfare,
+    randomized, restricted, restricted_matching, restricted_weighted, round_robin, unsuitable,
+    welfare,
 };
 use crate::engine::Engine;
 use crate::fairness::Property::{self, Ef1, EfxPositive, EnvyFreeable, Feasible, Fpo, Po, Wef1};
@@ -111,6 +112,8 @@ impl Method {
                 true => chores::fair_assignment(engine, instance, options),
                 false => fair_assignment::allocate(engine, instance, options),
             })).taking(&[Chores, BothSigns]).constrained(Stored),
+            Self::Randomized => Entry::new("A draw from the best probabilities under a cap", &[Feasible], Full(randomized::allocate))
+                .taking(&[BothSigns]).constrained(Stored),
             Self::RoundRobin => Entry::new("Agents take turns to pick", &[Ef1], Full(round_robin::allocate))
                 .taking(ALL).constrained(Stored).without_limits(),
             Self::Market => Entry::new("A Fisher market", &[Ef1, Po, Fpo], Full(|engine, instance, _| market::allocate(engine, instance)))
@@ -178,6 +181,9 @@ impl Method {
             return Err(unsuitable(self, format!("does not handle {feature}"), instead));
         } else if options.order.is_some() && self != Self::RoundRobin {
             return Err(unsuitable(self, "takes no order of agents", Self::RoundRobin));
+        } else if !options.chance.is_empty() && self != Self::Randomized {
+            let why = "takes no --max-probability or --perturbation";
+            return Err(unsuitable(self, why, Self::Randomized));
         }
         instance.validate_forced()?;
         if entry.reads == Reads::Dense || instance.is_chores() {

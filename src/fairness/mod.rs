@@ -1,6 +1,7 @@
 //! Decides how fair and how efficient an allocation is, with a witness for each "no".
 
 mod certificate;
+pub(crate) mod chances;
 mod check;
 pub(crate) mod efficiency;
 pub(crate) mod envy_graph;

@@ -6,8 +6,10 @@ use crate::fairness::Property;
 
 pub(super) fn notices(job: &Job, report: &JobReport) -> impl Iterator<Item = String> + use<> {
     let (options, method) = (&job.options, job.method());
-    let is_randomized =
-        matches!(method, Some(Method::RestrictedMatching | Method::RestrictedWeighted));
+    let is_randomized = matches!(
+        method,
+        Some(Method::Randomized | Method::RestrictedMatching | Method::RestrictedWeighted)
+    );
     let idle = [
         (
             job.pays && job.pot.is_some(),

@@ -123,7 +123,7 @@ impl Job {
     fn method(&self) -> Option<Method> {
         match self.start {
             Start::Method(Method::Auto) if self.options.order.is_some() => Some(Method::RoundRobin),
-            Start::Method(method) => Some(method),
+            Start::Method(method) => Some(self.options.select(method)),
             Start::Given(_) => None,
         }
     }

@@ -14,7 +14,7 @@
 //! ```
 
 pub(crate) mod assignment;
-mod auction;
+pub(crate) mod auction;
 pub(crate) mod closure;
 pub(crate) mod eliminate;
 pub(crate) mod envy_table;
@@ -45,6 +45,7 @@ pub(crate) mod verdicts;
 
 pub use crate::model::BitMatrix;
 pub use assignment::{Sale, auction};
+pub use auction::{Equilibrium, quadratic_auction};
 pub use closure::transitive_closure;
 pub(crate) use standings::Appraisal;
 

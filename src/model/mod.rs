@@ -4,6 +4,7 @@ mod allocation;
 mod amount;
 mod bits;
 mod cells;
+mod chance;
 mod error;
 mod fraction;
 mod generate;
@@ -35,6 +36,7 @@ pub use spelling::Spelling;
 
 pub(crate) use allocation::carve;
 pub(crate) use cells::{Cells, largest};
+pub(crate) use chance::{Chance, StatedChance, decimal, millionths};
 pub(crate) use instance::{Feature, Limits, Setting, Slot};
 pub(crate) use limit::{Bounds, Kind, Weights};
 pub(crate) use memory::zeroed;

@@ -1,5 +1,6 @@
 //! What the methods share: flows, the integer program, picking and exchanges.
 
+pub(crate) mod chances;
 mod demands;
 pub(crate) mod enumerate;
 pub(crate) mod envy;

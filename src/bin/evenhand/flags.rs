@@ -24,7 +24,7 @@ pub fn allocate() -> Vec<Arg> {
         text(
             "seed",
             "N",
-            "Seeds the lottery and the randomized methods; by default a lottery draws it, and otherwise it is 0",
+            "Seeds the lottery and the randomized methods; by default a lottery or randomized draws it, and otherwise it is 0",
         ),
         text(
             "order",
@@ -33,6 +33,14 @@ pub fn allocate() -> Vec<Arg> {
         ),
         text("effort", "NODES", "The most nodes for a search; by default, a few seconds' worth"),
     ];
+    let chance = [
+        count(
+            "max-probability",
+            "Draw the assignment by chance, with no pair likelier than Q: a number, a file of agent,good,limit, or one of each",
+        )
+        .value_name("Q|FILE"),
+        text("perturbation", "A", "Draw it by chance, and spread the probabilities: from 0, not at all, to 1"),
+    ];
     let methods = Method::ALL.iter().map(|method| spelled(method).help(method.summary()));
     let method =
         method.default_value("auto").ignore_case(true).value_parser(Vec::from_iter(methods));
@@ -40,6 +48,7 @@ pub fn allocate() -> Vec<Arg> {
         vec![method, require(), alternates(), pay.help_heading(MONEY)],
         money(),
         under("Ties and searching", ties),
+        under("Randomized assignment", chance),
         inspect(),
     ]
     .concat()

@@ -1,5 +1,6 @@
 //! Reports in each format, and instances as files.
 
+mod chances;
 mod columns;
 mod csv;
 mod findings;

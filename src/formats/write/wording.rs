@@ -266,9 +266,15 @@ impl Report<'_> {
                 lines.push(format!("It guarantees: {}.", listing(names, usize::MAX)));
             }
         }
-        lines.extend(self.lottery().map(|seed| {
-            format!("Ties were broken by lottery; --lottery --seed {seed} repeats the draw.")
+        lines.extend(self.lottery().map(|seed| match self.probabilities() {
+            Some(_) => {
+                format!("The assignment was drawn by chance; --seed {seed} repeats the draw.")
+            }
+            None => {
+                format!("Ties were broken by lottery; --lottery --seed {seed} repeats the draw.")
+            }
         }));
+        lines.extend(self.chance_lines());
         lines.extend(self.search_lines());
         lines.extend(self.advice.clone());
         lines.extend(self.findings.reassigned.as_ref().map(|agents| match agents.len() {

@@ -12,7 +12,7 @@ use crate::allocate::Method;
 use crate::fairness::Property;
 use crate::formats::{Count, DecimalMark, Input, Layout, Reader, Source, Totals, Unlisted};
 use crate::model::{Error, Instance, Result, named_enum};
-use setting::{Field, GivenAllocation, Money};
+use setting::{Cap, Field, GivenAllocation, Money, Portion};
 
 named_enum! {
     /// Where a job is computed.
@@ -99,6 +99,8 @@ options! {
         order: Option<String>,
         lottery: bool,
         seed: Option<u64>,
+        max_probability: Vec<Cap>,
+        perturbation: Option<Portion>,
         effort: Option<u64>,
         alternates: Option<usize>,
         pay: bool,

@@ -1,6 +1,6 @@
 //! From a request to an engine, an instance and a job, with the options that conflict.
 
-use super::setting::{GivenAllocation, Money};
+use super::setting::{Cap, GivenAllocation, Money};
 use super::{Backend, InMemory, InputOptions, JobOptions, Request};
 use crate::allocate::{Method, Options};
 use crate::engine::Engine;
@@ -128,6 +128,8 @@ impl JobOptions {
     fn refuse_conflicts(&self) -> Result<()> {
         let (is_given, on_cpu) = (self.allocation.is_some(), self.backend == Some(Backend::Cpu));
         let not_if_given = "it cannot go with --allocation";
+        let cap_files =
+            self.max_probability.iter().filter(|cap| matches!(cap, Cap::ByPair(_))).count();
         let conflicts = [
             // For a given allocation, `pay` is the command's name, and stands for any money.
             (
@@ -141,6 +143,13 @@ impl JobOptions {
             (is_given && self.order.is_some(), "--order", not_if_given),
             (is_given && self.lottery, "--lottery", not_if_given),
             (is_given && self.seed.is_some(), "--seed", not_if_given),
+            (is_given && !self.max_probability.is_empty(), "--max-probability", not_if_given),
+            (is_given && self.perturbation.is_some(), "--perturbation", not_if_given),
+            (
+                cap_files > 1 || self.max_probability.len() - cap_files > 1,
+                "--max-probability",
+                "it takes one number, one file, or one of each",
+            ),
             (
                 on_cpu && self.verify,
                 "--verify",
@@ -181,6 +190,15 @@ impl JobOptions {
         let mut options = Options::new().with_lottery(self.lottery);
         apply!(options.with_seed(self.seed));
         apply!(options.with_effort(self.effort));
+        apply!(options.with_perturbation(self.perturbation.map(|portion| portion.0)));
+        for cap in &self.max_probability {
+            options = match cap {
+                Cap::Common(portion) => options.with_max_probability(portion.0),
+                Cap::ByPair(file) => {
+                    options.with_max_probabilities(reader.probability_caps(file, instance)?)
+                }
+            };
+        }
         if let Some(order) = &self.order {
             options = options.with_order(reader.agents(order, instance)?);
         }

@@ -178,6 +178,36 @@ impl Field for Money {
     }
 }
 
+/// A number from 0 to 1.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Portion(pub f64);
+
+impl Field for Portion {
+    fn parse(setting: Setting) -> Result<Self, String> {
+        let (Setting::Number(text) | Setting::Text(text)) = &setting else {
+            return setting.mismatch("a number from 0 to 1");
+        };
+        let number = text.parse().ok().filter(|number| (0.0..=1.0).contains(number));
+        number.map(Self).ok_or_else(|| format!("{text} is not a number from 0 to 1"))
+    }
+}
+
+/// The highest probability of every pair, or of those in a file.
+#[derive(Clone, Debug)]
+pub(super) enum Cap {
+    Common(Portion),
+    ByPair(Source),
+}
+
+impl Field for Cap {
+    fn parse(setting: Setting) -> Result<Self, String> {
+        match setting {
+            Setting::File(source) => Ok(Self::ByPair(source)),
+            other => Portion::parse(other).map(Self::Common),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) enum GivenAllocation {
     ByPosition(Allocation),

@@ -1,9 +1,10 @@
 //! The auction's rounds on all cores.
 
-use super::market::{AGENTS, GOODS, Market, ROUNDS, SIGNS};
+use super::market::{Market, ROUNDS, SIGNS};
 use super::response::{Bids, Floor, Stage, Trader};
 use super::{Board, dense, sparse};
 use crate::engine::Engine;
+use crate::kernels::forest::{AGENTS, GOODS};
 use crate::model::Result;
 use rayon::prelude::*;
 

@@ -1,7 +1,8 @@
 //! A round over a full matrix. A row is read once, and its bids are summed from the cache.
 
-use super::market::{AGENTS, Market, ROUNDS};
+use super::market::{Market, ROUNDS};
 use super::response::{Bids, HIGHEST, Stage, Trader, UNSOLD};
+use crate::kernels::forest::AGENTS;
 use crate::kernels::simd::{grain, prefetch_beyond, vectorized};
 use rayon::prelude::*;
 

@@ -1,9 +1,10 @@
 //! The auction on the device. The rounds of a stage are queued together, and the host waits once.
 
 use super::Board;
-use super::market::{AGENTS, GOODS, Lists, Market, ROUNDS};
+use super::market::{Lists, Market, ROUNDS};
 use super::response::{Bids, Floor, Stage, Trader};
 use crate::device::{Buffer, Stream, ranges};
+use crate::kernels::forest::{AGENTS, GOODS};
 use crate::kernels::shaders::{AUCTION_BIDS, AUCTION_LEVELS, AUCTION_LISTED_BIDS, AUCTION_SETTLE};
 use crate::model::Result;
 use std::ops::Range;

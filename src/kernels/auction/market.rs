@@ -1,12 +1,10 @@
 //! An assignment as the auction's rounds see it: pairs, the sets that bound them, and the stages.
 
 use super::response::{Floor, HIGHEST, Node, Stage, Trader, VALUE_BITS};
-use crate::kernels::forest::Forest;
+use crate::kernels::forest::{AGENTS, Forest, GOODS};
 use crate::model::{Instance, MILLION, NONE, Sparse};
 use std::borrow::Cow;
 
-pub const AGENTS: usize = 0;
-pub const GOODS: usize = 1;
 /// The rounds at each ε.
 pub const ROUNDS: usize = 4;
 /// The floor under the agents is the negative of the one under the goods.
@@ -14,7 +12,7 @@ pub const SIGNS: [i32; 2] = [-1, 1];
 
 /// The terms of the highest `Σ s·(x − A·x²)`. Fractions are in millionths.
 #[derive(Clone, Copy)]
-pub(crate) struct Ramp<'a> {
+pub struct Ramp<'a> {
     pub perturbation: u32,
     /// The weight that stands for a score of 0. Up to it a pair's term is linear.
     pub zero: u32,
@@ -70,7 +68,7 @@ impl<'a> Market<'a> {
                 Some(lists) => lists[side].pairs.range(leaf).len(),
                 None => sides[1 - side].members,
             };
-            nodes_of(sides[side], own, &mut longest)
+            nodes_of(sides[side], own, ramp.map_or(MILLION, |ramp| ramp.cap), &mut longest)
         });
         let share_bits = 30u32.saturating_sub(longest.next_power_of_two().ilog2()).clamp(8, 14);
         for cap in lists.iter_mut().flatten().flat_map(|lists| &mut lists.caps) {
@@ -212,20 +210,30 @@ fn by_leaf<'a>(
 
 /// The sets of a forest, with bounds that their `own` pairs and their inner sets can reach. A ceiling
 /// beyond reach stays one above it. `longest` rises to the most pairs that any set can be bid.
-fn nodes_of(forest: &Forest, own: impl Fn(usize) -> usize, longest: &mut usize) -> Vec<Node> {
+fn nodes_of(
+    forest: &Forest,
+    own: impl Fn(usize) -> usize,
+    cap: u32,
+    longest: &mut usize,
+) -> Vec<Node> {
     /// Shares of more pairs than this would overflow.
     const MOST: i64 = 1 << 22;
     let node = |&parent| Node { least: 0, most: 0, parent, depth: 0 };
     let mut nodes: Vec<Node> = forest.parents.iter().map(node).collect();
-    let mut reach = vec![0; nodes.len()];
+    // In pairs, and in millionths with every pair at its cap.
+    let (mut reach, mut filled) = (vec![0; nodes.len()], vec![0; nodes.len()]);
     for index in forest.top_down().rev() {
-        reach[index] += if index < forest.first_group() { own(index) as i64 } else { 0 };
+        let own = if index < forest.first_group() { own(index) as i64 } else { 0 };
+        reach[index] += own;
+        filled[index] += own * i64::from(cap);
         *longest = (*longest).max(reach[index] as usize);
         let most = forest.ceilings[index].min(reach[index] + 1).min(MOST);
         nodes[index].most = most as i32;
-        nodes[index].least = forest.floors[index].min(reach[index]).min(most) as i32;
+        nodes[index].least =
+            forest.floors[index].min(filled[index] / i64::from(MILLION)).min(most) as i32;
         if let Some(parent) = forest.parent(index) {
             reach[parent] += most;
+            filled[parent] += filled[index].min(most * i64::from(MILLION));
         }
     }
     for index in forest.top_down().filter(|&index| forest.parents[index] != NONE) {

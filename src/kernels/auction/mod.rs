@@ -18,17 +18,19 @@ mod dense;
 #[cfg(feature = "gpu")]
 mod gpu;
 mod market;
+mod quadratic;
 mod response;
 mod sparse;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use market::Ramp;
+pub use quadratic::{Equilibrium, quadratic_auction};
+pub(crate) use quadratic::{fraction_bits, has_open_zeros, quadratic_levels, unforced};
 
-use super::forest::Forest;
+use super::forest::{AGENTS, Forest, GOODS};
 use crate::engine::{Cost, Engine, step};
 use crate::model::{Instance, Result};
-use market::{AGENTS, GOODS, Market, ROUNDS};
+use market::{Market, ROUNDS, Ramp};
 use response::{Floor, Stage, Trader};
 
 /// Smaller problems are solved sooner than a round is started.
@@ -82,18 +84,7 @@ pub(crate) fn estimate_levels(
     levels(engine, weights, sides, zeros_open, None, 0)
 }
 
-/// Levels for the best probabilities under a ramp, with `fraction_bits` bits after the point.
-pub(crate) fn ramp_levels(
-    engine: &Engine,
-    weights: &Instance,
-    sides: [&Forest; 2],
-    zeros_open: bool,
-    ramp: Ramp,
-    fraction_bits: u32,
-) -> Result<Levels> {
-    levels(engine, weights, sides, zeros_open, Some(ramp), fraction_bits)
-}
-
+/// The levels, with `fraction_bits` bits after the point.
 fn levels(
     engine: &Engine,
     weights: &Instance,

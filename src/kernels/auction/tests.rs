@@ -38,7 +38,7 @@ fn a_ramps_levels_meet_every_nested_bound() {
     let (weights, sides) =
         (conference(papers, reviewers), [with_seniors(papers, reviewers), with_labs(reviewers)]);
     let levels =
-        ramp_levels(&Engine::cpu(), &weights, sides.each_ref(), false, ramp(), 16).unwrap();
+        levels(&Engine::cpu(), &weights, sides.each_ref(), false, Some(ramp()), 16).unwrap();
     let mut sums = sides.each_ref().map(|side| vec![0.0; side.nodes()]);
     for agent in 0..papers {
         for (good, value) in weights.valued(agent) {

@@ -2,6 +2,7 @@
 
 pub mod allocation;
 pub mod capacities;
+pub mod caps;
 pub mod conflicts;
 pub mod counts;
 pub mod roster;

@@ -50,6 +50,7 @@ fn document<'a>(report: &'a Report) -> Json<'a> {
     members.extend(Overview::of(report).iter().flat_map(Overview::json));
     members.extend(Usage::of(report).iter().flat_map(|usage| usage.json(report)));
     members.extend(PassedOver::of(report).into_iter().flat_map(PassedOver::json));
+    members.extend(report.chance_members());
     members.extend(report.maximin().map(|maximin| ("maximin", maximin)));
     members.extend(report.certificate().map(|certificate| ("certificate", certificate)));
     members.extend(
