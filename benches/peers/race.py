@@ -16,6 +16,7 @@ import assignments
 import baselines
 import fairpyx
 import numpy as np
+import programs
 import solvers
 from baselines import Array
 from scipy.sparse.csgraph import floyd_warshall
@@ -287,6 +288,11 @@ def peak_memory() -> str:
     return f"check of a 400 MB .npy: peak memory {peak / values.stat().st_size:.2f}x the file"
 
 
+def integer_programs() -> Iterator[Row]:
+    estates = [generated("estate", *shape).astype(int) for shape in [(6, 300), (40, 100)]]
+    return programs.race(built("--bin", "evenhand"), FOLDER, estates)
+
+
 def main() -> None:
     def wanted(name: str) -> bool:
         return len(sys.argv) == 1 or any(word in name for word in sys.argv[1:])
@@ -294,7 +300,7 @@ def main() -> None:
     print(f"peaks: {peaks()[0] / 1e9:.1f} GB/s read, {peaks()[1] / 1e9:.0f} G min-plus steps/s\n")
     print("| job | peer | its ms | our ms | ratio | |\n|---|---|---|---|---|---|")
     groups = [large_matrix, against_fairpyx, shortest_paths, long_rows, assignment, files]
-    groups += [nash, rent, conference, maximin, earlier_release]
+    groups += [nash, rent, conference, maximin, integer_programs, earlier_release]
     for group in groups:
         for name, peer, their, our, remark in group() if wanted(group.__name__) else []:
             cells = f"{their * 1e3:,.0f} | {our * 1e3:,.1f} | {their / our:,.1f}x"

@@ -3,26 +3,24 @@
 use crate::Desk;
 
 #[test]
-fn the_least_money_is_claimed_only_where_the_rules_leave_it_proved() {
+fn the_least_money_is_sought_under_the_rules() {
     let desk = Desk::new(&[
         ("two.csv", "name,p,q\nAnn,1,3\nBob,0,2\n"),
         ("floor.txt", "Bob >= 3\n"),
-        ("loose.txt", "Bob <= 30\n"),
-        ("other.json", r#"{"Ann": ["p", "q"]}"#),
+        ("none.txt", "Bob = 0\nAnn = 0\n"),
     ]);
     let run = |flags: &str| desk.run(&format!("allocate two.csv --method fairest --pay {flags}"));
-    let claim = "proved that no division needs less money";
-    for flags in ["", "--rules loose.txt", "--budget 50"] {
-        assert!(run(flags).out.contains(claim), "{flags}");
+    for flags in ["", "--budget 50"] {
+        assert!(run(flags).out.contains("proved that no division needs less money."), "{flags}");
     }
-    let text = run("--rules floor.txt").out;
-    assert!(!text.contains(claim) && text.contains("did not see the rules"), "{text}");
-
-    let ours = run("--rules floor.txt --format json").json();
-    let other = desk.run("pay two.csv --allocation other.json --rules floor.txt --format json");
-    let [paid, least] = [&ours, &other.json()].map(|one| one["total_payment"].as_f64().unwrap());
-    assert!(least < paid && ours["search"]["proved"] == false);
-    assert!(paid * (1.0 - ours["search"]["gap"].as_f64().unwrap()) <= least);
+    assert!(run("--rules floor.txt").out.contains("needs less money within the rules."));
+    for flags in ["", "--lottery --seed 1", "--lottery --seed 2", "--lottery --seed 3"] {
+        // With both goods, Ann does not envy Bob his 3.
+        let ours = run(&format!("--rules floor.txt --format json {flags}")).json();
+        assert!(ours["total_payment"] == 3 && ours["search"]["proved"] == true, "{ours}");
+    }
+    let refused = run("--rules none.txt").expect(1, &[]).out;
+    assert!(refused.contains("No division can be made envy-free by payments within the rules."));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod chair;
 mod claims;
 mod commands;
+mod estates;
 mod inputs;
 mod limits;
 mod money;

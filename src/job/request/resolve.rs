@@ -56,7 +56,7 @@ impl Request<'_> {
             (None, None) => return Err(Error::input("the request", "it has no values")),
         };
         // Rooms that nobody likes are still no chores.
-        let input = if self.job.rent.is_some() { input.with_chores(false) } else { input };
+        let input = if self.job.rent.is_some() { input.never_chores() } else { input };
         let mut reader = self.input.reader()?;
         let instance = StatedLimits::parse(&mut reader, &self.input.limit, &self.input.limits)
             .and_then(|limits| {

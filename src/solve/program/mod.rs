@@ -11,7 +11,7 @@ mod neighbourhood;
 
 pub(crate) use collision::no_allocation;
 
-use super::goal::{Candidate, Goal, Measure};
+use super::goal::{Candidate, Goal, Level, Measure};
 use crate::engine::Engine;
 use crate::fairness::Property;
 use crate::model::{Instance, Partial, Random, Result};
@@ -30,7 +30,9 @@ const LARGEST_TRUSTED: u32 = 10_000_000;
 const MOST_COMPARED: usize = 48;
 /// Neighbourhoods that are solved side by side. It is fixed, so that the result does not depend on the threads.
 const AT_ONCE: usize = 2;
-const NODES_PER_NEIGHBOURHOOD: u64 = 150;
+const NODES_PER_AGENT: u64 = 6;
+/// The nodes for a whole program that cannot end in a proof.
+const NODES_WITHOUT_PROOF: u64 = 600;
 
 /// What a relaxation of the goal has shown.
 #[derive(Clone, Copy, Default)]
@@ -85,18 +87,24 @@ pub(crate) fn solve<'a>(
         search.offer(within_ceilings(start))?;
     }
     let all = model::all_pairs(goal, relaxation.most_pairs.is_some(), LARGEST_PROGRAM);
-    let small = all.as_ref().filter(|all| all.len() <= SMALL_PROGRAM);
     let mut proof = Proof::Open;
-    if let Some(all) = small {
-        proof = search.whole(all, budget / 2)?;
+    if all.as_ref().is_none_or(|all| all.len() > SMALL_PROGRAM) {
+        search.by_neighbourhoods(Patience::Long, budget / 16)?;
+    }
+    let is_exact = goal.measure == Measure::Total;
+    let all = all.filter(|all| is_exact || all.len() <= SMALL_PROGRAM);
+    if let Some(all) = &all {
+        let share = if all.len() <= SMALL_PROGRAM { 2 } else { 5 };
+        proof = search.whole(all, budget / share)?;
     }
     if proof == Proof::Open {
-        search.by_neighbourhoods(Patience::Long)?;
-    } else if goal.measure == Measure::Total {
-        search.by_neighbourhoods(Patience::ForTies)?;
+        search.by_neighbourhoods(Patience::Long, budget)?;
+    } else if is_exact {
+        search.by_neighbourhoods(Patience::ForTies, budget)?;
     }
-    if let Some(all) = all.as_ref().filter(|_| proof == Proof::Open) {
-        proof = search.whole(all, budget)?;
+    if let Some(all) = all.filter(|_| proof == Proof::Open && is_exact && search.work < budget / 2)
+    {
+        proof = search.whole(&all, budget)?;
     }
     let proof = if search.is_at_bound() { Proof::Exact } else { proof };
     let Search { best, work, .. } = search;
@@ -197,6 +205,11 @@ impl<'a> Search<'a, '_> {
         Ok(order)
     }
 
+    fn lowest(&self) -> Option<Level> {
+        let utilities = self.best.partial.utilities().iter().enumerate();
+        utilities.map(|(agent, &own)| self.goal.level(agent, own)).min()
+    }
+
     fn is_at_bound(&self) -> bool {
         self.best.meets_goal
             && self.relaxation.most_pairs.is_none_or(|most| self.best.partial.size() >= most)
@@ -216,8 +229,9 @@ impl<'a> Search<'a, '_> {
             let goal = Goal { size: size.max(self.goal.size), ..self.goal.clone() };
             let model = Model::whole(&goal, &self.best, all, seeks_more)?;
             let is_exact = model.is_exact && instance.largest_value() <= LARGEST_TRUSTED;
+            let nodes = if is_exact { u64::MAX } else { NODES_WITHOUT_PROOF };
             let (answer, work) =
-                model.solve(self.engine, limit.saturating_sub(self.work), u64::MAX)?;
+                model.solve(self.engine, limit.saturating_sub(self.work), nodes)?;
             self.work += work;
             let is_proved = match answer {
                 Answer::Infeasible if seeks_more && self.best.meets_goal => {
@@ -239,43 +253,53 @@ impl<'a> Search<'a, '_> {
         Ok(Proof::Exact)
     }
 
-    fn by_neighbourhoods(&mut self, patience: Patience) -> Result<()> {
+    fn by_neighbourhoods(&mut self, patience: Patience, limit: u64) -> Result<()> {
         let (goal, fills) = (self.goal, self.fills());
         let mut chooser = Chooser::new(goal, self.relaxation.prices, fills);
-        let (mut failures, mut round) = (0, 0);
-        while self.work + model::LEAST_WORK * 4 < self.budget {
+        let (mut failures, first, mut improved_at) = (0, self.work, self.work);
+        while self.work + model::LEAST_WORK * 4 < limit {
             let is_settled = patience == Patience::ForTies || self.is_at_bound();
-            let unserved = if is_settled { chooser.unserved(&self.best.partial).len() } else { 0 };
-            let tolerated = match is_settled {
-                true => unserved.min(20),
-                false => chooser.patience() * if self.best.meets_goal { 1 } else { 3 },
+            let is_stuck = match is_settled {
+                true => failures >= (4 * chooser.unserved(&self.best.partial).len()).min(40),
+                false => {
+                    failures >= chooser.patience() * if self.best.meets_goal { 1 } else { 3 }
+                        && self.work - improved_at > (improved_at - first) / 2
+                }
             };
-            if failures >= tolerated {
+            if is_stuck {
                 break;
             }
             self.engine.progress("the integer program", (self.work >> 20) as usize, 0)?;
-            let (engine, best, left) = (self.engine, &self.best, self.budget - self.work);
+            let (engine, best, size) = (self.engine, &self.best, chooser.next_size());
+            let (seed, left) = (self.work, self.budget - self.work);
+            let attempt =
+                |model: Model<'a>| model.solve(engine, left, NODES_PER_AGENT * size as u64);
             let model = |stream: usize| {
-                let random = &mut Random::new(round, stream as u64);
-                let (fixed, pairs) = chooser.choose(best, is_settled, random);
-                Model::part(goal, best, fixed, &pairs, fills)
+                let random = &mut Random::new(seed, stream as u64);
+                let (fixed, pairs) = chooser.choose(best, (size, is_settled), random);
+                Model::part(goal, best, fixed, &pairs, fills, !is_settled && random.below(4) > 0)
             };
             let models = (0..AT_ONCE).map(model).collect::<Result<Vec<_>>>()?;
             let before = best.partial.clone();
-            let solve = |model: Model<'a>| model.solve(engine, left, NODES_PER_NEIGHBOURHOOD);
-            let answers = models.into_par_iter().map(solve).collect::<Result<Vec<_>>>()?;
+            let answers = models.into_par_iter().map(attempt).collect::<Result<Vec<_>>>()?;
             let bookkeeping = 300 * (before.size() + goal.instance.agents()) as u64;
             self.work += bookkeeping + answers.iter().map(|one| one.1).max().unwrap_or(0);
-            for (answer, _) in answers {
-                let (mut improves, mut is_solved) = (false, false);
-                if let Answer::Found { partial, is_optimal } = answer {
-                    let merged = merged(&self.best.partial, &before, &partial);
-                    (improves, is_solved) = (self.offer(merged)?.is_gt(), is_optimal);
+            for (answer, work) in answers {
+                let (mut improves, lowest) = (false, self.lowest());
+                if let Answer::Found { partial, .. } = answer {
+                    improves = self.offer(merged(&self.best.partial, &before, &partial))?.is_gt();
                 }
-                chooser.adapt(improves, is_solved);
-                failures = if improves { 0 } else { failures + 1 };
+                chooser.record(size, improves, bookkeeping + work);
+                failures += 1;
+                // Leximin's upper levels go on rising a little for very long.
+                if improves
+                    && (goal.measure != Measure::Leximin
+                        || self.lowest() != lowest
+                        || !self.best.meets_goal)
+                {
+                    (failures, improved_at) = (0, self.work);
+                }
             }
-            round += 1;
         }
         Ok(())
     }

@@ -12,12 +12,14 @@ pub(super) const LEAST_WORK: u64 = 200_000;
 /// The nodes between two looks at the budget.
 const NODES_AT_A_TIME: u64 = 25;
 /// A pivot takes about this many steps for each variable and each row.
-const PIVOT_WORK: u64 = 12;
+const PIVOT_WORK: u64 = 16;
 /// In a neighbourhood, a pair that a limit lacks costs this many times the largest value. One more
 /// pair earns a quarter of that where their number comes first.
 const PAIR_PENALTY: f64 = 256.0;
 /// What a unit of envy, or of utility below a floor, costs.
 const VALUE_PENALTY: f64 = 32.0;
+/// What giving up a pair may earn, as a part of one unit of value.
+const DRIFT: f64 = 0.125;
 /// Where the logarithm is approximated by its tangents, as parts of the present utility.
 const TANGENTS: [f64; 9] = [0.2, 0.5, 0.75, 0.9, 1.0, 1.1, 1.3, 2.0, 5.0];
 
@@ -66,6 +68,8 @@ pub(super) struct Model<'a> {
     is_infeasible: bool,
     /// The largest gain or loss of a free pair.
     scale: f64,
+    /// What giving up a pair earns. Among equal totals the search then moves on.
+    drift: f64,
     rows: u64,
     terms: u64,
 }
@@ -87,8 +91,10 @@ impl<'a> Model<'a> {
         fixed: Partial<'a>,
         pairs: &Pairs,
         fills: bool,
+        drifts: bool,
     ) -> Result<Self> {
         let mut model = Self::new(fixed, pairs, true);
+        model.drift = if drifts { DRIFT } else { 0.0 };
         let bonus = if fills { model.scale * PAIR_PENALTY / 4.0 } else { 0.0 };
         model.add_pairs(goal, start, pairs, gain_weight(goal.measure), bonus);
         model.add_goal(goal, start)?;
@@ -109,6 +115,7 @@ impl<'a> Model<'a> {
             is_soft,
             is_exact: !is_soft,
             is_infeasible: false,
+            drift: 0.0,
             rows: 0,
             terms: 0,
         }
@@ -156,8 +163,10 @@ impl<'a> Model<'a> {
     fn add_pairs(&mut self, goal: &Goal, start: &Point, pairs: &Pairs, weight: f64, bonus: f64) {
         let (instance, mut sets) = (goal.instance, BTreeMap::<Slot, Vec<_>>::new());
         for (agent, good) in pairs.iter().map(|&(agent, good)| (agent as usize, good as usize)) {
-            let earns = instance.gain(agent, good) as f64 * weight + bonus;
-            let variable = self.binary(earns, start.partial.holds(agent, good));
+            let is_held = start.partial.holds(agent, good);
+            let drift = if is_held { -self.drift } else { 0.0 };
+            let variable =
+                self.binary((instance.gain(agent, good) as f64 + drift) * weight + bonus, is_held);
             self.free.entry(agent).or_default().push((good, variable));
             for (slot, weight) in instance.limits().containing(agent, good) {
                 sets.entry(slot).or_default().push((variable, f64::from(weight), good));

@@ -9,7 +9,10 @@ use std::cmp::Reverse;
 /// The variables that a neighbourhood should have for each of its agents, and at least in all.
 const PAIRS_PER_AGENT: usize = 20;
 const LEAST_PAIRS: usize = 300;
-const AGENTS: std::ops::RangeInclusive<usize> = 4..=80;
+/// The numbers of agents to free. Which is best differs from one kind of limit to the next.
+const SIZES: [usize; 5] = [4, 7, 12, 24, 48];
+/// What is left of a size's record after each further neighbourhood.
+const MEMORY: f64 = 0.995;
 /// Past this many goods, an agent looks only at those that it values, and at a sample of the others.
 const SCANNED_GOODS: usize = 2000;
 /// The agents among whom a taker for a good is sought.
@@ -22,8 +25,8 @@ pub(super) struct Chooser<'a> {
     /// Whether a pair that gains nothing can be of use.
     needs_zeros: bool,
     has_groups: bool,
-    /// The agents to free, in quarters.
-    size: usize,
+    /// For each size, the recent improvements and the work that they took.
+    records: [(f64, f64); SIZES.len()],
 }
 
 fn pick<T: Copy>(items: &[T], random: &mut Random) -> Option<T> {
@@ -39,24 +42,30 @@ impl<'a> Chooser<'a> {
             prices,
             needs_zeros: fills || !goal.needs_only_gains(),
             has_groups: instance.stated_limits().iter().any(|limit| limit.or_none),
-            size: 4 * if goal.measure == Measure::Total && !goal.minds_envy() { 20 } else { 7 },
+            records: [(0.0, 1.0); SIZES.len()],
         }
     }
 
     /// The failures in a row after which the search is taken to be stuck.
     pub fn patience(&self) -> usize {
         let agents = self.instance.agents();
-        (4 * agents).min(120) + 16 * agents / self.size
+        (6 * agents).min(120) + agents
     }
 
-    /// Neighbourhoods grow while they are solved to no avail, and shrink while they are too hard.
-    pub fn adapt(&mut self, improved: bool, was_solved: bool) {
-        let size = match (improved, was_solved) {
-            (_, false) => self.size - 1 - self.size / 16,
-            (false, true) => self.size + 1 + self.size / 64,
-            (true, true) => self.size,
-        };
-        self.size = size.clamp(4 * AGENTS.start(), 4 * AGENTS.end());
+    /// The size that has lately improved the most for its work, as in a bandit problem.
+    pub fn next_size(&self) -> usize {
+        let rate = |place: usize| (self.records[place].0 + 0.5) / self.records[place].1;
+        let places = (0..SIZES.len())
+            .filter(|&place| place == 0 || SIZES[place - 1] < self.instance.agents());
+        SIZES[places.rev().max_by(|&a, &b| rate(a).total_cmp(&rate(b))).unwrap_or(0)]
+    }
+
+    pub fn record(&mut self, size: usize, improved: bool, work: u64) {
+        for (&other, (wins, spent)) in SIZES.iter().zip(&mut self.records) {
+            let part = f64::from(u8::from(other == size));
+            *wins = *wins * MEMORY + part * f64::from(u8::from(improved));
+            *spent = *spent * MEMORY + part * work as f64 + 1.0;
+        }
     }
 
     /// The agents who have nothing of value, though they value something.
@@ -76,12 +85,12 @@ impl<'a> Chooser<'a> {
     pub fn choose<'p>(
         &self,
         point: &Point<'p>,
-        for_ties: bool,
+        (size, for_ties): (usize, bool),
         random: &mut Random,
     ) -> (Partial<'p>, Pairs) {
         let current = &point.partial;
         let violated = if point.shortfall.0 > 0 { current.violated() } else { Vec::new() };
-        let agents = self.linked(point, pick(&violated, random), for_ties, random);
+        let agents = self.linked(point, pick(&violated, random), (size, for_ties), random);
         let wanted = (PAIRS_PER_AGENT * agents.len()).max(LEAST_PAIRS) / agents.len();
         let (mut fixed, mut freed) = (current.clone(), Vec::new());
         for &agent in &agents {
@@ -149,11 +158,11 @@ impl<'a> Chooser<'a> {
         &self,
         point: &Point,
         violated: Option<Slot>,
-        for_ties: bool,
+        (size, for_ties): (usize, bool),
         random: &mut Random,
     ) -> Vec<usize> {
         let (instance, current) = (self.instance, &point.partial);
-        let size = (self.size / 4).min(instance.agents());
+        let size = size.min(instance.agents());
         let mut holders = vec![Vec::new(); instance.goods()];
         for (agent, bundle) in current.bundles().iter().enumerate() {
             bundle.iter().for_each(|&good| holders[good as usize].push(agent));
@@ -238,8 +247,13 @@ impl<'a> Chooser<'a> {
     fn wish(&self, agent: usize, current: &Partial, random: &mut Random) -> Option<usize> {
         let mut goods = self.candidates(agent, &Vec::new(), current, random);
         goods.retain(|&good| !current.holds(agent, good as usize));
+        // The prices are those of a relaxation, and so not always a guide.
+        let is_priced = random.below(2) == 0;
+        let worth = |good| {
+            if is_priced { self.surplus(agent, good) } else { self.instance.gain(agent, good) }
+        };
         let rank = (random.below(3) + random.below(3) * random.below(3)) as usize;
-        let key = |&good: &u32| Reverse((self.surplus(agent, good as usize), good));
+        let key = |&good: &u32| Reverse((worth(good as usize), good));
         let rank = rank.min(goods.len().checked_sub(1)?);
         Some(*goods.select_nth_unstable_by_key(rank, key).1 as usize)
     }

@@ -223,6 +223,11 @@ impl<'a> Input<'a> {
         Self { chores: chores.then_some(true), ..self }
     }
 
+    /// Keeps values that are all negative from being taken for chores.
+    pub(crate) fn never_chores(self) -> Self {
+        Self { chores: Some(false), ..self }
+    }
+
     /// Rows of `agent,share`, with shares such as `2`, `1/4` or `25%` (`--shares`).
     #[must_use]
     pub fn with_shares(self, shares: Source) -> Self {
