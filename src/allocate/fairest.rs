@@ -116,7 +116,10 @@ impl<'a> LexicographicSearch<'a> {
         let preferences = if weighted { WEIGHTED_PREFERENCES } else { PREFERENCES };
         // Envy-freeness implies the first of them, so where it can be had that search is spared.
         let (almost, free) = (preferences[0], preferences[1]);
-        for &property in [free, almost].iter().chain(&preferences[2..]) {
+        // Limits leave open what a maximin share is.
+        let has_limits = self.instance.has_limits();
+        let rest = preferences[2..].iter().filter(|&&one| one != Mms || !has_limits);
+        for &property in [free, almost].iter().chain(rest) {
             if let Some(proved) = self.seek(property)? {
                 is_best = proved;
             }

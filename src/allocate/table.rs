@@ -186,7 +186,7 @@ impl Method {
             return Err(unsuitable(self, why, Self::Randomized));
         }
         instance.validate_forced()?;
-        if entry.reads == Reads::Dense || instance.is_chores() {
+        if entry.reads == Reads::Dense || instance.has_burdens() {
             instance.require_room_for_dense(self)?;
         }
         if !entry.reads_on_device || instance.is_constrained() || instance.has_burdens() {
@@ -198,7 +198,7 @@ impl Method {
             Run::Plain(run) => Outcome::new(instance, self, run(engine, instance, options)?),
         };
         // A good can be left to others, and a chore that only some may do cannot.
-        if instance.is_chores() && instance.is_constrained() {
+        if instance.gives_out_all() && instance.is_constrained() {
             let hoped = entry.guarantees.iter().filter(|&&one| !matches!(one, Po | Fpo));
             outcome.verify(engine, instance, &Vec::from_iter(hoped.copied()))?;
         }

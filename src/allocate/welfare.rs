@@ -13,8 +13,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     if instance.is_assignment() {
         return assign(engine, instance, options).map_err(|error| error.about(instance));
     }
-    let gains = instance.is_chores().then(|| instance.as_gains());
-    let mut owners = highest_bidders(engine, gains.as_ref().unwrap_or(instance))?;
+    let mut owners = highest_bidders(engine, &instance.as_gains())?;
     // All agents tie on a good that nobody values, so the first who may hold it wins.
     for (good, owner) in owners.iter_mut().enumerate().filter(|(_, owner)| **owner == NONE) {
         *owner = (0..instance.agents())
@@ -38,7 +37,7 @@ fn assign(engine: &Engine, instance: &Instance, options: &Options) -> Result<Out
             Search::new(nodes_in(instance, best.work), best.proof != Proof::Open, gap.min(1.0));
         outcome.search = Some(search.resting_on_floats(best.proof == Proof::Floats));
         outcome.optimum =
-            (best.proof == Proof::Open && !instance.is_chores()).then_some(best.bound as u64);
+            (best.proof == Proof::Open && !instance.gives_out_all()).then_some(best.bound as u64);
     }
     let is_proved_by_prices = lacking == 0 && !instance.gives_out_all();
     Ok(if is_proved_by_prices { outcome.with_proof(instance, &relaxed) } else { outcome })

@@ -1,7 +1,7 @@
 //! Settling within a job: rooms for rent, and other allocations of the same welfare.
 
 use crate::engine::Engine;
-use crate::kernels::EnvyCell;
+use crate::kernels::Appraisal;
 use crate::model::{Allocation, Error, Instance, Obstacle, Result};
 use crate::payments::{Pot, Rules, Settlement};
 use crate::solve::ties;
@@ -57,8 +57,7 @@ fn score(
 ) -> (bool, bool, Option<i64>) {
     let scale = 10i64.pow(instance.unit().exponent().abs_diff(settlement.unit().exponent()));
     let outcome = |(agent, count): (usize, &i64)| {
-        instance.signed(EnvyCell::seen_by(instance, agent, allocation.held(agent)).sum) * scale
-            + count
+        Appraisal::seen_by(instance, agent, allocation.held(agent)).utility * scale + count
     };
     let counts = settlement.counts().iter();
     let is_rent = matches!(settlement.pot(), Pot::Rent(_));

@@ -2,7 +2,7 @@
 
 use super::rules::{Bound, Form, Relation, Rules};
 use crate::fairness::envy_graph::EnvyGraph;
-use crate::kernels::EnvyCell;
+use crate::kernels::Appraisal;
 use crate::model::{Allocation, Amount, Error, Instance, Result, Unit, limits};
 use std::collections::BTreeMap;
 
@@ -106,9 +106,8 @@ impl<'a> System<'a> {
 
     /// What `holder`'s bundle is worth to `agent`, in the unit of the money.
     pub fn utility(&self, agent: usize, holder: usize) -> i64 {
-        let instance = self.graph.instance;
-        let worth = EnvyCell::seen_by(instance, agent, self.allocation.held(holder)).sum;
-        instance.signed(worth) * i64::from(self.graph.scale)
+        let seen = Appraisal::seen_by(self.graph.instance, agent, self.allocation.held(holder));
+        seen.utility * i64::from(self.graph.scale)
     }
 
     fn build(

@@ -50,7 +50,7 @@ fn total_price(instance: &Instance, rates: &[f64]) -> Result<f64> {
         }
     }
     // For chores the lowest bid is the best, which is the highest once the signs are turned.
-    let sign = if instance.is_chores() { -1.0 } else { 1.0 };
+    let sign = instance.sign() as f64;
     let mut prices: Vec<f64> = zeroed(instance.goods())?;
     prices.par_chunks_mut(BAND).enumerate().for_each(|(band, prices)| {
         prices.fill(f64::MIN);

@@ -45,11 +45,11 @@ pub(crate) fn is_quick(instance: &Instance) -> bool {
 pub(super) fn items(goal: &Goal) -> Vec<Item> {
     let (instance, mut items) = (goal.instance, Vec::new());
     let agents = 0..instance.agents();
-    let may_leave_out = instance.is_assignment() && !instance.is_chores();
+    let may_leave_out = instance.is_assignment() && !instance.gives_out_all();
     // Only envy can be a reason to give a good to someone who has no use for it.
     let needs_use = goal.envy.is_none()
         && goal.measure != Measure::Payment
-        && !(may_leave_out || instance.is_chores());
+        && !(may_leave_out || instance.gives_out_all());
     for (good, copies) in copies_in_play(instance) {
         let (mut free, first) = (0, items.len());
         for agent in agents.clone().filter(|&agent| !instance.is_conflict(agent, good)) {

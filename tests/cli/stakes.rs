@@ -81,8 +81,7 @@ fn shares_are_read_in_every_form() {
     let desk = Desk::new(&[heirs, ("will.csv", forms[0].0)]);
     for (flags, instead) in [
         ("--pay", "use --settle"),
-        ("--chores", "use --quota"),
-        ("--method leximin", "use fairest"),
+        ("--method matching-rounds", "use fairest"),
         ("--rent 9", "use --settle"),
     ] {
         desk.run(&format!("allocate heirs.csv --shares will.csv {flags}")).expect(2, &[instead]);

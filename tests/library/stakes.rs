@@ -250,7 +250,7 @@ fn settling_chores_equals_brute_force() {
 }
 
 #[test]
-fn the_weighted_methods_are_weighted_ef1_and_the_others_refuse() {
+fn the_weighted_methods_are_weighted_ef1_and_fair_assignment_refuses() {
     for (engine, cases) in engines().into_iter().zip([1500, 60, 10]) {
         for seed in 0..cases {
             let (case, _) = case(seed, with_shares);
@@ -261,13 +261,8 @@ fn the_weighted_methods_are_weighted_ef1_and_the_others_refuse() {
                     seed % 2 == 1 || !is_weighted || outcome.unwrap().guarantees.contains(&Wef1)
                 );
             }
-            for method in
-                [Method::Welfare, Method::FairAssignment, Method::Maximin, Method::Leximin]
-            {
-                assert!(
-                    guaranteed(&engine, &case, method, &Options::new()).is_none() || !is_weighted
-                );
-            }
+            let assigned = guaranteed(&engine, &case, Method::FairAssignment, &Options::new());
+            assert!(assigned.is_none() || !is_weighted);
         }
     }
 }
@@ -355,11 +350,12 @@ fn settling_owes_nobody_more_goods_than_they_could_hold_if_it_must() {
 }
 
 #[test]
-fn shares_of_a_whole_with_negative_values_are_not_settled() {
+fn shares_of_a_whole_with_negative_values_are_on_their_scale() {
     use evenhand::formats::{Input, Reader};
     let rooms = Input::array(2, 2, &[10, -1000, 10, 0]).with_quota(1).with_fill(true);
     let rooms = Reader::new().read(&rooms).unwrap().with_shares([1, 9]).unwrap();
     let job = Job::allocate(Method::Auto).with_settlement(Pot::Cash(0.into()));
-    let error = Engine::cpu().run(&rooms, &job).unwrap_err().to_string();
-    assert!(error.contains("not negative"), "{error}");
+    let report = Engine::cpu().run(&rooms, &job).unwrap();
+    // The shares are -99 and 9, and the 100 that is left over goes one part to nine.
+    assert_eq!(report.settlement().unwrap().counts(), [-9900, 9900]);
 }

@@ -94,8 +94,8 @@ fn with_one_each(task: &Task, feasible: &Bundles) -> Result<Option<Bundles>> {
     let room = |agent| instance.capacity(agent) - instance.forced_of(agent).len();
     let holds_one = agents.clone().all(|agent| instance.capacity(agent) <= 1);
     // The flows compare stored values, which are in the true order only between bundles of one size.
-    let is_comparable = !instance.has_burdens()
-        || (holds_one && (instance.is_chores() || task.hopeful.len() == agents.len()));
+    let is_comparable =
+        !instance.has_burdens() || (holds_one && [0, agents.len()].contains(&task.hopeful.len()));
     if agents.clone().any(|agent| room(agent) > 1)
         || !is_comparable
         || instance.unequal_shares().is_some()

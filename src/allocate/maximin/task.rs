@@ -2,6 +2,7 @@
 
 use crate::allocate::WorstOff;
 use crate::engine::Engine;
+use crate::fairness::gains;
 use crate::kernels::simd::grain;
 use crate::model::{Instance, Partial};
 use crate::solve::goal::Level;
@@ -31,9 +32,11 @@ impl<'a> Task<'a> {
         let forced = Partial::forced(instance);
         let cap = |agent: usize| {
             let gain = |good: u32| instance.gain(agent, good as usize).max(0);
-            let mut goods = Vec::from_iter(instance.valued(agent).map(|pair| (pair.1, pair.0)));
+            let mut goods =
+                Vec::from_iter(gains(instance, agent).map(|(good, gain)| (gain, good as u32)));
+            goods.retain(|pair| pair.0 > 0);
             let (mut cap, mut room) = (0, instance.capacity(agent) - forced.bundle(agent).len());
-            while room > 0 && !goods.is_empty() && !instance.is_chores() {
+            while room > 0 && !goods.is_empty() {
                 let rest = goods.len().saturating_sub(room);
                 goods.select_nth_unstable(rest);
                 for (_, good) in
@@ -45,13 +48,10 @@ impl<'a> Task<'a> {
             cap + forced.bundle(agent).iter().map(|&good| gain(good)).sum::<i64>()
         };
         let agents = (0..instance.agents()).into_par_iter();
-        let caps: Vec<i64> = match instance.is_chores() && instance.shift() > 0 {
-            true => vec![1 << 60; instance.agents()],
-            false => agents
-                .with_min_len(grain(instance.stored_count() / instance.agents()))
-                .map(cap)
-                .collect(),
-        };
+        let caps: Vec<i64> = agents
+            .with_min_len(grain(instance.stored_count() / instance.agents()))
+            .map(cap)
+            .collect();
         let hopeful = Vec::from_iter((0..caps.len()).filter(|&agent| caps[agent] > 0));
         let lowest_cap =
             hopeful.iter().map(|&agent| Level::new(instance, agent, caps[agent])).min();
@@ -90,9 +90,7 @@ impl<'a> Task<'a> {
         let scaled = -i128::from(bound.utility) * i128::from(instance.share(agent));
         let amounts = [minimum.utility, -scaled.div_euclid(bound.share.into()) as i64];
         let shift = i64::from(instance.shift()) * partial.bundle(agent).len() as i64;
-        let stored = |amount: i64| {
-            ((if instance.is_chores() { -amount } else { amount }) + shift).max(0) as u64
-        };
+        let stored = |amount: i64| (instance.sign() * amount + shift).max(0) as u64;
         let sets_aside = minimum >= ZERO && !instance.is_chores();
         let set_aside = (0..utilities.len()).filter(|&agent| sets_aside && self.caps[agent] == 0);
         let [minimum, bound] = amounts.map(stored);

@@ -44,7 +44,7 @@ pub(super) fn solve<'a>(task: &Task<'a>, highest: &Solution) -> Result<(Partial<
         if merit(&best.0).0.0 >= bound {
             break;
         }
-        let raised = match instance.is_chores() && instance.shift() == 0 {
+        let raised = match task.hopeful.is_empty() {
             true => rebalance(task, &latest, bound, round, &mut priorities),
             false => raise(task, &latest, bound, &mut priorities),
         };
@@ -153,7 +153,7 @@ impl Weighted {
             ((unit * weight) as i64 / i64::from(instance.share(agent))).max(1)
         };
         let factors = Vec::from_iter(weights.enumerate().map(factor));
-        let (sign, shift) = (instance.signed(1), i64::from(instance.shift()));
+        let (sign, shift) = (instance.sign(), i64::from(instance.shift()));
         let offset = if instance.has_burdens() { range as i64 + 1 } else { 0 };
         let weights = instance.reweighted(|agent, _, value| {
             (offset - ((sign * (shift - i64::from(value)) * factors[agent]) >> PLACES)) as u32

@@ -241,8 +241,7 @@ impl<'a> Report<'a> {
     /// What `maximin` found, and its two figures as the worst-off agent sees them.
     fn minimum_and_bound(&self) -> Option<(&WorstOff, [reading::Worth; 2])> {
         let worst_off = self.standing_outcome()?.worst_off.as_ref()?;
-        let shown = |amount: i64| if self.instance.is_chores() { -amount } else { amount };
-        let worth = |amount| reading::Worth::signed(self.instance, shown(amount));
+        let worth = |amount| reading::Worth::signed(self.instance, self.instance.sign() * amount);
         Some((worst_off, worst_off.amounts.map(worth)))
     }
 

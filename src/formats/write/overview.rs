@@ -36,7 +36,7 @@ impl<'a> Overview<'a> {
             }
             bundle.for_each(|good| holders[good].push(agent));
         }
-        ranking.sort_by_key(|&(_, worth)| if instance.is_chores() { -worth } else { worth });
+        ranking.sort_by_key(|&(_, worth)| instance.sign() * worth);
         Some(Self { report, checked, holders, ranking })
     }
 

@@ -2,7 +2,7 @@
 
 use super::json::value::{Json, list, literal, null, object};
 use super::{Checked, Report};
-use crate::kernels::EnvyCell;
+use crate::kernels::Appraisal;
 use crate::model::{Fraction, Unit, listing};
 use crate::payments::{Handover, Pot, Settlement};
 
@@ -67,7 +67,7 @@ impl Report<'_> {
             (false, true) => " without a negative rent",
             (false, false) => "",
         };
-        let is_limited = self.instance.has_clashes() || self.instance.is_assignment();
+        let is_limited = self.instance.is_assignment();
         let or_less = if is_limited { ", or the most that they could hold" } else { "" };
         let effect = match (self.instance.unequal_shares(), settlement.is_exact()) {
             (None, true) => format!(
@@ -103,8 +103,8 @@ impl Report<'_> {
         let (instance, unit) = (self.instance, settlement.unit());
         let scale = 10i64.pow(instance.unit().exponent().abs_diff(unit.exponent()));
         let place = |holder: usize| {
-            let worth = EnvyCell::seen_by(instance, agent, checked.allocation.held(holder)).sum;
-            instance.signed(worth) * scale + settlement.counts()[holder]
+            let seen = Appraisal::seen_by(instance, agent, checked.allocation.held(holder));
+            seen.utility * scale + settlement.counts()[holder]
         };
         let (name, own) = (instance.agent_name(agent), money(signed(unit, place(agent))));
         if let Some(shares) = instance.unequal_shares() {

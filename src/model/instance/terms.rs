@@ -85,9 +85,14 @@ impl Instance {
         self.shares().filter(|shares| shares.iter().any(|&share| share != 1))
     }
 
+    /// What turns an amount as it was given into a utility, and back: -1 for costs, and else 1.
+    pub(crate) fn sign(&self) -> i64 {
+        if self.is_chores() { -1 } else { 1 }
+    }
+
     /// A bundle's worth as a utility, which for chores is negative.
     pub(crate) fn signed(&self, worth: u64) -> i64 {
-        if self.is_chores() { -(worth as i64) } else { worth as i64 }
+        self.sign() * worth as i64
     }
 
     /// By how much an agent prefers a bundle worth `theirs` to its own, or 0.

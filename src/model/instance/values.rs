@@ -68,11 +68,16 @@ impl Instance {
         (agent < self.agents() && good < self.goods()).then(|| self.worth(agent, good))
     }
 
+    /// What a good adds to an agent's utility, as a count of the unit on the input's scale. It is
+    /// negative for a chore or a debt, and `None` if either index is out of range.
+    pub fn signed_value(&self, agent: usize, good: usize) -> Option<i64> {
+        self.value(agent, good).map(|_| self.gain(agent, good))
+    }
+
     /// The values of goods, if most are 0. That depends on them alone, not on how they were given.
     #[inline]
     pub(crate) fn sparse(&self) -> Option<&Sparse> {
-        let is_plain = !self.is_chores() && self.shift() == 0;
-        is_plain.then(|| self.cells.sparse(self.goods())).flatten()
+        (!self.has_burdens()).then(|| self.cells.sparse(self.goods())).flatten()
     }
 
     /// Brings the values to the host for `what`, which needs a full matrix.
@@ -106,7 +111,7 @@ impl Instance {
     /// What a good adds to an agent's utility, on the input's scale. A burden takes something off.
     #[inline]
     pub(crate) fn gain(&self, agent: usize, good: usize) -> i64 {
-        self.signed(self.worth(agent, good).into()) - self.signed(self.shift().into())
+        self.sign() * (i64::from(self.worth(agent, good)) - i64::from(self.shift()))
     }
 
     /// An agent's `(good, value)` pairs other than those at 0, in order of good.

@@ -7,6 +7,7 @@
 mod bounds;
 mod cents;
 mod refusals;
+mod ruled_shares;
 mod settlement;
 mod shares;
 mod solve;
@@ -91,10 +92,6 @@ impl Pot {
             "--budget caps money from outside, and settling takes none; use --cash, or --pay"
         } else if is_rent && (weighted || instance.is_chores()) {
             "--rent goes with neither chores nor unequal shares; use --settle"
-        } else if weighted && !rules.lines.is_empty() {
-            "unequal shares fix every transfer, which leaves rules no room; use --settle alone"
-        } else if weighted && instance.shift() > 0 {
-            "settling by unequal shares needs values that are not negative; leave out --shares, or --settle"
         } else {
             return Ok(());
         };

@@ -2,7 +2,7 @@
 //! share of what is left over. Where that does not go round, nobody is owed more for the goods than
 //! they could hold.
 
-use super::Transfers;
+use super::{Transfers, ruled_shares};
 use crate::engine::Engine;
 use crate::model::{Impasse, Result};
 use crate::payments::{explain::refusal, system::System};
@@ -32,6 +32,9 @@ pub(super) fn transfers(engine: &Engine, system: &System, cash: i64) -> Result<T
             system.amount((whole - 1 - surplus).div_euclid(whole) as i64)
         );
         return Err(refusal(Impasse::Total, Vec::new(), summary));
+    }
+    if !system.rules.lines.is_empty() {
+        return ruled_shares::transfers(engine, system, &Vec::from_iter(agents.map(owed)), cash);
     }
     // The surplus is split before it is multiplied, so that the products fit.
     let (units, rest) = (surplus / whole, surplus % whole);
