@@ -30,10 +30,11 @@ pub(super) fn advice(
     };
     let [theirs, ours] = [&fairer, allocation].map(|one| Candidate::new(instance, one.clone()));
     let is_higher = Goal::new(instance, Measure::welfare(instance)).prefers(&theirs, &ours)?;
-    let welfare = match instance.is_chores() {
+    let welfare = match instance.has_burdens() {
         false if fairer.members.len() > allocation.members.len() => Some("gives out more goods"),
         _ if !is_higher => None,
-        true => Some("has a lower total cost"),
+        true if instance.is_chores() => Some("has a lower total cost"),
+        true => Some("has a higher total"),
         false if instance.unequal_shares().is_some() => Some("has a higher weighted Nash welfare"),
         false => Some("has a higher Nash welfare"),
     };

@@ -3,6 +3,7 @@
 use super::{Job, JobReport};
 use crate::allocate::{Method, Outcome};
 use crate::fairness::Property;
+use crate::solve::flow;
 
 pub(super) fn notices(job: &Job, report: &JobReport) -> impl Iterator<Item = String> + use<> {
     let (options, method) = (&job.options, job.method());
@@ -33,9 +34,11 @@ pub(super) fn notices(job: &Job, report: &JobReport) -> impl Iterator<Item = Str
 }
 
 fn may_have_searched(job: &Job, report: &JobReport) -> bool {
+    let is_hard = report.instance().gives_out_all() || !flow::holds_all_limits(report.instance());
     let searches = |outcome: &Outcome| {
         outcome.search.is_some()
-            || (outcome.method == Method::Maximin && report.instance().is_chores())
+            || outcome.method == Method::Maximin
+            || (outcome.method == Method::FairAssignment && is_hard)
     };
     // A job that could not meet its demands has no outcome to tell by.
     report.shortfall().is_some()

@@ -38,7 +38,8 @@ fn chores_go_to_those_who_mind_them_least() {
             (&json!(true), &json!({"Kim": ["b"], "Lee": ["a"]}))
         );
     }
-    desk.run("allocate mixed.csv").expect(2, &["line 2", "mixes goods with chores"]);
+    desk.run("allocate mixed.csv --require complete,ef1").expect(0, &[]);
+    desk.run("allocate mixed.csv --quota 1").expect(2, &["line 2", "mixes goods with chores"]);
     desk.run("allocate mixed.csv --chores").expect(2, &["--fill"]);
     let filled = desk.run("allocate mixed.csv --chores --quota 1 --fill --format json").json();
     assert_eq!(filled["costs"], json!({"Kim": -9, "Lee": -8}));

@@ -95,11 +95,6 @@ impl Instance {
         self.sign() * worth as i64
     }
 
-    /// By how much an agent prefers a bundle worth `theirs` to its own, or 0.
-    pub(crate) fn envy(&self, own: u64, theirs: u64) -> u64 {
-        if self.is_chores() { own.saturating_sub(theirs) } else { theirs.saturating_sub(own) }
-    }
-
     pub(crate) fn without_shares(&self) -> Self {
         let mut instance = self.clone();
         instance.constraints.terms.shares = None;
