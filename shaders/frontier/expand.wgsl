@@ -1,25 +1,25 @@
-// Bounds one child an invocation: its parent, with one more item given to its choice. A hopeless
-// child gets the key 0. Siblings are neighbours, so they read the same words.
+// Bounds one child an invocation. A hopeless child gets the key 0. Siblings are neighbours, so they
+// read the same words. `src/kernels/frontier/bound.rs` takes the same steps, and explains them.
 
 struct Params {
-    len: u32, agents: u32, choices: u32, level: u32, levels: u32, words: u32,
-    allowed: u32, follows: u32, aim: u32, sign: u32, envy_rounds: u32, chores: u32, places: u32,
-    level_bits: u32, threshold: u32,
-    // 0 where nodes are not merged.
-    slots: u32,
+    agents: u32, quads: u32, choices: u32, level: u32, words: u32, levels: u32,
+    allowed: u32, follows: u32, objective: u32, sign: u32, envy_rounds: u32, chores: u32,
+    places: u32, level_bits: u32, threshold: u32,
     // Where this level's part of each table starts. The values come first.
-    reach: u32, spent: u32, excludes: u32,
+    attainable: u32, price_sums: u32, excludes: u32,
 }
 
-struct Pair { ratio: u32, below: u32, above: u32 }
+// One agent's ratios to a quad, and one rank's bars for it.
+struct Pairs { ratio: vec4u, below: vec4u, above: vec4u }
 
 @group(0) @binding(0) var<uniform> params: Params;
-@group(0) @binding(1) var<storage> agents: array<Agent>;
-@group(0) @binding(2) var<storage> pairs: array<Pair>;
+@group(0) @binding(1) var<storage> level: Level;
+@group(0) @binding(2) var<storage> quads: array<Quad>;
 @group(0) @binding(3) var<storage> tables: array<u32>;
 @group(0) @binding(4) var<storage> nodes: array<u32>;
 @group(0) @binding(5) var<storage, read_write> children: array<vec2u>;
 @group(0) @binding(6) var<storage, read_write> slots: array<atomic<u32>>;
+@group(0) @binding(7) var<storage> pairs: array<Pairs>;
 
 const PRODUCT = 0u;
 const LOWEST = 1u;
@@ -28,40 +28,34 @@ const PAYMENT = 3u;
 const ONE = 1u << 24u;
 const TOP = 1u << 26u;
 
-var<private> parent: u32;
-var<private> choice: u32;
 var<private> idle: u32;
-var<private> utility: array<u32, 32>;
-var<private> need: array<u32, 32>;
-var<private> high: array<u32, 32>;
-// A pair for each holder: first its own worth and count, then one viewer's worth and extreme.
-var<private> bundles: array<vec2u, 32>;
+var<private> hash: u32;
+// What each agent must end with, and the most that it can. Both are 0 past the last agent.
+var<private> need: array<vec4u, QUADS>;
+var<private> high: array<vec4u, QUADS>;
 
-fn holder(item: u32) -> u32 {
-    if item == params.level {
-        return choice;
-    }
-    return holder_in(nodes[parent + 1u + item / 4u], item);
+fn total(four: vec4u) -> u32 {
+    return four.x + four.y + four.z + four.w;
 }
 
-fn is_idle(agent: u32) -> bool {
-    return ((idle >> agent) & 1u) == 1u;
+fn over_agents(quad: u32, four: vec4u) -> vec4u {
+    return select(vec4u(), four, are_agents(quad));
 }
 
-fn excess(a: u32, b: u32) -> u32 {
+fn excess(a: vec4u, b: vec4u) -> vec4u {
     return max(a, b) - b;
 }
 
-fn paid(agent: u32) -> u32 {
-    return excess(need[agent], high[agent]);
-}
-
-fn scaled(x: u32, factor: u32) -> u32 {
-    if factor == ONE {
-        return x;
-    }
+fn scaled_one(x: u32, factor: u32) -> u32 {
     let product = multiply(x, factor);
     return select((product.y << 8u) | (product.x >> 24u), NONE, product.y >= ONE);
+}
+
+fn scaled(x: vec4u, factor: vec4u) -> vec4u {
+    if ((factor.x | factor.y | factor.z | factor.w) & ~ONE) == 0u {
+        return select(vec4u(), x, factor == vec4u(ONE));
+    }
+    return vec4u(scaled_one(x.x, factor.x), scaled_one(x.y, factor.y), scaled_one(x.z, factor.z), scaled_one(x.w, factor.w));
 }
 
 fn log_step(state: vec2u, shift: u32, step: u32) -> vec2u {
@@ -78,107 +72,123 @@ fn logarithm(x: u32) -> u32 {
     state = log_step(log_step(log_step(state, 7u, 188362u), 8u, 94364u), 9u, 47228u);
     state = log_step(log_step(state, 10u, 23626u), 11u, 11816u);
     let rest = (((0x80000000u - state.x) >> 4u) * 23637u) >> 17u;
-    return excess(state.y - rest + 16u, 16u) >> 4u;
+    return (max(state.y - rest + 16u, 16u) - 16u) >> 4u;
 }
 
-// Replays the choices, and says whether the last one is permitted.
-fn replay() -> bool {
-    for (var agent = 0u; agent <= params.agents; agent++) {
-        bundles[agent] = vec2u();
+fn may_take(child: Child) -> bool {
+    let choice = child.choice;
+    let twin = quads[choice / 4u].twin[choice % 4u];
+    let previous = params.level - params.follows;
+    var permitted = holders_in(child, previous / 4u)[previous % 4u] <= choice;
+    var count = 0u;
+    var twin_holds = twin == NONE;
+    for (var word = 0u; word <= params.level / 4u; word++) {
+        let holders = holders_in(child, word);
+        let held = vec4u(holders == vec4u(choice));
+        let excludes = vec4u(tables[params.excludes + word / 8u]) >> members(word % 8u);
+        permitted = permitted && (total(held & excludes) == 0u || choice == params.agents);
+        count += total(held);
+        twin_holds = twin_holds || any(holders == vec4u(twin));
     }
-    var permitted = params.follows == 0u || holder(params.level - 1u) <= choice;
-    for (var item = 0u; item <= params.level; item++) {
-        let taker = holder(item);
-        let excludes = ((tables[params.excludes + item / 32u] >> (item % 32u)) & 1u) == 1u;
-        permitted = permitted && !(excludes && taker == choice && choice < params.agents);
-        // Nobody's worth is never read.
-        bundles[taker] += vec2u(tables[item * params.agents + taker], 1u);
-    }
-    let twin = agents[choice].twin;
-    return permitted && bundles[choice].y <= agents[choice].room
-        && (twin == NONE || bundles[min(twin, 31u)].y > 0u);
+    return permitted && twin_holds && count <= quads[choice / 4u].capacity[choice % 4u];
 }
 
-// Sets the prospects, envy aside. Gives the most that the utilities can add up to, or NONE if too
-// few items are left for the demands.
-fn foresee() -> u32 {
+// The most that the later items can add, for an agent with so many free places.
+fn attainable(agent: u32, free: u32) -> u32 {
+    return tables[params.attainable + min(agent, params.agents - 1u) * params.places + min(free, params.places - 1u)];
+}
+
+// Sets the prospects, envy aside, and the hash. Gives the most that the utilities can add up to, or
+// NONE if too few items are left for the demands.
+fn set_prospects(child: Child) -> u32 {
     var utilities = 0u;
     var places = 0u;
     var missing = 0u;
-    for (var index = 0u; index < params.agents; index++) {
-        let agent = agents[index];
-        let own = bundles[index];
-        let free = excess(agent.room, own.y);
-        let reach = tables[params.reach + index * params.places + min(free, params.places - 1u)];
-        let now = select(own.x, agent.full - own.x - reach, params.chores != 0u);
-        utility[index] = now;
-        need[index] = select(max(now, agent.floor), now, is_idle(index));
-        high[index] = select(now + reach, 0u, is_idle(index));
-        utilities += now;
-        places += free;
-        missing += excess(agent.demand, own.y);
+    for (var quad = 0u; quad < params.quads; quad++) {
+        let own = bundles_of(child, quad, HOLDERS, 0u);
+        let free = over_agents(quad, excess(quads[quad].capacity, own.count));
+        places += total(free);
+        missing += total(over_agents(quad, excess(quads[quad].demand, own.count)));
+        let agent = members(quad);
+        let gain = vec4u(attainable(agent.x, free.x), attainable(agent.y, free.y), attainable(agent.z, free.z), attainable(agent.w, free.w));
+        let utility = over_agents(quad, select(own.worth, quads[quad].full - own.worth - gain, params.chores != 0u));
+        utilities += total(utility);
+        let is_idle = idle_bits(idle, quad) == vec4u(1u);
+        need[quad] = over_agents(quad, select(max(utility, quads[quad].floor), utility, is_idle));
+        high[quad] = over_agents(quad, select(utility + gain, vec4u(), is_idle));
+        // A sum, so that it is the same whichever of two equal agents has which utility.
+        var mixed = (utility + (vec4u(is_idle) + 2u * quads[quad].kind + 1u) * 0x85ebca6bu) * 0x9e3779b1u;
+        mixed = (mixed ^ (mixed >> vec4u(15u))) * 0xc2b2ae35u;
+        hash += total(over_agents(quad, mixed ^ (mixed >> vec4u(13u))));
     }
     let later = params.levels - params.level - 1u;
-    let budget = utilities + tables[params.spent + min(places, later)] - tables[params.spent];
+    let budget = utilities + tables[params.price_sums + min(places, later)] - tables[params.price_sums];
     return select(budget, NONE, missing > later);
 }
 
-fn excused(bundle: vec2u) -> u32 {
-    return bundle.x - bundle.y * params.sign;
-}
-
 // What a bundle is worth without its allowance never falls, so each is a floor on a utility.
-fn raise_need(viewer: u32) {
-    for (var other = 0u; other < params.agents; other++) {
-        bundles[other] = vec2u();
+fn raise_need(child: Child, viewer: u32) {
+    let home = viewer / 4u;
+    let seat = viewer % 4u;
+    // With chores: the viewer's utility, and its own load without the allowance.
+    var excused = 0u;
+    if params.chores != 0u {
+        let own = bundles_of(child, home, viewer, params.sign);
+        let capacity = quads[home].capacity[seat];
+        let free = max(capacity, own.count[seat]) - own.count[seat];
+        excused = quads[home].full[seat] - attainable(viewer, free) - own.extreme[seat] * params.sign;
     }
-    for (var item = 0u; item <= params.level; item++) {
-        let value = tables[item * params.agents + viewer];
-        let taker = holder(item);
-        bundles[taker] = vec2u(bundles[taker].x + value, max(bundles[taker].y, value * params.sign));
+    var most = 0u;
+    for (var quad = 0u; quad < params.quads; quad++) {
+        let theirs = bundles_of(child, quad, viewer, params.sign);
+        let plus = select(theirs.worth - theirs.extreme * params.sign, vec4u(excused), params.chores != 0u);
+        let minus = select(vec4u(), theirs.worth, params.chores != 0u) + quads[home].slack[seat];
+        let bars = scaled(excess(plus + excess(need[quad], high[quad]), minus), pairs[viewer * params.quads + quad].ratio);
+        most = max(most, max(max(bars.x, bars.y), max(bars.z, bars.w)));
     }
-    var most = need[viewer];
-    for (var other = 0u; other < params.agents; other++) {
-        var terms = vec2u(excused(bundles[other]), 0u);
-        if params.chores != 0u {
-            terms = vec2u(utility[viewer] + excused(bundles[viewer]), bundles[other].x);
-        }
-        let bar = excess(terms.x + paid(other), terms.y + agents[viewer].slack);
-        most = max(most, min(scaled(bar, pairs[viewer * params.agents + other].ratio), 2u * TOP));
-    }
-    need[viewer] = most;
+    need[home] = max(need[home], select(vec4u(), vec4u(min(most, 2u * TOP)), members(home) == vec4u(viewer)));
 }
 
-// Pours the budget over the lowest utilities, like water, and lowers each high to its end.
-fn pour(budget: u32) {
-    var level = 0u;
-    for (var bit = 1u << (params.level_bits - 1u); bit > 0u; bit >>= 1u) {
-        var poured = 0u;
-        for (var agent = 0u; agent < params.agents; agent++) {
-            poured += min(max(scaled(level | bit, agents[agent].slope), need[agent]), high[agent]);
-        }
-        level |= select(0u, bit, poured < budget);
+// Two quads' utilities at a water level. Each call has a constant `first`, so they stay in registers.
+fn filled(water: u32, first: u32) -> u32 {
+    return filled_quad(water, first) + filled_quad(water, first + 1u);
+}
+
+fn filled_quad(water: u32, quad: u32) -> u32 {
+    if quad >= QUADS || quad >= params.quads {
+        return 0u;
     }
-    level++;
-    if level == 1u << params.level_bits {
+    return total(min(max(scaled(vec4u(water), quads[quad].slope), need[quad]), high[quad]));
+}
+
+// Water-filling: the budget raises the lowest utilities first. Each high falls to where it ends.
+fn water_fill(budget: u32) {
+    var water = 0u;
+    for (var bit = 1u << (params.level_bits - 1u); bit > 0u; bit >>= 1u) {
+        let trial = water | bit;
+        let used = filled(trial, 0u) + filled(trial, 2u) + filled(trial, 4u) + filled(trial, 6u);
+        water = select(water, trial, used < budget);
+    }
+    water++;
+    if water == 1u << params.level_bits {
         return;
     }
-    for (var agent = 0u; agent < params.agents; agent++) {
-        let slope = agents[agent].slope;
-        let rounding = select((level >> 24u) + 2u, 0u, slope == ONE);
-        high[agent] = min(max(scaled(level, slope) + rounding, need[agent]), high[agent]);
+    for (var quad = 0u; quad < params.quads; quad++) {
+        let slope = quads[quad].slope;
+        let rounding = select(vec4u((water >> 24u) + 2u), vec4u(), slope == vec4u(ONE));
+        high[quad] = min(max(scaled(vec4u(water), slope) + rounding, need[quad]), high[quad]);
     }
 }
 
 // Whether the sorted ends beat the sorted utilities in the pairs. Counting needs no sort.
-fn outranks() -> bool {
+fn is_leximin_better() -> bool {
     for (var rank = 0u; rank < params.agents; rank++) {
         var below = 0u;
         var not_above = 0u;
-        for (var agent = 0u; agent < params.agents; agent++) {
-            let pair = pairs[agent * params.agents + rank];
-            below += u32(high[agent] < pair.below);
-            not_above += u32(high[agent] < pair.above);
+        for (var quad = 0u; quad < params.quads; quad++) {
+            let ends = high[quad];
+            below += total(vec4u(ends < pairs[rank * params.quads + quad].below));
+            not_above += total(vec4u(ends < pairs[rank * params.quads + quad].above));
         }
         if not_above <= rank || below > rank {
             return not_above <= rank;
@@ -190,75 +200,61 @@ fn outranks() -> bool {
 fn key_of_ends() -> u32 {
     var sum = 1u;
     var lowest = NONE;
-    for (var index = 0u; index < params.agents; index++) {
-        let agent = agents[index];
-        let term = logarithm(max(high[index], 1u)) + agent.offset;
-        lowest = min(lowest, term);
-        let weighed = scaled(term, select(ONE, agent.slope, params.aim == PRODUCT));
-        sum += select(weighed, agent.idle_key, is_idle(index));
+    for (var quad = 0u; quad < params.quads; quad++) {
+        let ends = max(high[quad], vec4u(1u));
+        let terms = vec4u(logarithm(ends.x), logarithm(ends.y), logarithm(ends.z), logarithm(ends.w)) + quads[quad].offset;
+        let counted = select(vec4u(NONE), terms, are_agents(quad));
+        lowest = min(lowest, min(min(counted.x, counted.y), min(counted.z, counted.w)));
+        let weighed = scaled(terms, select(vec4u(ONE), quads[quad].slope, params.objective == PRODUCT));
+        sum += total(over_agents(quad, select(weighed, quads[quad].idle_key, idle_bits(idle, quad) == vec4u(1u))));
     }
-    if params.aim == LOWEST {
-        return select(0u, lowest * params.agents + (sum >> 3u), outranks());
+    if params.objective == LOWEST {
+        return select(0u, lowest * params.agents + (sum >> 3u), is_leximin_better());
     }
     return sum;
 }
 
-fn bound() -> u32 {
-    if ((params.allowed >> choice) & 1u) == 0u || !replay() {
+fn bound(child: Child) -> u32 {
+    if ((params.allowed >> child.choice) & 1u) == 0u || !may_take(child) {
         return 0u;
     }
-    let budget = foresee();
+    let budget = set_prospects(child);
     if budget == NONE {
         return 0u;
     }
     for (var turn = 0u; turn < params.envy_rounds * params.agents; turn++) {
-        raise_need(turn % params.agents);
+        raise_need(child, turn % params.agents);
     }
     var lows = 0u;
     var highs = 0u;
     var payments = 0u;
-    for (var agent = 0u; agent < params.agents; agent++) {
-        lows += min(need[agent], high[agent]);
-        highs += high[agent];
-        payments += paid(agent);
+    for (var quad = 0u; quad < params.quads; quad++) {
+        lows += total(min(need[quad], high[quad]));
+        highs += total(high[quad]);
+        payments += total(excess(need[quad], high[quad]));
     }
-    if params.aim == PAYMENT {
-        return ~(payments + excess(lows, budget));
+    if params.objective == PAYMENT {
+        return ~(payments + max(lows, budget) - budget);
     } else if payments > 0u || lows > budget {
         return 0u;
-    } else if params.aim == SUM {
+    } else if params.objective == SUM {
         return min(highs, budget) + 1u;
     }
-    pour(budget);
+    water_fill(budget);
     return key_of_ends();
-}
-
-// A sum, so that it is the same whichever of two equal agents has which utility.
-fn hash_of_child() -> u32 {
-    var hash = 0u;
-    for (var agent = 0u; agent < params.agents; agent++) {
-        let salt = (u32(is_idle(agent)) + 2u * agents[agent].kind + 1u) * 0x85ebca6bu;
-        var mixed = (utility[agent] + salt) * 0x9e3779b1u;
-        mixed = (mixed ^ (mixed >> 15u)) * 0xc2b2ae35u;
-        hash += mixed ^ (mixed >> 13u);
-    }
-    return hash;
 }
 
 @compute @workgroup_size(GROUP)
 fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     let id = invocation_index(grid, lane);
-    if id >= params.len {
+    if id >= level.parents * params.choices {
         return;
     }
-    parent = id / params.choices * params.words;
-    choice = id % params.choices;
-    idle = nodes[parent];
-    let key = bound();
-    var child = vec2u(select(0u, key, key >= params.threshold), 0u);
-    if child.x > 0u && params.slots > 0u {
-        child.y = hash_of_child();
-        atomicMax(&slots[child.y & (params.slots - 1u)], claim(id, child.y));
+    let child = child_of(id);
+    idle = nodes[child.parent];
+    let key = bound(child);
+    if key >= params.threshold && level.slots > 0u {
+        atomicMax(&slots[hash & (level.slots - 1u)], claim(id, hash));
     }
-    children[id] = child;
+    children[id] = vec2u(select(0u, key, key >= params.threshold), hash);
 }

@@ -1,4 +1,5 @@
-//! Every shader, with the library files that it is compiled with.
+//! Every shader, with the library files that it is compiled with. `benches/occupancy` reads
+//! the list too.
 
 use crate::device::Shader;
 
@@ -21,8 +22,6 @@ macro_rules! shaders {
             int64: shaders!(@int64 $file [$($library),*] $($int64)?),
         };)+
 
-        /// `benches/occupancy` compiles this file too, and finds the shaders here.
-        #[allow(dead_code)]
         pub static ALL: &[&Shader] = &[$(&$name),+];
     };
     (@int64 $file:literal [$($library:literal),*]) => { &[] };
@@ -72,10 +71,13 @@ shaders! {
     BATCH_GENERATE: "batch/generate" ["wide", "random", "interleaved", "multiply"];
     BATCH_TALLY: "batch/tally" ["interleaved"];
     VERDICTS: "verdicts" ["wide", "interleaved", "summary", "multiply"];
-    FRONTIER_EXPAND: "frontier/expand" ["wide", "frontier"] + "multiply" | "multiply_int64";
-    FRONTIER_MERGE: "frontier/merge" ["frontier"];
-    FRONTIER_COMPACT: "frontier/compact" [];
-    FRONTIER_EXTEND: "frontier/extend" [];
+    FRONTIER_EXPAND_8: "frontier/expand" ["wide", "frontier", "child", "agents_8"] + "multiply" | "multiply_int64";
+    FRONTIER_EXPAND_12: "frontier/expand" ["wide", "frontier", "child", "agents_12"] + "multiply" | "multiply_int64";
+    FRONTIER_EXPAND_31: "frontier/expand" ["wide", "frontier", "child", "agents_31"] + "multiply" | "multiply_int64";
+    FRONTIER_MERGE: "frontier/merge" ["frontier", "child", "histogram"];
+    FRONTIER_SELECT: "frontier/select" ["frontier", "histogram", "counting", "group_scan"];
+    FRONTIER_COMPACT: "frontier/compact" ["frontier", "counting", "group_scan"];
+    FRONTIER_EXTEND: "frontier/extend" ["frontier"];
     GATHER: "resident/gather" [];
     WIDE_SUM: "resident/wide_sum" ["wide", "multiply"];
     RESIDENT_LENGTHS: "resident/lengths" ["length64"];

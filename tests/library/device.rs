@@ -63,6 +63,17 @@ fn a_check_holds_little_beside_the_values() {
 }
 
 #[test]
+#[ignore = "large"]
+fn a_hard_search_queues_its_levels() {
+    let Some(engine) = private() else { return };
+    let instance = Instance::generate(Family::Estate, 10, 60, 2).unwrap();
+    let options = Options::new().with_effort(1_000_000);
+    let [dispatches, readbacks, _] =
+        traffic(&engine, || engine.allocate_with(&instance, Method::Nash, &options));
+    assert!((1000..2000).contains(&dispatches) && readbacks < 30, "{dispatches} {readbacks}");
+}
+
+#[test]
 fn a_device_destroyed_mid_job_is_a_typed_error() {
     let Some((device, queue)) = device(128 << 20, 65_535) else { return };
     let pulses = std::sync::atomic::AtomicUsize::new(0);

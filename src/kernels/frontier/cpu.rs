@@ -13,7 +13,7 @@ const GRAIN: usize = 4096;
 
 pub(super) fn beam_search(engine: &Engine, tree: &Tree, limits: Limits) -> Result<Beam> {
     let (mut beam, mut frontier) = (Beam::default(), tree.root_nodes());
-    let (words, mut children) = (tree.node_words(), Vec::new());
+    let (words, mut children, mut shuffled) = (tree.node_words(), Vec::new(), Vec::new());
     for level in 0..tree.levels.len() {
         engine.progress("the search", level, tree.levels.len())?;
         let bands = frontier.par_chunks(BAND * words).enumerate().map(
@@ -23,15 +23,16 @@ pub(super) fn beam_search(engine: &Engine, tree: &Tree, limits: Limits) -> Resul
         if tree.merges {
             merge(tree, level, &frontier, &mut bands);
         }
-        // Falling keys, and then rising ids, as a stable sort leaves them.
+        // Falling keys, and then rising ids.
         let rank = |child: &Child| u64::from(!child.key) << 32 | u64::from(child.id);
         children.clear();
         bands.iter().for_each(|band| children.extend(band.iter().map(rank)));
         let kept = beam.admit(tree, limits, level, [frontier.len() / words, children.len()]);
         if kept < children.len() {
-            beam.cut = beam.cut.max(key_of(*children.select_nth_unstable(kept).1));
-            children.truncate(kept);
-            children.par_sort_unstable();
+            shuffled.clone_from(&children);
+            let pivot = *shuffled.select_nth_unstable(kept).1;
+            beam.cut = beam.cut.max(key_of(pivot));
+            children.retain(|&rank| rank < pivot);
         }
         frontier = extend(tree, level, &frontier, &children)?;
         if kept == 0 {

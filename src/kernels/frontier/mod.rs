@@ -2,8 +2,8 @@
 //!
 //! A node says who holds each of the first few items. Each level gives every node a child for
 //! every agent, bounds the children, prunes those that cannot beat the incumbent and those that
-//! repeat another, and keeps at most the best `width`. All of it is 32-bit integer arithmetic with
-//! defined ties, so both back ends keep the same nodes.
+//! repeat another, and selects at most the best `width`, which keep their order. All of it is 32-bit
+//! integer arithmetic, and ties go to the earlier child, so both back ends keep the same nodes.
 
 mod bound;
 mod cpu;
@@ -44,15 +44,19 @@ impl Beam {
     /// Counts the children of a level's `parents`, and says how many of the `alive` may stay.
     fn admit(&mut self, tree: &Tree, limits: Limits, level: usize, counts: [usize; 2]) -> usize {
         let [parents, alive] = counts;
-        let choices = tree.choices() as u64;
-        self.nodes += parents as u64 * choices;
+        self.nodes += (parents * tree.choices()) as u64;
+        let (affordable, wanted) = (self.affordable(tree, limits, level), alive.min(limits.width));
+        self.throttled |= affordable < wanted;
+        affordable.min(wanted)
+    }
+
+    /// The most children of a level that the effort allows to stay.
+    fn affordable(&self, tree: &Tree, limits: Limits, level: usize) -> usize {
         let later = (tree.levels.len() - level - 1) as u64;
+        let parents = limits.effort.saturating_sub(self.nodes) / tree.choices() as u64;
         // A frontier is wide for only part of the way, so a level may take more than an even share.
-        let spare = (limits.effort.saturating_sub(self.nodes) / choices).saturating_sub(later);
-        let affordable = if later == 0 { u64::MAX } else { 1 + spare / later.div_ceil(3) };
-        let wanted = alive.min(limits.width);
-        self.throttled |= affordable < wanted as u64;
-        affordable.min(wanted as u64) as usize
+        let share = parents.saturating_sub(later).checked_div(later.div_ceil(3));
+        share.and_then(|share| usize::try_from(share).ok()).unwrap_or(usize::MAX).saturating_add(1)
     }
 }
 
@@ -68,7 +72,7 @@ pub(crate) fn cost(tree: &Tree, limits: Limits) -> Cost<'static> {
     let envy = if tree.allowance.is_some() { agents * history } else { history };
     let bounding = 200.0 * agents + envy;
     // On the CPU the merging and cutting are scalar, and cost more than their count of operations.
-    Cost::compute(nodes * (bounding + 500.0), nodes * (bounding + 100.0), 0, 20.0 * history)
+    Cost::compute(nodes * (bounding + 500.0), nodes * (bounding + 100.0), 0, 7.0 * history)
 }
 
 pub(crate) fn beam_search(engine: &Engine, tree: &Tree, limits: Limits) -> Result<Beam> {

@@ -33,7 +33,7 @@ pub(crate) enum Allowance {
     LeastPositive = u32::MAX,
 }
 
-/// The layout is that of `shaders/lib/frontier.wgsl`.
+/// The fields are those of `Quad` in `shaders/lib/child.wgsl`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Agent {
@@ -65,9 +65,8 @@ pub(crate) struct Level {
     pub follows: bool,
 }
 
-/// Row `i` and column `j` of a square table. The layout is that of `shaders/frontier/expand.wgsl`.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-#[repr(C)]
+/// Row `i` and column `j` of a square table.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Pair {
     /// What `i` multiplies `j`'s bundle by before comparing, or 0 if it does not compare.
     pub ratio: u32,
