@@ -36,7 +36,7 @@ fn store(row: u32, column: u32, bits: vec4u) -> bool {
 fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     // All rounds are queued at once. Those after the fixed point end here.
     if lane == 0u {
-        settled = u32(params.round > 0u && atomicLoad(&flags[params.round - 1u]) == 0u);
+        settled = u32(!in_full() && params.round > 0u && atomicLoad(&flags[params.round - 1u]) == 0u);
     }
     if workgroupUniformLoad(&settled) != 0u {
         return;
@@ -59,7 +59,7 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
         let via = vec4u(
             load(row, at)[word % 4u], load(row + 1u, at)[word % 4u],
             load(row + 2u, at)[word % 4u], load(row + 3u, at)[word % 4u]);
-        for (var left = via.x | via.y | via.z | via.w; left != 0u; left &= left - 1u) {
+        for (var left = select(via.x | via.y | via.z | via.w, NONE, in_full()); left != 0u; left &= left - 1u) {
             let step = firstTrailingBit(left);
             let masks = vec4u() - ((via >> vec4u(step)) & vec4u(1u));
             let onward = slab[step * ACROSS + lane % ACROSS];

@@ -60,7 +60,7 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     let best = atomicLoad(&found[0]);
     let reporting = params.report != 0u;
     let trial = select(invocation_index(grid, lane), best, reporting);
-    if trial > best || trial / 6u > params.goods {
+    if (trial > best && !in_full()) || trial / 6u > params.goods {
         return;
     }
     let cut = right_cut(trial);

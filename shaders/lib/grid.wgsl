@@ -5,7 +5,7 @@
 const GROUP = 256u;
 const NONE = 0xffffffffu;
 
-// The same bytes as `params`. Their last word is the slice's first workgroup.
+// The same bytes as `params`. Their last two words are about the slice.
 @group(0) @binding(15) var<uniform> launch_words: array<vec4u, 16>;
 
 struct Grid {
@@ -14,6 +14,11 @@ struct Grid {
 
 fn group_index(grid: Grid) -> u32 {
     return launch_words[15].w + grid.in_slice.x;
+}
+
+// Whether the host is timing this slice, which must then take every step that it could skip.
+fn in_full() -> bool {
+    return launch_words[15].z != 0u;
 }
 
 fn invocation_index(grid: Grid, lane: u32) -> u32 {

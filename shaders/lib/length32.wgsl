@@ -4,6 +4,8 @@ alias Length = i32;
 alias Four = vec4i;
 
 const NO_PATH = 0x3fffffff;
+// Two steps make a minimum of three, which is one instruction on many cards.
+const STEPS_A_TURN = 2u;
 
 fn four(a: Length, b: Length, c: Length, d: Length) -> Four { return Four(a, b, c, d); }
 fn part(lengths: Four, index: u32) -> Length { return lengths[index]; }

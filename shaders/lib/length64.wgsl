@@ -8,6 +8,8 @@ struct Four {
 }
 
 const NO_PATH = Length(0xffffffffu, 0x3fffffffu);
+// Two would take too many registers.
+const STEPS_A_TURN = 1u;
 
 fn four(a: Length, b: Length, c: Length, d: Length) -> Four {
     return Four(vec4u(a.x, b.x, c.x, d.x), bitcast<vec4i>(vec4u(a.y, b.y, c.y, d.y)));

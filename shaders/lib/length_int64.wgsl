@@ -4,6 +4,8 @@ alias Length = i64;
 alias Four = vec4<i64>;
 
 const NO_PATH = 0x3fffffffffffffffli;
+// Two would take too many registers.
+const STEPS_A_TURN = 1u;
 
 fn four(a: Length, b: Length, c: Length, d: Length) -> Four { return Four(a, b, c, d); }
 fn part(lengths: Four, index: u32) -> Length { return lengths[index]; }

@@ -70,6 +70,18 @@ fn relax_rows(best: Rows, there: Four, onward: Four) -> Rows {
         relax(best.c, part(there, 2u), onward), relax(best.d, part(there, 3u), onward));
 }
 
+fn relax_step(best: Rows, step: u32, rows: u32, lane: u32) -> Rows {
+    return relax_rows(best, left_slab[step * PITCH + rows], right_slab[step * FOURS + lane % FOURS]);
+}
+
+fn relax_turn(best: Rows, step: u32, rows: u32, lane: u32) -> Rows {
+    let first = relax_step(best, step, rows, lane);
+    if STEPS_A_TURN == 1u {
+        return first;
+    }
+    return relax_step(first, step + 1u, rows, lane);
+}
+
 fn store_rows(row: u32, column: u32, found: Rows) -> u32 {
     return store_row(row, column, found.a) | store_row(row + 1u, column, found.b)
         | store_row(row + 2u, column, found.c) | store_row(row + 3u, column, found.d);
@@ -104,10 +116,10 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
                 from_right(start + band, column + 2u * FOURS), from_right(start + band, column + 3u * FOURS));
         }
         workgroupBarrier();
-        for (var step = 0u; step < SLAB; step++) {
-            let onward = right_slab[step * FOURS + lane % FOURS];
-            upper = relax_rows(upper, left_slab[step * PITCH + 2u * band], onward);
-            lower = relax_rows(lower, left_slab[step * PITCH + 2u * band + 1u], onward);
+        // Unrolled by hand: naga gives every loop a second exit, and drivers then leave it rolled.
+        for (var step = 0u; step < SLAB; step += STEPS_A_TURN) {
+            upper = relax_turn(upper, step, 2u * band, lane);
+            lower = relax_turn(lower, step, 2u * band + 1u, lane);
         }
         workgroupBarrier();
     }

@@ -12,7 +12,8 @@ const RUN = 16u;
 const RUNS = GROUP / RUN;
 const PITCH = RUN + 1u;
 
-// First each invocation's columns, and later the item that has each rank.
+// First each invocation's columns, with the digits after them. Later the item that has each rank.
+const DIGITS_AT = COLUMNS * RUNS * PITCH;
 var<workgroup> board: array<u32, TILE>;
 var<workgroup> run_sums: array<u32, COLUMNS * RUNS>;
 var<workgroup> tile_sums: array<u32, COLUMNS>;
@@ -76,14 +77,21 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     let tile = group_index(grid);
     let start = tile * TILE;
     let len = min(TILE, params.len - start);
+    // Neighbours read neighbouring items, and each then takes the digits of a run from the board.
+    var strided = vec2u();
+    for (var step = 0u; step < EACH; step++) {
+        strided += digit_of(items[start + min(step * GROUP + lane, len - 1u)].x) * one_of(step);
+    }
+    board[DIGITS_AT + lane] = strided.x;
+    board[DIGITS_AT + GROUP + lane] = strided.y;
+    workgroupBarrier();
     var digits = vec2u();
     var counts = vec2u();
     for (var step = 0u; step < EACH; step++) {
-        if lane * EACH + step < len {
-            let digit = digit_of(items[start + lane * EACH + step].x);
-            digits += digit * one_of(step);
-            counts += one_of(digit);
-        }
+        let at = lane * EACH + step;
+        let digit = (board[DIGITS_AT + at / (8u * GROUP) * GROUP + at % GROUP] >> (at / GROUP % 8u * 4u)) & 15u;
+        digits += digit * one_of(step);
+        counts += u32(at < len) * one_of(digit);
     }
     for (var column = 0u; column < COLUMNS; column++) {
         board[cell(column, lane)] = as_column(counts, column);
@@ -93,6 +101,13 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     if lane < DIGITS {
         locate_digit(lane, tile);
     }
+    workgroupBarrier();
+    if lane < COLUMNS * RUNS {
+        let digit = lane / RUNS / 4u * 8u + lane / RUNS % 4u;
+        run_sums[lane] += first_ranks[digit] | (first_ranks[digit + 4u] << 16u);
+    }
+    workgroupBarrier();
+    // This invocation's first rank for each digit.
     let low = four_columns(0u, lane);
     let high = four_columns(4u, lane);
     workgroupBarrier();
@@ -104,7 +119,7 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
             let four = select(high, low, digit < 8u);
             let two = select(four.zw, four.xy, (digit & 2u) == 0u);
             let earlier = count_in(select(two.y, two.x, (digit & 1u) == 0u), digit);
-            board[first_ranks[digit] + earlier + nibble(seen, digit)] = lane * EACH + step;
+            board[earlier + nibble(seen, digit)] = lane * EACH + step;
             seen += one_of(digit);
         }
     }

@@ -20,21 +20,23 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     let cause = triggers[min(source, params.rules - 1u)];
     let start = index % params.stride * 32u;
     let column = cause.other - params.first_other;
-    if source < params.rules && column >= params.width {
+    let is_elsewhere = source < params.rules && column >= params.width;
+    if is_elsewhere && !in_full() {
         return;
     }
     var word = edges[index];
     for (var rule = start; rule < min(start + 32u, params.rules); rule++) {
         let effect = triggers[rule];
         let row = effect.agent - params.first_agent;
-        if row >= params.rows {
+        if row >= params.rows && !in_full() {
             continue;
         }
         var forced = payments[effect.agent];
         if source < params.rules {
-            forced = subtract(cause.demands, length_at(row * params.width + column));
+            forced = subtract(cause.demands, length_at(min(row, params.rows - 1u) * params.width + min(column, params.width - 1u)));
         }
-        word |= u32(!is_negative(subtract(forced, effect.reaches))) << (rule - start);
+        let fires = !is_negative(subtract(forced, effect.reaches));
+        word |= u32(fires && !is_elsewhere && row < params.rows) << (rule - start);
     }
     if source / 32u == start / 32u {
         word |= 1u << (source % 32u);

@@ -75,7 +75,7 @@ pub fn list_adapters() -> Vec<wgpu::Adapter> {
 }
 
 /// Some software drivers do not report themselves as a CPU through OpenGL.
-fn is_software(info: &wgpu::AdapterInfo) -> bool {
+pub fn is_software(info: &wgpu::AdapterInfo) -> bool {
     let name = info.name.to_lowercase();
     info.device_type == DeviceType::Cpu
         || ["llvmpipe", "softpipe", "swiftshader", "basic render"]
@@ -83,14 +83,24 @@ fn is_software(info: &wgpu::AdapterInfo) -> bool {
             .any(|known| name.contains(known))
 }
 
-/// An adapter's name, its graphics interface, and whether it is a software driver.
-pub fn describe(info: &wgpu::AdapterInfo) -> (String, String, bool) {
-    (info.name.clone(), info.backend.to_string(), is_software(info))
+/// Whether a hardware adapter may be there. On Linux each has a device file, and without one the
+/// drivers are best left unloaded: that takes a quarter of a second, and Mesa writes to stderr.
+fn may_have_hardware() -> bool {
+    const DEVICES: [&str; 8] =
+        ["dri", "nvidia", "nvgpu", "nvhost", "dxg", "mali", "kgsl", "galcore"];
+    let is_gpu = |file: std::fs::DirEntry| {
+        DEVICES.iter().any(|device| file.file_name().to_string_lossy().starts_with(device))
+    };
+    !cfg!(target_os = "linux")
+        || std::fs::read_dir("/dev").map_or(true, |files| files.flatten().any(is_gpu))
 }
 
 /// Opens the best adapter, with the largest buffers that it offers.
 pub fn open_adapter(allow_software: bool) -> Result<Gpu, DeviceFault> {
     let mut cause = "none was found; check the drivers and any WGPU_* variables".to_owned();
+    if !allow_software && !may_have_hardware() {
+        return Err(DeviceFault::NoAdapter(cause));
+    }
     for adapter in list_adapters() {
         if !allow_software && is_software(&adapter.get_info()) {
             continue;

@@ -15,7 +15,7 @@ mod tiles;
 mod timer;
 mod transfer;
 
-pub use adapter::{Class, describe, list_adapters, open_adapter};
+pub use adapter::{Class, is_software, list_adapters, open_adapter};
 pub use buffer::Buffer;
 #[cfg(test)]
 pub use ledger::SEAL;
@@ -50,6 +50,11 @@ impl Shader {
     pub fn is_numbered(&self) -> bool {
         self.portable.last().is_some_and(|main| main.contains(": Grid"))
     }
+
+    /// Whether it can be told to skip none of its steps, so that it can be timed.
+    fn runs_in_full(&self) -> bool {
+        self.portable.last().is_some_and(|main| main.contains("in_full()"))
+    }
 }
 
 /// How a job is run.
@@ -61,14 +66,19 @@ pub struct Settings {
 }
 
 /// What a device has been asked to do so far.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Counters {
-    pub dispatches: u64,
+    /// By the shader's name.
+    pub launches: HashMap<&'static str, u64>,
+    pub slices: u64,
+    pub submissions: u64,
     pub readbacks: u64,
     pub bytes_up: u64,
     pub bytes_down: u64,
     pub peak_bytes: u64,
     pub kernel_time: Duration,
+    /// Whether some of that time is from the host's clock.
+    pub used_the_clock: bool,
 }
 
 /// A device and what is kept on it between jobs.
@@ -133,11 +143,15 @@ impl Gpu {
     }
 
     pub fn counters(&self) -> Counters {
-        *lock(&self.counters)
+        lock(&self.counters).clone()
+    }
+
+    pub fn features(&self) -> wgpu::Features {
+        self.device.features()
     }
 
     pub fn has_timestamps(&self) -> bool {
-        self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
+        self.features().contains(wgpu::Features::TIMESTAMP_QUERY)
     }
 
     /// Runs `work` with the device to itself, and turns every wgpu error into a [`DeviceFault`].

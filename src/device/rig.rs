@@ -1,6 +1,6 @@
 //! Lets tests stage what software drivers never do.
 
-use super::{Gpu, lock};
+use super::{Gpu, lock, pace::Work};
 
 #[derive(Debug, Default)]
 pub struct Rig {
@@ -8,6 +8,10 @@ pub struct Rig {
     pub drops_after: Option<usize>,
     /// Replaces the measured time of each submission.
     pub seconds_per_step: Option<f64>,
+    /// Whether the steps that may be skipped then take no time.
+    pub skips: bool,
+    /// Gives every dispatch no workgroups, so that a large job can be paced without being done.
+    pub runs_nothing: bool,
     /// The times that were made up from that.
     pub times: Vec<f64>,
 }
@@ -19,8 +23,9 @@ impl Rig {
         left == Some(0)
     }
 
-    pub(super) fn timing(&mut self, steps: f64) -> Option<(f64, bool)> {
-        let seconds = self.seconds_per_step? * steps;
+    pub(super) fn timing(&mut self, slices: &[Work]) -> Option<(f64, bool)> {
+        let taken = slices.iter().filter(|work| work.is_sure || !self.skips);
+        let seconds = self.seconds_per_step? * taken.map(|work| work.steps).sum::<f64>();
         self.times.push(seconds);
         Some((seconds, true))
     }

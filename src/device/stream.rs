@@ -2,7 +2,8 @@
 
 use super::buffer::{STORAGE, create, padded_bytes};
 use super::ledger::{Command, Groups, Ledger, MOST_DISPATCHES, PARAMETER_WORDS, Place, Transfer};
-use super::{Buffer, GROUP, Gpu, Settings, Shader, State, pace::Load, timer::Timer};
+use super::pace::{Load, Work};
+use super::{Buffer, Class, GROUP, Gpu, Settings, Shader, State, timer::Timer};
 use crate::model::{DeviceFault, Result};
 use std::time::{Duration, Instant};
 use wgpu::MapMode;
@@ -63,6 +64,11 @@ impl<'a> Stream<'a> {
         }
     }
 
+    /// Whether a CPU runs the shaders, which is quickest where each invocation reads a run of its own.
+    pub fn is_software(&self) -> bool {
+        self.gpu.class == Class::Software
+    }
+
     /// Says that each invocation of the next launch loads about `steps` words. A shader whose loops
     /// depend on its parameters needs this, so that its speed carries over from size to size.
     pub fn looping(&mut self, steps: usize) -> &mut Self {
@@ -71,14 +77,14 @@ impl<'a> Stream<'a> {
     }
 
     /// Like [`looping`](Self::looping), for a launch that may end early. Taking its time for the
-    /// shader's speed would make later slices far too long.
+    /// shader's speed would make later slices far too long. So either some launches of the shader
+    /// must be sure of their steps, or it must take them all when its `in_full()` says so.
     pub fn looping_at_most(&mut self, steps: usize) -> &mut Self {
         self.next_steps = Some((steps.max(1), true));
         self
     }
 
     /// Uploads a few words to a buffer that [`indirect`](Self::indirect) accepts.
-    #[allow(dead_code)]
     pub fn upload_indirect(&mut self, words: &[u32]) -> Result<Buffer> {
         let usage = STORAGE | wgpu::BufferUsages::INDIRECT;
         let raw = create(&self.gpu.device, padded_bytes(words.len()), usage);
@@ -90,7 +96,6 @@ impl<'a> Stream<'a> {
     /// Says that the next launch needs only the workgroups that the device has counted, as
     /// `[count, 1, 1]` from word `at` of `counts`, and that its own number is an upper bound. A
     /// launch that must be sliced runs up to that bound, so the shader must ignore the surplus.
-    #[allow(dead_code)]
     pub fn indirect(&mut self, counts: &Buffer, at: usize) -> &mut Self {
         self.next_groups = Some(counts.place(at));
         self
@@ -139,21 +144,24 @@ impl<'a> Stream<'a> {
             let count =
                 self.state.pace.slice(shader.name, group_steps).min(widest).min(groups - first);
             let steps = count as f64 * group_steps;
-            if self.dispatches() == MOST_DISPATCHES
-                || self.state.pace.overfills(&self.load, shader.name, steps)
-            {
+            let in_full = may_be_less
+                && self.state.pace.wants_to_time(shader.name, steps)
+                && shader.runs_in_full();
+            let work = Work { shader: shader.name, steps, is_sure: in_full || !may_be_less };
+            if self.dispatches() == MOST_DISPATCHES || self.state.pace.must_wait(&self.load, work) {
                 self.submit()?;
                 continue;
             }
-            words[PARAMETER_WORDS - 1] = first as u32;
+            words[PARAMETER_WORDS - 2..].copy_from_slice(&[in_full.into(), first as u32]);
             let whole = counted.clone().filter(|_| count == groups);
             let slice = whole.map_or(Groups::Direct(count as u32), Groups::Indirect);
+            #[cfg(test)]
+            let slice = if self.state.rig.runs_nothing { Groups::Direct(0) } else { slice };
             self.record_slice(shader, slice, &words, buffers);
-            self.state.pace.add(&mut self.load, shader.name, steps);
-            self.load.may_be_less |= may_be_less;
+            self.state.pace.add(&mut self.load, work);
             first += count;
         }
-        self.gpu.count(|counters| counters.dispatches += 1);
+        self.gpu.count(|counters| *counters.launches.entry(shader.name).or_default() += 1);
         Ok(())
     }
 
@@ -218,6 +226,10 @@ impl<'a> Stream<'a> {
         #[cfg(test)]
         let encoded = encoded.filter(|_| !self.state.rig.drops_this_submission());
         gpu.queue.submit(encoded);
+        gpu.count(|counters| {
+            counters.submissions += 1;
+            counters.slices += (parameters.len() / PARAMETER_WORDS) as u64;
+        });
         let compiles = std::mem::take(&mut self.compiles);
         self.state.flight = Some(Flight { load, started, compiles });
         if let Some(chunk) = self.state.uploads.filled() {
@@ -227,8 +239,12 @@ impl<'a> Stream<'a> {
         }
         if let Some(timer) = timer {
             self.wait()?;
-            let elapsed = timer.finish(gpu, started.elapsed())?;
-            gpu.count(|counters| counters.kernel_time += elapsed);
+            let by_the_clock = started.elapsed();
+            let stamped = timer.finish(gpu)?;
+            gpu.count(|counters| {
+                counters.kernel_time += stamped.unwrap_or(by_the_clock);
+                counters.used_the_clock |= stamped.is_none();
+            });
         }
         self.state.pool.trim(u64::MAX);
         Ok(())
@@ -245,7 +261,7 @@ impl<'a> Stream<'a> {
         let timing =
             (started.elapsed().as_secs_f64(), waiting.elapsed() > SHORTEST_WAIT && !compiles);
         #[cfg(test)]
-        let timing = self.state.rig.timing(load.steps.values().sum()).unwrap_or(timing);
+        let timing = self.state.rig.timing(&load.slices).unwrap_or(timing);
         self.state.pace.learn(&load, timing.0, timing.1);
         Ok(())
     }

@@ -3,8 +3,7 @@ use crate::model::Result;
 use std::time::Duration;
 use wgpu::{BufferUsages, MapMode};
 
-/// Times the kernels of one submission: by timestamp queries where the device has them, and
-/// otherwise by the clock.
+/// Times the kernels of one submission: by timestamp queries, where the device has them.
 pub(super) struct Timer {
     queries: Option<wgpu::QuerySet>,
     used: u32,
@@ -32,11 +31,11 @@ impl Timer {
         })
     }
 
-    /// The time of a submission that is done, and took `by_the_clock`.
-    pub fn finish(self, gpu: &Gpu, by_the_clock: Duration) -> Result<Duration> {
+    /// The time of a submission that is done, unless the device cannot tell it.
+    pub fn finish(self, gpu: &Gpu) -> Result<Option<Duration>> {
         let queries = match self.queries {
-            _ if self.used == 0 => return Ok(Duration::ZERO),
-            None => return Ok(by_the_clock),
+            _ if self.used == 0 => return Ok(Some(Duration::ZERO)),
+            None => return Ok(None),
             Some(queries) => queries,
         };
         let size = u64::from(self.used) * 8;
@@ -51,9 +50,25 @@ impl Timer {
         chunk.recall(MapMode::Read);
         gpu.wait()?;
         let stamps: Vec<u64> = chunk.drain(bytemuck::pod_collect_to_vec)?;
-        let ticks: u64 = stamps.chunks(2).map(|pass| pass[1].saturating_sub(pass[0])).sum();
-        Ok(Duration::from_nanos(
-            (ticks as f64 * f64::from(gpu.queue.get_timestamp_period())) as u64,
-        ))
+        let period = f64::from(gpu.queue.get_timestamp_period());
+        Ok(ticks(&stamps).map(|ticks| Duration::from_nanos((ticks as f64 * period) as u64)))
+    }
+}
+
+/// The ticks within all passes. Metal on macOS 26 may leave a stamp at 0 (wgpu's issue 9414).
+fn ticks(stamps: &[u64]) -> Option<u64> {
+    stamps.chunks(2).map(|pass| pass[1].checked_sub(pass[0]).filter(|_| pass[0] > 0)).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::ticks;
+
+    #[test]
+    fn stamps_that_are_zero_or_run_backwards_are_not_trusted() {
+        assert_eq!(ticks(&[5, 9, 20, 21]), Some(5));
+        for stamps in [[0, 0, 0, 0], [5, 9, 0, 21], [5, 9, 20, 0], [9, 5, 20, 21]] {
+            assert_eq!(ticks(&stamps), None);
+        }
     }
 }

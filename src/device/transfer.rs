@@ -1,7 +1,7 @@
 //! Uploads, copies and readbacks.
 
 use super::ledger::{Command, Transfer};
-use super::{Buffer, Stream, lost};
+use super::{Buffer, Stream, lost, pace::Work};
 use crate::model::{Result, zeroed};
 use bytemuck::Pod;
 use wgpu::MapMode;
@@ -63,7 +63,8 @@ impl Stream<'_> {
     }
 
     fn record(&mut self, next: Transfer) {
-        self.state.pace.add(&mut self.load, COPIES, next.bytes as f64 / 4.0);
+        let work = Work { shader: COPIES, steps: next.bytes as f64 / 4.0, is_sure: true };
+        self.state.pace.add(&mut self.load, work);
         if let Some(Command::Copy(last)) = self.commands.last_mut()
             && (&last.from.0, last.from.1 + last.bytes) == (&next.from.0, next.from.1)
             && (&last.to.0, last.to.1 + last.bytes) == (&next.to.0, next.to.1)

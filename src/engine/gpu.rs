@@ -85,9 +85,14 @@ impl Backend {
     }
 }
 
-fn adapter(info: &wgpu::AdapterInfo) -> Adapter {
-    let (name, api, software) = device::describe(info);
-    Adapter { name, api, software }
+fn adapter(info: &wgpu::AdapterInfo, features: wgpu::Features) -> Adapter {
+    Adapter {
+        name: info.name.clone(),
+        api: info.backend.to_string(),
+        software: device::is_software(info),
+        driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
+        int64: features.contains(wgpu::Features::SHADER_INT64),
+    }
 }
 
 impl Engine {
@@ -127,7 +132,10 @@ impl Engine {
 
     /// The adapters that [`Engine::gpu`] chooses from, best first.
     pub fn adapters() -> Vec<Adapter> {
-        device::list_adapters().iter().map(|found| adapter(&found.get_info())).collect()
+        device::list_adapters()
+            .iter()
+            .map(|found| adapter(&found.get_info(), found.features()))
+            .collect()
     }
 
     /// Repeats each GPU step on the CPU, and fails with [`Error::Mismatch`] if the results differ.
@@ -161,25 +169,25 @@ impl Engine {
     /// What the GPU has done so far, or `None` if none has been opened.
     pub fn gpu_stats(&self) -> Option<GpuStats> {
         let gpu = self.gpu.as_ref()?.opened()?;
-        let device::Counters {
-            dispatches,
-            readbacks,
-            bytes_up,
-            bytes_down,
-            peak_bytes,
-            kernel_time,
-        } = gpu.counters();
-        let (adapter, timestamps) = (adapter(&gpu.info), gpu.has_timestamps());
+        let counters = gpu.counters();
         Some(GpuStats {
-            adapter,
-            dispatches,
-            readbacks,
-            bytes_up,
-            bytes_down,
-            peak_bytes,
-            kernel_time,
-            timestamps,
+            adapter: adapter(&gpu.info, gpu.features()),
+            dispatches: counters.launches.values().sum(),
+            slices: counters.slices,
+            submissions: counters.submissions,
+            readbacks: counters.readbacks,
+            bytes_up: counters.bytes_up,
+            bytes_down: counters.bytes_down,
+            peak_bytes: counters.peak_bytes,
+            kernel_time: counters.kernel_time,
+            timestamps: gpu.has_timestamps() && !counters.used_the_clock,
         })
+    }
+
+    /// How often a shader has been launched.
+    pub(crate) fn launches(&self, shader: &str) -> u64 {
+        let gpu = self.gpu.as_ref().and_then(Backend::opened);
+        gpu.and_then(|gpu| gpu.counters().launches.get(shader).copied()).unwrap_or(0)
     }
 
     /// Messages for a person about steps that fell back to the CPU since the last call.

@@ -10,6 +10,10 @@ pub struct Adapter {
     pub api: String,
     /// Whether it runs on the CPU. Its timings then say nothing about a real card.
     pub software: bool,
+    /// The driver's name and version, as far as it gives them.
+    pub driver: String,
+    /// Whether its shaders have 64-bit integers, which a few kernels then use.
+    pub int64: bool,
 }
 
 /// What an engine and its clones have asked of the GPU so far.
@@ -20,7 +24,11 @@ pub struct GpuStats {
     pub adapter: Adapter,
     /// Kernel launches. One that is cut into slices counts once.
     pub dispatches: u64,
-    /// Times that the host waited for results.
+    /// The slices that the launches were cut into. It depends on the adapter's speed.
+    pub slices: u64,
+    /// Batches of commands. The host waits for each to end before it sends the next.
+    pub submissions: u64,
+    /// Times that the host read results.
     pub readbacks: u64,
     /// Bytes of data sent to the device.
     pub bytes_up: u64,

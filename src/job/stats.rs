@@ -26,6 +26,8 @@ impl Baseline {
             None => now,
             Some(before) => GpuStats {
                 dispatches: now.dispatches.saturating_sub(before.dispatches),
+                slices: now.slices.saturating_sub(before.slices),
+                submissions: now.submissions.saturating_sub(before.submissions),
                 readbacks: now.readbacks.saturating_sub(before.readbacks),
                 bytes_up: now.bytes_up.saturating_sub(before.bytes_up),
                 bytes_down: now.bytes_down.saturating_sub(before.bytes_down),

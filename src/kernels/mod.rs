@@ -56,7 +56,7 @@ pub use matching::{Matching, perfect_matching};
 pub use matrix::Matrix;
 pub use min_matching::min_weight_matching;
 pub use min_plus::{NO_PATH, min_plus, shortest_paths};
-pub use peaks::{Peaks, peaks};
+pub use peaks::{Peaks, peaks, shader_launches};
 pub use reduce::{Summary, reduce, reduce_segments};
 pub use resident::{DeviceElement, DeviceMatrix, DeviceVector};
 pub use scan::prefix_sums;

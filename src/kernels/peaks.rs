@@ -37,6 +37,18 @@ pub fn peaks(engine: &Engine) -> Result<Peaks> {
     Ok(Peaks { bytes_per_second, steps_per_second })
 }
 
+/// The name of every shader, and how often the engine and its clones have launched it. The names
+/// may change in any release. Without the `gpu` feature there are none.
+pub fn shader_launches(engine: &Engine) -> Vec<(&'static str, u64)> {
+    #[cfg(feature = "gpu")]
+    return super::shaders::ALL.iter().map(|one| (one.name, engine.launches(one.name))).collect();
+    #[cfg(not(feature = "gpu"))]
+    {
+        let _ = engine;
+        Vec::new()
+    }
+}
+
 /// The best rate of a job that returns how much it did. It is repeated more and more often in one
 /// go, until that takes long enough to drown the overhead.
 fn best_rate(mut stream: impl FnMut(usize) -> Result<usize>) -> Result<f64> {

@@ -56,6 +56,8 @@ fn on_gpu(stream: &mut Stream, values: &[u32]) -> Result<Vec<u64>> {
 pub(crate) struct Scan {
     backwards: bool,
     with_maximum: bool,
+    /// The values that an invocation scans at a time.
+    run: usize,
     /// The sum and maximum of all blocks so far.
     pub total: Buffer,
 }
@@ -63,7 +65,9 @@ pub(crate) struct Scan {
 #[cfg(feature = "gpu")]
 impl Scan {
     pub fn new(stream: &mut Stream, backwards: bool, with_maximum: bool) -> Result<Self> {
-        Ok(Self { backwards, with_maximum, total: stream.zeros(3)? })
+        // A card wants neighbours on neighbouring words. A CPU does not care, and pays for each barrier.
+        let run = if stream.is_software() { 16 } else { 4 };
+        Ok(Self { backwards, with_maximum, run, total: stream.zeros(3)? })
     }
 
     /// Scans the next block: `len` values at words `offset`, `offset + stride` and so on.
@@ -78,10 +82,37 @@ impl Scan {
         use super::shaders::{SCAN, SCAN_TOTALS};
         let (tiles, result_words) = (len.div_ceil(TILE), 2 + usize::from(self.with_maximum));
         let (totals, results) = (stream.scratch(3 * tiles)?, stream.scratch(result_words * len)?);
-        let parameters = |result_words| [len, offset, stride, self.backwards.into(), result_words];
+        let parameters =
+            |result_words| [len, offset, stride, self.backwards.into(), result_words, self.run];
         stream.dispatch(&SCAN, tiles, &parameters(0), &[words, &totals, &results])?;
         stream.dispatch(&SCAN_TOTALS, 1, &[tiles], &[&totals, &self.total])?;
         stream.dispatch(&SCAN, tiles, &parameters(result_words), &[words, &totals, &results])?;
         Ok(results)
+    }
+}
+
+#[cfg(all(test, feature = "gpu"))]
+mod tests {
+    use super::*;
+    use crate::engine::testing::with_engines;
+
+    #[test]
+    fn a_card_s_short_runs_give_the_same_sums_and_maxima() {
+        let values: Vec<u32> =
+            (0..70_001u32).map(|at| at.wrapping_mul(0x9e37_79b9) % (1 + at * 60_000)).collect();
+        let (mut sum, mut largest, mut expected) = (0, 0, Vec::new());
+        for &value in &values {
+            (sum, largest) = (sum + u64::from(value), largest.max(value));
+            expected.push([sum as u32, (sum >> 32) as u32, largest]);
+        }
+        with_engines(|engine| {
+            let found = engine.on_device("a scan", |stream| {
+                let scan = Scan { run: 4, ..Scan::new(stream, false, true)? };
+                let words = stream.upload(&values)?;
+                let results = scan.extend(stream, &words, values.len(), 0, 1)?;
+                stream.read::<[u32; 3]>(&results)
+            });
+            assert!(found.unwrap() == expected);
+        });
     }
 }

@@ -140,6 +140,80 @@ fn slices_follow_injected_timings_and_change_no_result() {
     });
 }
 
+/// The times of the submissions of each of `count` closures of 16,384 vertices, on a made-up card.
+fn closure_times(
+    engine: &Engine,
+    seconds_per_step: f64,
+    skips: bool,
+    count: usize,
+) -> Vec<Vec<f64>> {
+    const VERTICES: usize = 16_384;
+    gpu_of(engine).rig(|rig| {
+        (rig.seconds_per_step, rig.skips, rig.runs_nothing) = (Some(seconds_per_step), skips, true)
+    });
+    let close = |stream: &mut Stream| {
+        let matrix = stream.scratch(VERTICES * VERTICES / 32)?;
+        let closed = kernels::closure::on_gpu(stream, matrix, VERTICES)?;
+        stream.read::<u32>(&closed.part(0, 1))
+    };
+    let times = |_| {
+        engine.on_device("a closure", close).unwrap();
+        gpu_of(engine).rig(|rig| std::mem::take(&mut rig.times))
+    };
+    (0..count).map(times).collect()
+}
+
+#[test]
+fn a_fast_card_is_learned_from_launches_that_may_end_early() {
+    with_device(|device, queue| {
+        let engine = Engine::from_device(device, queue);
+        // Each of the 14 squarings takes 22 ms, and so needs a submission of its own.
+        for times in closure_times(&engine, 1e-11, false, 3) {
+            assert!((14..=28).contains(&times.len()), "{times:?}");
+            assert!(times.iter().all(|&time| time < 0.05), "{times:?}");
+        }
+        assert!(engine.gpu_stats().unwrap().submissions <= 3 * 28);
+    });
+}
+
+#[test]
+fn launches_that_did_end_early_never_make_a_slower_card_look_fast() {
+    with_device(|device, queue| {
+        let engine = Engine::from_device(device, queue);
+        closure_times(&engine, 1e-10, true, 2);
+        let times = closure_times(&engine, 1e-10, false, 1).concat();
+        assert!(times.len() < 2 * 14 * 9 && times.iter().all(|&time| time < 0.05), "{times:?}");
+    });
+}
+
+/// The submissions of a job's fourth run on a made-up card, which runs every step that it may.
+fn submissions_at(engine: &Engine, seconds_per_step: f64, job: &dyn Fn(&Engine)) -> u64 {
+    gpu_of(engine).rig(|rig| rig.seconds_per_step = Some(seconds_per_step));
+    (0..3).for_each(|_| job(engine));
+    let before = engine.gpu_stats().unwrap().submissions;
+    job(engine);
+    engine.gpu_stats().unwrap().submissions - before
+}
+
+#[test]
+fn a_fast_card_is_learned_for_squarings_and_connected_cuts() {
+    let lengths = kernels::Matrix::new(1024, 1024, vec![1; 1 << 20]).unwrap();
+    let line = Instance::generate(Family::Uniform, 3, 500_000, 1).unwrap();
+    // With nothing run, only the pacing of these means anything.
+    let paths = |engine: &Engine| drop(kernels::shortest_paths(engine, &lengths));
+    let cuts = |engine: &Engine| drop(engine.allocate(&line, Method::Connected));
+    with_device(|device, queue| {
+        for job in [&paths as &dyn Fn(&Engine), &cuts] {
+            let [fast, slow] = [1e-12, 1e-9].map(|speed| {
+                let engine = Engine::from_device(device.clone(), queue.clone());
+                gpu_of(&engine).rig(|rig| rig.runs_nothing = true);
+                submissions_at(&engine, speed, job)
+            });
+            assert!(fast <= 4 && slow >= 12, "{fast} and {slow}");
+        }
+    });
+}
+
 #[test]
 fn a_cancel_or_a_limit_keeps_the_pipelines_and_the_instance() {
     with_device(|device, queue| {

@@ -200,8 +200,8 @@ fn stats(report: &Report) -> Option<Vec<String>> {
     let device = report.findings.gpu.as_ref().map_or("Back end: CPU.".to_owned(), |gpu| {
         let kind = if gpu.adapter.software { ", a software driver" } else { "" };
         let counts = format!(
-            "{} dispatches, {} readbacks, {} bytes up, {} bytes down",
-            gpu.dispatches, gpu.readbacks, gpu.bytes_up, gpu.bytes_down
+            "{} dispatches, {} submissions, {} readbacks, {} bytes up, {} bytes down",
+            gpu.dispatches, gpu.submissions, gpu.readbacks, gpu.bytes_up, gpu.bytes_down
         );
         format!("Back end: {}{kind}: {counts}.", gpu.adapter.name)
     });

@@ -353,6 +353,8 @@ impl Report<'_> {
         let gpu = self.findings.gpu.as_ref().map(|gpu| {
             let counts = [
                 ("dispatches", gpu.dispatches),
+                ("slices", gpu.slices),
+                ("submissions", gpu.submissions),
                 ("readbacks", gpu.readbacks),
                 ("bytes_up", gpu.bytes_up),
                 ("bytes_down", gpu.bytes_down),
