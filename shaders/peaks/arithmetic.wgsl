@@ -20,8 +20,8 @@ fn main(@builtin(local_invocation_index) lane: u32) {
         a = min(a, b + step); c = min(c, d + step); e = min(e, f + step); g = min(g, h + step);
         b = min(b, a + step); d = min(d, c + step); f = min(f, e + step); h = min(h, g + step);
     }
-    // Never true, which the compiler cannot know.
+    // Only a negative increment, which tests the shader, makes this true.
     if any((a | b | c | d | e | f | g | h) < vec4i()) {
-        atomicOr(&seen, 1u);
+        atomicAdd(&seen, u32(dot(a + b + c + d + e + f + g + h, vec4i(1))));
     }
 }

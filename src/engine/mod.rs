@@ -110,8 +110,9 @@ impl Engine {
         on_gpu: bool,
         run: impl FnOnce() -> Result<T>,
     ) -> Result<(T, Duration)> {
-        let started = Instant::now();
-        let (result, time) = (run()?, started.elapsed());
+        // Bare WebAssembly has no clock.
+        let started = cfg!(not(target_os = "unknown")).then(Instant::now);
+        let (result, time) = (run()?, started.map_or(Duration::ZERO, |started| started.elapsed()));
         let mut steps = lock(&self.steps);
         match steps.iter_mut().find(|step| (step.name, step.on_gpu) == (name, on_gpu)) {
             Some(step) => (step.runs, step.time) = (step.runs + 1, step.time + time),

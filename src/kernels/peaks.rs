@@ -136,5 +136,27 @@ fn on_gpu(stream: &mut crate::device::Stream) -> Result<[f64; 2]> {
     let steps = rate(INVOCATIONS * ROUNDS * 32, &|stream| {
         stream.each(&PEAK_ARITHMETIC, INVOCATIONS, &[ROUNDS, 1], &[&seen])
     })?;
+    // Neither shader wrote anything above. Each now has a result to find.
+    let found = [stream.zeros(1)?, stream.zeros(1)?];
+    stream.write(&values, values.words - 1, &[7u32])?;
+    stream.each(&PEAK_BANDWIDTH, readers, &[values.words / 4, readers], &[&values, &found[0]])?;
+    stream.dispatch(&PEAK_ARITHMETIC, 1, &[ROUNDS, u32::MAX as usize], &[&found[1]])?;
+    if stream.read_all::<i32>(&found)? != [7, falling_sum(ROUNDS)] {
+        return Err(crate::model::Error::Mismatch("the peaks"));
+    }
     Ok([bytes, steps])
+}
+
+/// What one workgroup of `shaders/peaks/arithmetic.wgsl` adds up to, with an increment of -1.
+#[cfg(feature = "gpu")]
+fn falling_sum(rounds: usize) -> i32 {
+    let pair = |start: i32| {
+        let (a, b) = (0..rounds).fold((start, start + 4), |(a, b), _| {
+            let a = a.min(b - 1);
+            (a, b.min(a - 1))
+        });
+        a + b
+    };
+    let starts = |lane: i32| (0..16).map(move |at| lane + at / 4 * 8 + at % 4);
+    (0..crate::device::GROUP as i32).flat_map(starts).map(pair).sum()
 }

@@ -80,9 +80,9 @@ pub enum Command {
     },
     /// List the CPU and the GPU adapters
     Devices,
-    /// Measure every kernel on the CPU and the GPU, and verify the results
+    /// Verify every shader, and time kernels and whole jobs on the CPU and the GPU
     Bench {
-        /// About how long to run; with more time it reaches larger sizes
+        /// About how long to spend on timing; with more time it reaches larger sizes
         #[arg(long, value_name = "N", default_value_t = 60)]
         seconds: u32,
     },

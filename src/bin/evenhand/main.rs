@@ -29,6 +29,8 @@ enum Failure {
     Usage(String),
     #[error("{}", .0.spelt(Spelling::Command))]
     Library(#[from] Error),
+    #[error("{0} of the cases failed on the GPU; the report says which")]
+    Bench(usize),
 }
 
 type Result<T> = std::result::Result<T, Failure>;
@@ -40,6 +42,14 @@ fn tell(kind: &str, message: impl ToString) {
 }
 
 fn main() -> ExitCode {
+    // Mesa looks for a desktop there, and complains on standard error if it is not told where.
+    if cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // SAFETY: no other thread has been started.
+        #[allow(unsafe_code)]
+        unsafe {
+            std::env::set_var("XDG_RUNTIME_DIR", "/nonexistent")
+        };
+    }
     exit_status(std::env::args_os()).into()
 }
 
@@ -52,7 +62,7 @@ pub(crate) fn exit_status(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Err(failure) => {
             tell("error", &failure);
             match failure {
-                Failure::Library(Error::Device(_) | Error::Mismatch(_)) => 3,
+                Failure::Library(Error::Device(_) | Error::Mismatch(_)) | Failure::Bench(_) => 3,
                 _ => 2,
             }
         }
@@ -78,11 +88,7 @@ fn run(matches: &ArgMatches) -> Result<bool> {
             output.write(|_, target| write_instance(&instance, format, target))?;
         }
         Command::Devices => Output::new(&common, output::Listing::Text, &[])?.print(devices)?,
-        Command::Bench { seconds } => {
-            let output = Output::new(&common, output::Listing::Text, &[])?;
-            let results = bench::run(&common, seconds)?;
-            output.print(|format| results.render(format))?;
-        }
+        Command::Bench { seconds } => return bench::run(&common, seconds),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "evenhand", &mut script);

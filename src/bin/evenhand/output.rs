@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{fs, str::FromStr};
 
-/// The formats of `devices` and `bench`.
+/// The formats of `devices`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Listing {
     Text,

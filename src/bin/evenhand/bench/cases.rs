@@ -1,15 +1,25 @@
-//! The kernels that `bench` measures, and how much work each size is.
+//! The kernels and the whole jobs that `bench` times, and how much work each size is.
 
 use evenhand::kernels::{self, BitMatrix, Matrix};
-use evenhand::{Allocation, Engine, Family, Instance, Method, Options, Result};
+use evenhand::{Allocation, Engine, Experiment, Family, Instance, Method, Options, Result};
 
 /// What limits a kernel, and so which peak it is compared with.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Bound {
     Bytes,
     Steps,
-    /// The search has no simple peak to be compared with.
-    Nodes,
+    /// No simple peak. It names what the work counts.
+    Other(&'static str),
+}
+
+impl Bound {
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::Bytes => "bytes",
+            Self::Steps => "steps",
+            Self::Other(unit) => unit,
+        }
+    }
 }
 
 pub type Run = Box<dyn Fn(&Engine) -> Result<()>>;
@@ -27,11 +37,12 @@ pub struct Case {
 
 const LENGTHS: &[usize] = &[1 << 14, 1 << 17, 1 << 20, 1 << 22, 1 << 24, 1 << 26];
 const SIDES: &[usize] = &[64, 128, 256, 512, 1024, 2048, 4096];
+const EFFORTS: &[usize] = &[1 << 15, 1 << 18, 1 << 20, 1 << 22, 1 << 24, 1 << 26];
 /// The agents of the instances, whose size counts cells.
 const AGENTS: usize = 128;
 
 /// Well-mixed 32-bit values.
-fn words(len: usize, seed: u64) -> Vec<u32> {
+pub fn words(len: usize, seed: u64) -> Vec<u32> {
     let mix =
         |index: u64| ((index ^ (index >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32;
     (0..len as u64)
@@ -39,7 +50,7 @@ fn words(len: usize, seed: u64) -> Vec<u32> {
         .collect()
 }
 
-fn lengths(side: usize) -> Result<Matrix<i64>> {
+pub fn lengths(side: usize) -> Result<Matrix<i64>> {
     Matrix::new(
         side,
         side,
@@ -51,12 +62,23 @@ fn instance(cells: usize) -> Result<Instance> {
     Instance::generate(Family::Uniform, AGENTS, cells / AGENTS, 0)
 }
 
-/// Searches an estate too hard to finish, and gives the nodes that it took.
-fn search(engine: &Engine, effort: &usize) -> Result<u64> {
-    let estate = Instance::generate(Family::Estate, 20, 100, 0)?;
-    let options = Options::new().with_effort(*effort as u64);
+/// Searches an estate that is too hard to finish, and gives the nodes that it took.
+fn search(engine: &Engine, &(agents, goods, effort): &(usize, usize, usize)) -> Result<u64> {
+    let estate = Instance::generate(Family::Estate, agents, goods, 2)?;
+    let options = Options::new().with_effort(effort as u64);
     let outcome = engine.allocate_with(&estate, Method::Nash, &options)?;
     Ok(outcome.search.map_or(0, |search| search.nodes()))
+}
+
+fn nodes(agents: usize, goods: usize, effort: f64) -> f64 {
+    search(&Engine::cpu(), &(agents, goods, effort as usize)).unwrap_or(0) as f64
+}
+
+/// Allocates and checks, as the command does.
+fn whole_job(instance: Instance, method: Method) -> Result<Run> {
+    run((instance, method), |engine, (instance, method)| {
+        engine.check(instance, &engine.allocate(instance, *method)?)
+    })
 }
 
 fn run<I: 'static, T: 'static>(input: I, kernel: fn(&Engine, &I) -> Result<T>) -> Result<Run> {
@@ -79,7 +101,7 @@ const fn cubic(
     Case { name, counts: "side", sizes: SIDES, bound: Bound::Steps, work, prepare }
 }
 
-pub const CASES: [Case; 15] = [
+pub static KERNELS: [Case; 16] = [
     streaming(
         "reduce",
         |len| 4.0 * len,
@@ -124,6 +146,17 @@ pub const CASES: [Case; 15] = [
             let allocation: Allocation = Engine::cpu().allocate(&instance, Method::Welfare)?;
             run((instance, allocation), |engine, (instance, allocation)| {
                 kernels::envy_table(engine, instance, allocation)
+            })
+        },
+    ),
+    streaming(
+        "check",
+        |cells| 4.0 * cells,
+        |cells| {
+            let instance = instance(cells)?;
+            let allocation = Engine::cpu().allocate(&instance, Method::Welfare)?;
+            run((instance, allocation), |engine, (instance, allocation)| {
+                engine.check(instance, allocation)
             })
         },
     ),
@@ -202,9 +235,55 @@ pub const CASES: [Case; 15] = [
     Case {
         name: "search",
         counts: "effort, on an estate of 20 × 100",
-        sizes: &[1 << 15, 1 << 18, 1 << 20, 1 << 22, 1 << 24, 1 << 26],
-        bound: Bound::Nodes,
-        work: |effort| search(&Engine::cpu(), &(effort as usize)).unwrap_or(0) as f64,
-        prepare: |effort| run(effort, search),
+        sizes: EFFORTS,
+        bound: Bound::Other("nodes"),
+        work: |effort| nodes(20, 100, effort),
+        prepare: |effort| run((20, 100, effort), search),
+    },
+];
+
+pub static JOBS: [Case; 4] = [
+    Case {
+        name: "nash search",
+        counts: "effort, on an estate of 10 × 60",
+        sizes: EFFORTS,
+        bound: Bound::Other("nodes"),
+        work: |effort| nodes(10, 60, effort),
+        prepare: |effort| run((10, 60, effort), search),
+    },
+    Case {
+        name: "market",
+        counts: "agents, with 10 times as many goods",
+        sizes: &[50, 125, 250, 500, 1000, 2000],
+        bound: Bound::Other("values"),
+        work: |agents| 10.0 * agents * agents,
+        prepare: |agents| {
+            whole_job(Instance::generate(Family::Topics, agents, 10 * agents, 1)?, Method::Market)
+        },
+    },
+    Case {
+        name: "assignment",
+        counts: "papers, 3 reviews each, for 1.5 times as many reviewers",
+        sizes: &[128, 256, 512, 1024, 2048, 4096],
+        bound: Bound::Other("values"),
+        work: |papers| 1.5 * papers * papers,
+        prepare: |papers| {
+            let reviewers = papers * 3 / 2;
+            let bids = Instance::generate(Family::Topics, reviewers, papers, 1)?;
+            let instance = bids.with_copies(vec![3; papers])?.with_quotas(vec![3; reviewers])?;
+            whole_job(instance, Method::Welfare)
+        },
+    },
+    Case {
+        name: "experiment",
+        counts: "estates of 5 × 20",
+        sizes: &[1 << 10, 1 << 13, 1 << 16, 1 << 19, 1 << 22, 1 << 24],
+        bound: Bound::Other("instances"),
+        work: |count| count,
+        prepare: |count| {
+            run(Experiment::new(Family::Estate, count as u64, 5, 20, 0)?, |engine, experiment| {
+                engine.experiment(experiment, Method::RoundRobin)
+            })
+        },
     },
 ];

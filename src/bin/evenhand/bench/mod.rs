@@ -1,68 +1,110 @@
-//! `evenhand bench`: every kernel at rising sizes, on both back ends.
+//! `evenhand bench`: verifies every shader, then times kernels and whole jobs at rising sizes on
+//! both back ends. What goes wrong on the GPU is recorded for its case, and the rest goes on.
 
 mod cases;
-mod render;
+mod gpu;
+mod html;
+mod json;
+mod machine;
+mod proofs;
+mod text;
 
-pub use render::adapter_json;
+pub use json::adapter_json;
 
 use super::args::{Backend, Common};
-use super::{Result, progress, tell};
-use cases::{CASES, Case, Run};
+use super::output::Output;
+use super::{Failure, Result, progress, tell};
+use cases::{Bound, Case, JOBS, KERNELS};
+use evenhand::Engine;
 use evenhand::kernels::{Peaks, peaks};
-use evenhand::{DeviceFault, Engine, Error, GpuStats};
+use gpu::{Fault, Gpu, GpuMeasurement};
+use machine::Machine;
 use std::time::{Duration, Instant};
 
 /// The next size takes up to this many times as long as the last.
 const GROWTH: u32 = 7;
 
-pub struct Results {
+#[derive(Clone, Copy)]
+enum Format {
+    Text,
+    Json,
+    Html,
+}
+
+impl std::str::FromStr for Format {
+    type Err = String;
+
+    fn from_str(name: &str) -> std::result::Result<Self, String> {
+        match name.to_lowercase().as_str() {
+            "text" => Ok(Self::Text),
+            "json" => Ok(Self::Json),
+            "html" => Ok(Self::Html),
+            _ => Err(format!("format: {name:?} is not one of text, json, html")),
+        }
+    }
+}
+
+struct Results {
+    machine: Machine,
     cpu: Peaks,
-    gpu: Option<(GpuStats, Peaks)>,
-    kernels: Vec<(&'static Case, Vec<Measurement>)>,
+    gpu: Option<Gpu>,
+    /// The kernels, and then the jobs.
+    series: Vec<Series>,
+}
+
+struct Series {
+    case: &'static Case,
+    measurements: Vec<Measurement>,
 }
 
 struct Measurement {
     size: usize,
     work: f64,
     cpu: Duration,
-    gpu: Option<GpuMeasurement>,
+    /// `None` where the GPU was not tried.
+    gpu: Option<std::result::Result<GpuMeasurement, Fault>>,
 }
 
-struct GpuMeasurement {
-    /// Time in kernels, with the data already on the device.
-    resident: Duration,
-    /// The whole call, with uploads and readbacks.
-    whole: Duration,
-    dispatches: u64,
-    readbacks: u64,
-    bytes_up: u64,
-    bytes_down: u64,
+/// Writes the report, and says whether it verified every shader that there is a GPU for.
+pub fn run(common: &Common, seconds: u32) -> Result<bool> {
+    let output = Output::new(common, Format::Text, &[])?;
+    let results = measure_all(common, Duration::from_secs(seconds.into()))?;
+    output.print(|format| match format {
+        Format::Text => results.text(),
+        Format::Json => format!("{:#}\n", results.json()),
+        Format::Html => results.html(),
+    })?;
+    let Some(gpu) = results.gpu else { return Ok(true) };
+    match gpu.faults.len() {
+        0 => Ok(gpu.unverified().is_empty()),
+        faults => Err(Failure::Bench(faults)),
+    }
 }
 
-pub fn run(common: &Common, seconds: u32) -> Result<Results> {
-    let gpu = match common.backend {
+fn measure_all(common: &Common, time: Duration) -> Result<Results> {
+    let mut gpu = match common.backend {
         Backend::Cpu => None,
-        Backend::Gpu => Some(Engine::gpu()?),
-        Backend::Auto => Engine::gpu()
+        Backend::Gpu => Some(Gpu::open(common)?),
+        Backend::Auto => Gpu::open(common)
             .inspect_err(|error| tell("notice", format!("{error}; only the CPU is measured")))
             .ok(),
     };
-    let gpu = gpu.map(|gpu| common.within_budget(gpu));
     let cpu = progress::watch(Engine::cpu());
-    let gpu_peaks = gpu.as_ref().map(peaks).transpose()?;
-    let mut results = Results {
-        cpu: peaks(&cpu)?,
-        gpu: gpu.as_ref().and_then(Engine::gpu_stats).zip(gpu_peaks),
-        kernels: Vec::new(),
-    };
-    let deadline = Instant::now() + Duration::from_secs(seconds.into());
-    for (index, case) in CASES.iter().enumerate() {
-        // Time that one kernel leaves unused goes to the later ones.
-        let allowance =
-            deadline.saturating_duration_since(Instant::now()) / (CASES.len() - index) as u32;
-        results.kernels.push((case, measure(case, &cpu, gpu.as_ref(), allowance)?));
+    if let Some(gpu) = &mut gpu {
+        gpu.survey();
+        for (name, proof) in proofs::PROOFS {
+            gpu.prove(name, proof);
+        }
     }
-    Ok(results)
+    let (cpu_peaks, deadline) = (peaks(&cpu)?, Instant::now() + time);
+    let mut series = Vec::new();
+    for case in KERNELS.iter().chain(&JOBS) {
+        // Time that one case leaves unused goes to the later ones.
+        let cases_left = KERNELS.len() + JOBS.len() - series.len();
+        let allowance = deadline.saturating_duration_since(Instant::now()) / cases_left as u32;
+        series.push(Series { case, measurements: measure(case, &cpu, gpu.as_mut(), allowance)? });
+    }
+    Ok(Results { machine: Machine::this(), cpu: cpu_peaks, gpu, series })
 }
 
 /// The shortest of a few runs, or of one if that is long.
@@ -74,36 +116,29 @@ fn best(mut run: impl FnMut() -> evenhand::Result<Duration>) -> evenhand::Result
     Ok(times.into_iter().min().unwrap_or_default())
 }
 
-fn timed(run: &Run, engine: &Engine) -> evenhand::Result<Duration> {
+fn timed<T>(run: impl FnOnce() -> evenhand::Result<T>) -> evenhand::Result<Duration> {
     let started = Instant::now();
-    run(engine).map(|()| started.elapsed())
+    run().map(|_| started.elapsed())
 }
 
 fn measure(
     case: &Case,
     cpu: &Engine,
-    mut gpu: Option<&Engine>,
+    mut gpu: Option<&mut Gpu>,
     allowance: Duration,
 ) -> Result<Vec<Measurement>> {
     let (started, mut measurements) = (Instant::now(), Vec::new());
     for &size in case.sizes {
         let lap = Instant::now();
         let run = (case.prepare)(size)?;
-        let cpu_time = best(|| timed(&run, cpu))?;
+        let cpu_time = best(|| timed(|| run(cpu)))?;
         let cpu_lap = lap.elapsed();
-        let on_gpu = match gpu.map(|gpu| measure_gpu(&run, gpu)) {
-            Some(Err(Error::Device(DeviceFault::Limits(_) | DeviceFault::OutOfMemory))) => None,
-            other => other.transpose()?,
-        };
+        let on_gpu = gpu.as_mut().map(|gpu| gpu.measure(case.name, size, &run));
         let left = allowance.saturating_sub(started.elapsed());
         // A slow GPU drops out first, and the CPU goes on alone.
-        gpu = gpu.filter(|_| on_gpu.as_ref().is_some_and(|last| last.whole * 3 * GROWTH < left));
-        measurements.push(Measurement {
-            size,
-            work: (case.work)(size as f64),
-            cpu: cpu_time,
-            gpu: on_gpu,
-        });
+        gpu = gpu.filter(|_| matches!(&on_gpu, Some(Ok(last)) if last.whole * 3 * GROWTH < left));
+        let work = (case.work)(size as f64);
+        measurements.push(Measurement { size, work, cpu: cpu_time, gpu: on_gpu });
         if gpu.is_none() && cpu_lap.min(5 * cpu_time) * GROWTH > left {
             break;
         }
@@ -111,30 +146,56 @@ fn measure(
     Ok(measurements)
 }
 
-fn measure_gpu(run: &Run, gpu: &Engine) -> evenhand::Result<GpuMeasurement> {
-    let counted = |run_once: &dyn Fn() -> evenhand::Result<()>| {
-        let before = gpu.gpu_stats();
-        run_once()?;
-        let stats = before.zip(gpu.gpu_stats());
-        stats.ok_or_else(|| Error::from(DeviceFault::NoAdapter("the engine has no GPU".into())))
-    };
-    // This run compiles the pipelines, and fails if the GPU's result is not the CPU's.
-    gpu.release_gpu_memory();
-    let (before, after) = counted(&|| run(&gpu.clone().verifying()))?;
-    let timing = gpu.clone().timing();
-    let resident = best(|| {
-        counted(&|| run(&timing)).map(|(before, after)| after.kernel_time - before.kernel_time)
-    })?;
-    let whole = best(|| {
-        gpu.release_gpu_memory();
-        timed(run, gpu)
-    })?;
-    Ok(GpuMeasurement {
-        resident,
-        whole,
-        dispatches: after.dispatches - before.dispatches,
-        readbacks: after.readbacks - before.readbacks,
-        bytes_up: after.bytes_up - before.bytes_up,
-        bytes_down: after.bytes_down - before.bytes_down,
-    })
+fn ms(time: Duration) -> f64 {
+    time.as_secs_f64() * 1e3
+}
+
+impl Results {
+    fn gpu_peaks(&self) -> Option<Peaks> {
+        self.gpu.as_ref()?.peaks
+    }
+}
+
+impl Measurement {
+    fn on_gpu(&self) -> Option<&GpuMeasurement> {
+        self.gpu.as_ref()?.as_ref().ok()
+    }
+
+    fn fault(&self) -> Option<&Fault> {
+        self.gpu.as_ref()?.as_ref().err()
+    }
+}
+
+impl Series {
+    /// The time that throughput is of. Part of a whole job runs on the host, so all of it counts.
+    fn gpu_time(&self, gpu: &GpuMeasurement) -> Duration {
+        if JOBS.iter().any(|job| job.name == self.case.name) { gpu.whole } else { gpu.resident }
+    }
+
+    /// The work in a second, and that as a share of the peak.
+    fn throughput(&self, work: f64, time: Duration, peaks: Option<Peaks>) -> (f64, Option<f64>) {
+        let rate = work / time.as_secs_f64().max(1e-9);
+        let peak = peaks.and_then(|peaks| match self.case.bound {
+            Bound::Bytes => Some(peaks.bytes_per_second),
+            Bound::Steps => Some(peaks.steps_per_second),
+            Bound::Other(_) => None,
+        });
+        (rate, peak.map(|peak| rate / peak))
+    }
+
+    /// The smallest size from which the GPU, with its transfers, wins at every size that it ran.
+    fn crossover(&self) -> Option<usize> {
+        let race = |one: &Measurement| Some((one.size, one.on_gpu()?.whole < one.cpu));
+        let races = self.measurements.iter().rev().filter_map(race);
+        races.take_while(|&(_, wins)| wins).last().map(|(size, _)| size)
+    }
+
+    /// Who wins, as far as the GPU got.
+    fn verdict(&self) -> Option<String> {
+        let last = self.measurements.iter().rfind(|one| one.on_gpu().is_some())?;
+        Some(match self.crossover() {
+            Some(size) => format!("The GPU wins from size {size}."),
+            None => format!("The CPU wins at size {}, the largest that both ran.", last.size),
+        })
+    }
 }
