@@ -37,6 +37,7 @@ class Reading(TypedDict, total=False):
     conflicts: Pairs | None
     forced: Pairs | Report | None
     unlisted: Literal["zero", "never"] | None
+    eligible: Any
     agents: File | Iterable[Any] | None
     goods: File | Iterable[Any] | None
     values_for: str | None
@@ -45,9 +46,13 @@ class Reading(TypedDict, total=False):
     transpose: bool
     ranks: bool | None
     scores: str | Mapping[str, float | str] | Sequence[float] | None
-    layout: Literal["table", "list", "choices"] | None
+    layout: Literal["table", "list", "choices", "ticks"] | None
     columns: str | Sequence[Column] | None
-    name_column: Column | None
+    name_column: Column | Sequence[Column] | None
+    use_columns: Column | Sequence[Column] | None
+    drop_rows: Column | Sequence[Column] | None
+    header_rows: int | None
+    repeats: Literal["first", "last"] | None
     skip_columns: Column | Sequence[Column] | None
     sheet: Column | None
     header: bool | None
@@ -193,6 +198,10 @@ def _conflicts(keyword: str, value: Any) -> object:
     return as_rows(keyword, ["agent", "good"], pairs) if pairs else None
 
 
+def _eligible(keyword: str, value: Any) -> Document:
+    return _file(keyword, value) or as_rows(keyword, ["agent", "good"], _pairs(keyword, value))
+
+
 def _forced(keyword: str, value: Any) -> Document | None:
     if isinstance(value, Report):
         return _allocation(keyword, value)
@@ -298,7 +307,11 @@ _TRANSLATIONS: dict[str, Callable[[str, Any], object]] = {
     "order": _with_commas,
     "columns": _with_commas,
     "skip_columns": _with_commas,
-    "name_column": lambda _, value: str(value),
+    "name_column": _with_commas,
+    "use_columns": _with_commas,
+    "drop_rows": _with_commas,
+    "header_rows": whole_number,
+    "eligible": _eligible,
     "sheet": lambda _, value: str(value),
     "effort": whole_number,
     "seed": whole_number,

@@ -18,11 +18,16 @@
 
 mod escape;
 mod limits;
+mod preview;
 mod read;
 mod write;
 
+pub use crate::model::{Layout, Roles};
 pub use escape::printable;
-pub use read::{ArrayElement, Count, DecimalMark, Input, Layout, Reader, Source, Totals, Unlisted};
+pub use preview::{Preview, Remark};
+pub use read::{
+    ArrayElement, Count, DecimalMark, Input, Reader, Repeats, Source, Totals, Unlisted,
+};
 pub use write::{Format, InstanceFormat, Report, write_inspection, write_instance};
 
 pub(crate) use limits::StatedLimits;

@@ -20,6 +20,7 @@ mod provenance;
 mod random;
 mod reduction;
 mod renumbering;
+mod roles;
 mod sparse;
 mod spelling;
 
@@ -46,6 +47,8 @@ pub(crate) use partial::{Blocker, Bundles, Move, Partial};
 pub(crate) use provenance::{Attribute, Provenance};
 pub(crate) use random::Random;
 pub(crate) use renumbering::Renumbering;
+pub(crate) use roles::ranges;
+pub use roles::{Layout, Roles};
 pub(crate) use sparse::Sparse;
 pub(crate) use spelling::glossed;
 #[cfg(feature = "gpu")]

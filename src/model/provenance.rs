@@ -22,6 +22,7 @@ pub(crate) struct Provenance {
     pub headings: [String; 2],
     /// Those of the agents, and those of the goods. A roster's come before those of the values.
     pub attributes: [Vec<Attribute>; 2],
+    pub roles: Option<super::Roles>,
     pub transposed: bool,
     /// If the file held ranks, the rank of each cell, or 0 where it has none.
     pub ranks: Option<Instance>,

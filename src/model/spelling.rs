@@ -96,7 +96,7 @@ impl Mention<'_> {
             None => format!("`{name}`"),
             Some("yes") => format!("{name}=True"),
             Some("no") => format!("{name}=False"),
-            Some(word) if CHOICES.contains(&word) || word.contains([',', '=']) => {
+            Some(word) if CHOICES.contains(&word) || word.contains([',', '=', '-']) => {
                 format!("{name}=\"{}\"", word.trim_matches('\''))
             }
             Some(value) => format!("{name}={value}"),

@@ -3,7 +3,7 @@
 
 use clap::builder::{BoolishValueParser, PossibleValue, PossibleValuesParser};
 use clap::{Arg, ArgAction, value_parser};
-use evenhand::formats::{DecimalMark, Layout, Totals, Unlisted};
+use evenhand::formats::{DecimalMark, Layout, Repeats, Totals, Unlisted};
 use evenhand::{Method, Property};
 use std::{ffi::OsString, path::PathBuf};
 
@@ -80,7 +80,7 @@ pub fn inspect() -> Vec<Arg> {
     let values =
         Arg::new("values").value_name("VALUES").required(true).value_parser(value_parser!(PathBuf));
     let own = vec![
-        values.help("CSV, TSV, xlsx, JSON, npy or PrefLib; - reads standard input"),
+        values.help("CSV, TSV, xlsx, ods, xls, JSON, npy or PrefLib; - reads standard input"),
         file("add", "Further values to add to the first, pair by pair, such as bids to affinities")
             .action(ArgAction::Append),
         text("weights", "LIST", "What the values and each --add count for, as in 1,0.5")
@@ -140,6 +140,7 @@ fn constraints() -> Vec<Arg> {
         ),
         text("unlisted", "RULE", "Whether a pair that the values leave out is worth 0, or is never assigned")
             .value_parser(one_of(Unlisted::ALL)),
+        file("eligible", "A grid of who may have what, where an empty cell, a 0 or a no bars the pair"),
         file("agents", "A roster of agents, who take part even if the values leave them out"),
         file("goods", "A roster of goods. The other columns of a roster are attributes, for limits"),
         text("values-for", "COLUMN", "The values name what this column of --goods holds, such as the activity of each session"),
@@ -158,16 +159,22 @@ fn reading() -> Vec<Arg> {
             .require_equals(true)
             .default_missing_value("yes"),
         text("scores", "LIST", "What words are worth, as in eager=3,never=conflict, or ranks or PrefLib's categories, as in 10,5,1"),
-        text("layout", "LAYOUT", "A row an agent, one agent,good,value a row, or a name and goods in order of preference")
+        text("layout", "LAYOUT", "A row an agent, one agent,good,value a row, a name and goods in order of preference, or goods that are each worth 1")
             .value_parser(one_of(Layout::ALL)),
         text("columns", "AGENT,GOOD,VALUE", "The columns of a list, by heading or by number from 1"),
-        text("name-column", "COLUMN", "The column of a table that names the agents, by heading or number"),
+        text("name-column", "COLUMN", "The column that names the agents, by heading or number, or several to join"),
+        text("use-columns", "COLUMNS", "The columns of values, or of choices in order: headings, numbers, ranges such as 3-7, or headings with *")
+            .action(ArgAction::Append),
         text("skip-columns", "COLUMNS", "Columns to leave out, by heading or number, with commas between")
             .action(ArgAction::Append),
         text("sheet", "NAME", "The worksheet, by name or by number from 1"),
         yes_or_no("header", "Whether the first row is a header"),
         yes_or_no("names", "Whether the first column names the agents"),
         text("skip-rows", "N", "Skip this many lines at the top"),
+        text("header-rows", "N", "Join this many rows of headings"),
+        text("drop-rows", "LINES", "Lines to leave out, as in 7,10-12").action(ArgAction::Append),
+        text("repeats", "WHICH", "The answer that counts, where someone has answered more than once")
+            .value_parser(one_of(Repeats::ALL)),
         text("decimal", "MARK", "The mark before the decimals").value_parser(one_of(DecimalMark::ALL)),
         text("totals", "TOTALS", "What to do with a row or column that is named like a total")
             .value_parser(one_of(Totals::ALL)),

@@ -1,8 +1,10 @@
 //! Files are read in stages: `bytes` become text, text a `sheet` of cells, its rows and columns get
 //! `roles`, and those make an `instance`. The `side` files go through the same first three.
 
+mod advice;
 mod bytes;
 mod instance;
+mod notices;
 mod roles;
 mod sheet;
 mod side;
@@ -13,20 +15,19 @@ pub use side::capacities::Count;
 
 pub(crate) use roles::lookup::{Lookup, loose};
 
-use crate::model::{Error, Result, glossed, named_enum};
+use crate::model::{Error, Layout, Result, Roles, glossed, named_enum};
 use bytes::Kind;
 use sheet::scores::{Given, Scores};
-use sheet::{grid, marks, numbers, xlsx};
+use sheet::{Row, marks, numbers, workbook};
+use std::ops::RangeInclusive;
 
 named_enum! {
-    /// How the cells of a CSV file or a worksheet are arranged.
-    Layout, "layout" {
-        /// A row for each agent and a column for each good.
-        Table = "table",
-        /// One `agent,good,value` a row.
-        List = "list",
-        /// A name, and then goods in order of preference.
-        Choices = "choices",
+    /// Which answer counts, where someone has answered more than once.
+    Repeats, "repeats" {
+        /// The one nearest the top.
+        First = "first",
+        /// The one nearest the end.
+        Last = "last",
     }
 }
 
@@ -74,14 +75,41 @@ pub struct Reader {
     /// Whether the values are about to be transposed, so that no notice need suggest it.
     transposes: bool,
     chores: Option<bool>,
-    /// A title above the values which says that they are ranks.
-    ranks_title: Option<String>,
-    /// Whether the numbers of the values were typed as such, and so are written with a point.
-    has_plain_numbers: bool,
+    used_columns: Vec<String>,
+    header_rows: Option<usize>,
+    dropped_rows: Vec<RangeInclusive<u32>>,
+    repeats: Option<Repeats>,
+    /// How many rows of the values to keep for a preview.
+    pub(super) shows: usize,
+    pub(super) found: Found,
     /// The flags that had a part in reading the values.
     applied: Vec<&'static str>,
     attribute_uses: Vec<String>,
     notices: Vec<String>,
+}
+
+/// What reading the values has found out beside them, even if it failed.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Found {
+    /// A workbook's name, and its sheet.
+    pub sheet: Option<(String, workbook::Sheet)>,
+    /// The first rows with their lines, and how many there are in all.
+    pub shown: (Vec<(u32, Vec<String>)>, usize),
+    pub roles: Option<Roles>,
+    /// A title above the values which says that they are ranks.
+    ranks_title: Option<String>,
+    /// Whether the numbers were typed as such, and so are written with a point.
+    has_plain_numbers: bool,
+    /// The line of each agent of a table.
+    lines: Vec<u32>,
+    lines_left_out: Vec<u32>,
+    /// The options that are worth trying if there is an error, and what to say if none helps.
+    remedies: Vec<advice::Remedy>,
+    hint: &'static str,
+    /// The options that did help.
+    pub advice: advice::Remedy,
+    /// Whether the result looks like nonsense.
+    is_doubtful: bool,
 }
 
 impl Reader {
@@ -175,12 +203,13 @@ impl Reader {
     /// # Ok::<(), evenhand::Error>(())
     /// ```
     pub fn with_columns(self, columns: &str) -> Result<Self> {
-        let columns = grid::items(columns).map_err(|error| error.within("--columns"))?.try_into();
+        let columns = sheet::items(columns).map_err(|error| error.within("--columns"))?.try_into();
         let malformed = |_| Error::input("--columns", "it takes three columns: AGENT,GOOD,VALUE");
         Ok(Self { columns: Some(columns.map_err(malformed)?), ..self })
     }
 
-    /// Picks the column of a table that names the agents, by heading or number (`--name-column`).
+    /// Picks the column that names the agents, by heading or number, or a list of columns whose cells
+    /// are joined (`--name-column`).
     #[must_use]
     pub fn with_name_column(self, column: impl Into<String>) -> Self {
         Self { name_column: Some(column.into()), ..self }
@@ -189,8 +218,57 @@ impl Reader {
     /// Leaves out a list of columns, given by heading or number (`--skip-columns`).
     pub fn with_skipped_columns(mut self, columns: &str) -> Result<Self> {
         self.skipped_columns
-            .extend(grid::items(columns).map_err(|error| error.within("--skip-columns"))?);
+            .extend(sheet::items(columns).map_err(|error| error.within("--skip-columns"))?);
         Ok(self)
+    }
+
+    /// Reads values or choices from these columns alone, in this order (`--use-columns`). Each item
+    /// is a heading, a number from 1, a range such as `3-7`, or a heading with `*` for any text.
+    ///
+    /// ```
+    /// use evenhand::formats::{Reader, Source};
+    /// let form = Source::bytes("form.csv", "name,year,club art,club judo\nAnn,7,5,3\n");
+    /// assert_eq!(Reader::new().with_use_columns("club*")?.instance(&form)?.values(), [5, 3]);
+    /// # Ok::<(), evenhand::Error>(())
+    /// ```
+    pub fn with_use_columns(mut self, columns: &str) -> Result<Self> {
+        self.used_columns
+            .extend(sheet::items(columns).map_err(|error| error.within("--use-columns"))?);
+        Ok(self)
+    }
+
+    /// Says how many rows the headings take, which are then joined (`--header-rows`).
+    #[must_use]
+    pub fn with_header_rows(self, rows: usize) -> Self {
+        Self { header_rows: Some(rows), header: Some(rows > 0), ..self }
+    }
+
+    /// Leaves out the rows on these lines, given as in `7,10-12` (`--drop-rows`).
+    pub fn with_drop_rows(mut self, lines: &str) -> Result<Self> {
+        for item in lines.split(',').map(|item| item.trim_matches([' ', '"'])) {
+            let (from, to) = item.split_once('-').unwrap_or((item, item));
+            let to = if to.is_empty() { Ok(u32::MAX) } else { to.parse() };
+            let range = from.parse().ok().zip(to.ok()).filter(|(from, to)| from <= to);
+            let malformed = || {
+                Error::input(
+                    "--drop-rows",
+                    format!("{item:?} is not a line's number or a range such as 7-9"),
+                )
+            };
+            self.dropped_rows.push(range.map(|(from, to)| from..=to).ok_or_else(malformed)?);
+        }
+        Ok(self)
+    }
+
+    /// Keeps one row of each agent who has several, or in a list one of each pair (`--repeats`).
+    #[must_use]
+    pub fn with_repeats(self, repeats: Repeats) -> Self {
+        Self { repeats: Some(repeats), ..self }
+    }
+
+    /// Reads a sheet by these roles, in place of those that it would find.
+    pub fn with_roles(self, roles: &Roles) -> Result<Self> {
+        self.with_options(&roles.options())
     }
 
     /// Messages for a person about the files that were read since the last call.
@@ -201,6 +279,18 @@ impl Reader {
     /// The same with flags alone, for a front door to respell.
     pub(crate) fn take_flagged_notices(&mut self) -> Vec<String> {
         std::mem::take(&mut self.notices)
+    }
+
+    /// A notice about a result that looks like nonsense. No advice leads to such a result.
+    fn doubt(&mut self, notice: String) {
+        self.notices.push(notice);
+        self.found.is_doubtful = true;
+    }
+
+    fn show(&mut self, rows: &[Row]) {
+        let cells =
+            |row: &Row| (row.line, row.cells().take(self.shows).map(str::to_owned).collect());
+        self.found.shown = (rows.iter().take(self.shows).map(cells).collect(), rows.len());
     }
 
     fn apply(&mut self, flags: &[&'static str]) {
@@ -214,7 +304,11 @@ impl Reader {
     fn note_idle_settings(&mut self) {
         let settings = [
             ("--layout", self.layout.is_some()),
-            ("--header", self.header.is_some()),
+            ("--header", self.header.is_some() && self.header_rows.is_none()),
+            ("--header-rows", self.header_rows.is_some()),
+            ("--use-columns", !self.used_columns.is_empty()),
+            ("--drop-rows", !self.dropped_rows.is_empty()),
+            ("--repeats", self.repeats.is_some()),
             ("--names", self.names.is_some()),
             ("--skip-rows", self.skip_rows.is_some()),
             ("--decimal", self.decimal_mark.is_some()),
@@ -250,13 +344,8 @@ impl Reader {
     }
 
     /// The decimal mark of the values in `columns`, which rise.
-    fn mark_in(
-        &mut self,
-        rows: &[grid::Row],
-        columns: &[usize],
-        delimiter: u8,
-    ) -> Result<DecimalMark> {
-        if self.has_plain_numbers {
+    fn mark_in(&mut self, rows: &[Row], columns: &[usize], delimiter: u8) -> Result<DecimalMark> {
+        if self.found.has_plain_numbers {
             return Ok(DecimalMark::Point);
         }
         let mark = match self.decimal_mark {
@@ -282,12 +371,28 @@ impl Reader {
             let text = source.text(self.encoding, &mut self.notices)?;
             return Ok((text, source.part().map(str::to_owned)));
         }
-        let (sheet, column) = xlsx::sheet_and_column(source)?;
-        Ok((xlsx::sheet_text(self, source, sheet, 0)?, column.map(str::to_owned)))
+        let (wanted, column) = workbook::sheet_and_column(source)?;
+        let sheet = workbook::read(self, source, wanted, 0)?;
+        // A report of ours has its pairs on its first sheet.
+        if wanted.is_none() && !sheet.text.starts_with("agent\tgood") {
+            self.notices.extend(sheet.notice("FILE#SHEET"));
+        }
+        Ok((sheet.text, column.map(str::to_owned)))
     }
 
     /// The text of a side file that has no column to pick.
     fn text(&mut self, source: &Source) -> Result<String> {
+        let is_same = |(file, sheet): &&(String, workbook::Sheet)| {
+            file == source.name() && sheet.names.len() > 1
+        };
+        if let Some((file, sheet)) = self.found.sheet.as_ref().filter(is_same) {
+            let other = sheet.names.iter().find(|name| **name != sheet.name).unwrap_or(&sheet.name);
+            let cause = format!(
+                "the values are in this workbook too, so name the sheet, as in {:?}",
+                format!("{file}#{other}")
+            );
+            return Err(Error::input("", cause));
+        }
         match self.text_and_column(source)? {
             (text, None) => Ok(text),
             (_, Some(part)) => Err(Error::input("", format!("there is no sheet {part:?}"))),
@@ -327,12 +432,13 @@ impl Reader {
     fn named<T>(&mut self, name: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let earlier = self.notices.len();
         let result = read(self).map_err(|error| error.within(name));
-        self.notices[earlier..].iter_mut().for_each(|notice| *notice = format!("{name}: {notice}"));
+        let gathered = notices::gathered(self.notices.split_off(earlier));
+        self.notices.extend(gathered.iter().map(|notice| format!("{name}: {notice}")));
         result
     }
 }
 
-fn at_line(line: usize, cause: impl ToString) -> Error {
+fn at_line(line: impl std::fmt::Display, cause: impl ToString) -> Error {
     Error::input(format!("line {line}"), cause)
 }
 

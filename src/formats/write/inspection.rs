@@ -39,6 +39,10 @@ fn notices(instance: &Instance) -> &[String] {
     instance.provenance().map_or(&[], |provenance| &provenance.notices)
 }
 
+fn roles(instance: &Instance) -> Option<Vec<(&'static str, String)>> {
+    Some(instance.provenance()?.roles.as_ref()?.options())
+}
+
 /// A value, or `None` for a conflict.
 fn cell(instance: &Instance, agent: usize, good: usize) -> Option<Worth> {
     (!instance.is_conflict(agent, good))
@@ -55,6 +59,11 @@ fn lines(instance: &Instance) -> Vec<String> {
     if instance.provenance().is_some_and(|provenance| provenance.ranks.is_some()) {
         lines.push("The table shows the points that the ranks score.".into());
     }
+    lines.extend(roles(instance).map(|roles| {
+        let flags =
+            roles.into_iter().map(|(name, text)| format!("--{} {text}", name.replace('_', "-")));
+        format!("Its rows and columns were read as by: {}", Vec::from_iter(flags).join(" "))
+    }));
     lines.push(String::new());
     lines.extend(corner(instance));
     for (title, items) in
@@ -167,6 +176,12 @@ fn json(instance: &Instance) -> Json<'_> {
     };
     object([
         ("input", reading::input(instance).unwrap_or_else(null)),
+        (
+            "roles",
+            roles(instance).map_or_else(null, |all| {
+                object(all.into_iter().map(|(name, one)| (name, text(one))))
+            }),
+        ),
         ("corner", object((0..instance.agents().min(CORNER.0)).map(row))),
         ("constraints", list(constraints(instance).into_iter().map(text))),
         ("notices", list(notices(instance).iter().map(text))),

@@ -79,6 +79,7 @@ pub(super) fn read_as(instance: &Instance) -> Option<String> {
     let layout = match provenance.layout {
         "preflib" => "PrefLib data".to_owned(),
         "choices" => "choices in order".to_owned(),
+        "ticks" => "ticked goods".to_owned(),
         other => format!("a {other}"),
     };
     let scale = match provenance.ranks {

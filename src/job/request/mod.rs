@@ -10,7 +10,9 @@ pub use setting::Setting;
 
 use crate::allocate::Method;
 use crate::fairness::Property;
-use crate::formats::{Count, DecimalMark, Input, Layout, Reader, Source, Totals, Unlisted};
+use crate::formats::{
+    Count, DecimalMark, Input, Layout, Reader, Repeats, Source, Totals, Unlisted,
+};
 use crate::model::{Error, Instance, Result, named_enum};
 use setting::{Cap, Field, GivenAllocation, Money, Portion};
 
@@ -68,6 +70,7 @@ options! {
         conflicts: Vec<Source>,
         forced: Option<Source>,
         unlisted: Option<Unlisted>,
+        eligible: Option<Source>,
         agents: Option<Source>,
         goods: Option<Source>,
         values_for: Option<String>,
@@ -79,7 +82,11 @@ options! {
         layout: Option<Layout>,
         columns: Option<String>,
         name_column: Option<String>,
+        use_columns: Vec<String>,
         skip_columns: Vec<String>,
+        drop_rows: Vec<String>,
+        header_rows: Option<usize>,
+        repeats: Option<Repeats>,
         sheet: Option<String>,
         header: Option<bool>,
         names: Option<bool>,

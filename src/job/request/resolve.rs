@@ -4,7 +4,7 @@ use super::setting::{Cap, GivenAllocation, Money};
 use super::{Backend, InMemory, InputOptions, JobOptions, Request};
 use crate::allocate::{Method, Options};
 use crate::engine::Engine;
-use crate::formats::{Input, Reader, StatedLimits};
+use crate::formats::{Input, Preview, Reader, StatedLimits};
 use crate::job::{Job, JobReport};
 use crate::model::{Amount, Error, Instance, Result};
 use crate::payments::Pot;
@@ -66,6 +66,17 @@ impl Request<'_> {
         reader.take_flagged_notices().into_iter().for_each(notify);
         Ok((instance?, reader))
     }
+
+    /// How the file of values is read, even if it is refused. To correct that, [set](Self::set)
+    /// the [options](crate::formats::Roles::options) of other roles.
+    pub fn preview(&self) -> Result<Preview> {
+        let none = || Error::input("the request", "it has no file of values");
+        let input = Input::new(self.input.values.clone().ok_or_else(none)?);
+        let mut reader = self.input.reader()?;
+        // The limits say which columns are attributes. A fault in them shows when the job is run.
+        drop(StatedLimits::parse(&mut reader, &self.input.limit, &self.input.limits));
+        Ok(reader.preview(&self.input.added_to(input)))
+    }
 }
 
 /// Calls a builder's method with each setting of a field, which is an `Option` or a `Vec`.
@@ -92,6 +103,14 @@ impl InputOptions {
         apply!(reader.with_decimal_mark(self.decimal));
         apply!(reader.with_totals(self.totals));
         apply!(reader.with_encoding(self.encoding.as_deref())?);
+        apply!(reader.with_header_rows(self.header_rows));
+        apply!(reader.with_repeats(self.repeats));
+        reader =
+            self.drop_rows.iter().try_fold(reader, |reader, list| reader.with_drop_rows(list))?;
+        reader = self
+            .use_columns
+            .iter()
+            .try_fold(reader, |reader, list| reader.with_use_columns(list))?;
         self.skip_columns.iter().try_fold(reader, |reader, list| reader.with_skipped_columns(list))
     }
 
@@ -108,6 +127,7 @@ impl InputOptions {
         apply!(input.with_conflicts(self.conflicts));
         apply!(input.with_forced(self.forced));
         apply!(input.with_unlisted(self.unlisted));
+        apply!(input.with_eligible(self.eligible));
         apply!(input.with_agents(self.agents));
         apply!(input.with_goods(self.goods));
         apply!(input.with_values_for(self.values_for));

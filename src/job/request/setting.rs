@@ -3,7 +3,7 @@
 use super::Backend;
 use crate::allocate::Method;
 use crate::fairness::Property;
-use crate::formats::{Count, DecimalMark, Layout, Source, Totals, Unlisted};
+use crate::formats::{Count, DecimalMark, Layout, Repeats, Source, Totals, Unlisted};
 use crate::model::{Allocation, Amount, Error};
 
 /// What an option of a [`Request`](super::Request) is set to.
@@ -98,6 +98,7 @@ impl Field for bool {
     fn parse(setting: Setting) -> Result<Self, String> {
         match setting {
             Setting::Switch(is_on) => Ok(is_on),
+            Setting::Text(text) if text == "yes" || text == "no" => Ok(text == "yes"),
             other => other.mismatch("true or false"),
         }
     }
@@ -157,7 +158,7 @@ macro_rules! choices {
         }
     )+};
 }
-choices!(Backend, DecimalMark, Layout, Method, Property, Totals, Unlisted);
+choices!(Backend, DecimalMark, Layout, Method, Property, Repeats, Totals, Unlisted);
 
 #[derive(Clone, Debug)]
 pub(super) enum Money {

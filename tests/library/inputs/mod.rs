@@ -3,8 +3,11 @@
 mod accounting;
 mod constraints;
 mod exports;
+mod forms;
 mod layouts;
 mod ranks;
+mod roles;
+mod side_files;
 mod sparse;
 mod workbooks;
 

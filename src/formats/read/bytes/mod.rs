@@ -109,7 +109,7 @@ impl Source {
         self.part.as_deref()
     }
 
-    fn file_name(&self) -> &str {
+    pub(crate) fn file_name(&self) -> &str {
         &self.name[..self.name.len() - self.part().map_or(0, |part| part.len() + 1)]
     }
 
@@ -166,12 +166,14 @@ impl Source {
             ([b'P', b'K', 3, 4, ..], "npz") => {
                 "this is an .npz archive; save the one array with numpy.save"
             }
-            ([b'P', b'K', 3, 4, ..], "ods" | "numbers" | "zip") => {
+            ([b'P', b'K', 3, 4, ..], "numbers" | "zip") => {
                 "this format is not read; save the table as .xlsx or CSV"
             }
-            ([b'P', b'K', 3, 4, ..], _) => return Ok(Kind::Workbook),
-            ([0xd0, 0xcf, 0x11, 0xe0, ..], _) => {
-                "this is an old .xls or a password-protected workbook; save it as a plain .xlsx or as CSV"
+            ([b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..], _) => {
+                return Ok(Kind::Workbook);
+            }
+            ([b'P', b'A', b'R', b'1', 0x15, ..], _) | (_, "parquet") => {
+                "this is Parquet, which is not read; save it as CSV, or in Python pass pandas.read_parquet(FILE)"
             }
             ([0x1f, 0x8b, ..], _) => "this file is compressed with gzip; unpack it first",
             (_, "npy") => "this is not a NumPy array file",
@@ -183,7 +185,7 @@ impl Source {
 
     pub(crate) fn holds_json(&self, text: &str) -> bool {
         match self.extension().as_str() {
-            "json" => true,
+            "json" | "jsonl" | "ndjson" => true,
             "csv" | "tsv" => false,
             _ => text.trim_start().starts_with(['{', '[']),
         }

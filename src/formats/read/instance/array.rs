@@ -85,16 +85,22 @@ impl<'a> Array<'a> {
         Self { data, shape, by_good: false, encoding, pairs: None }
     }
 
-    pub fn read(&self, reader: &mut Reader) -> Result<Parsed> {
+    pub fn check_size(&self, cells: usize) -> Result<()> {
         let [agents, goods] = self.shape;
-        let pairs = self.pairs.map(|pairs| sorted(self.shape, pairs)).transpose()?;
-        let cells = if pairs.is_some() { self.len() } else { limits::cells(agents, goods)? };
         let (needed, stored) = (cells as u64 * self.encoding.size as u64, self.data.len()?);
         if stored != needed {
             let cause =
                 format!("{agents} by {goods} values take {needed} bytes, and there are {stored}");
             return Err(Error::input("", cause));
         }
+        Ok(())
+    }
+
+    pub fn read(&self, reader: &mut Reader) -> Result<Parsed> {
+        let [agents, goods] = self.shape;
+        let pairs = self.pairs.map(|pairs| sorted(self.shape, pairs)).transpose()?;
+        let cells = if pairs.is_some() { self.len() } else { limits::cells(agents, goods)? };
+        self.check_size(cells)?;
         let mut counts: Vec<u32> = zeroed(cells)?;
         let (mut place, mut shift) = (0, 0.0);
         if !self.fill_whole(&mut counts)? {
@@ -188,7 +194,7 @@ impl Array<'_> {
     }
 
     /// A run of the values, which must be finite.
-    fn floats(&self, start: usize, len: usize) -> Result<Vec<f64>> {
+    pub fn floats(&self, start: usize, len: usize) -> Result<Vec<f64>> {
         let mut bytes = vec![0; len * self.encoding.size];
         self.read_at(start, &mut bytes)?;
         if self.encoding.big_endian {

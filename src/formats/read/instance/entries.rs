@@ -2,10 +2,9 @@
 
 use super::values::{self, Parsed};
 use crate::formats::read::sheet::numbers::Value;
-use crate::formats::read::{Reader, at_line};
-use crate::model::{Names, Result, Sparse, limits};
+use crate::formats::read::{Reader, Repeats, at_line};
+use crate::model::{Names, Result, Sparse, limits, zeroed};
 use foldhash::HashMap;
-use rayon::prelude::*;
 
 /// Numbers names in order of first appearance.
 #[derive(Default)]
@@ -25,6 +24,10 @@ impl<'a> Register<'a> {
             self.names.len() as u32 - 1
         })
     }
+
+    pub fn into_names(self) -> Names {
+        Names::Listed(self.names.into_iter().map(str::to_owned).collect())
+    }
 }
 
 /// The pairs of `shape` in rows, each with the key that it came with, by a counting sort.
@@ -38,16 +41,18 @@ pub(crate) fn in_rows(
     let mut starts = vec![0; agents + 1];
     entries.clone().for_each(|[agent, ..]| starts[agent as usize + 1] += 1);
     (0..agents).for_each(|agent| starts[agent + 1] += starts[agent]);
-    let (mut next, mut sorted) = (starts.clone(), vec![(0, 0); entries.len()]);
+    let (mut next, mut listed, mut keys) =
+        (starts.clone(), zeroed(entries.len())?, zeroed(entries.len())?);
     for [agent, good, key] in entries {
-        sorted[next[agent as usize] as usize] = (good, key);
-        next[agent as usize] += 1;
+        let place = next[agent as usize] as usize;
+        (listed[place], keys[place], next[agent as usize]) = (good, key, place as u32 + 1);
     }
-    let mut rest = &mut sorted[..];
-    let rows =
-        starts.windows(2).filter_map(|ends| rest.split_off_mut(..(ends[1] - ends[0]) as usize));
-    rows.collect::<Vec<_>>().par_iter_mut().for_each(|row| row.sort_unstable());
-    let (listed, keys) = sorted.into_iter().unzip();
+    let mut row = Vec::new();
+    for range in starts.windows(2).map(|ends| ends[0] as usize..ends[1] as usize) {
+        row.extend(range.clone().map(|place| (listed[place], keys[place])));
+        row.sort_unstable();
+        range.zip(row.drain(..)).for_each(|(place, pair)| (listed[place], keys[place]) = pair);
+    }
     Ok(Sparse::new(starts, listed, keys, goods))
 }
 
@@ -62,7 +67,6 @@ pub(crate) fn first_repeat(pairs: &Sparse) -> Option<(usize, usize, [usize; 2])>
 
 #[derive(Default)]
 pub(crate) struct Entries<'a> {
-    pub agents: Register<'a>,
     pub goods: Register<'a>,
     /// An agent, a good, and a key by which the caller knows the pair.
     pub pairs: Vec<[u32; 3]>,
@@ -72,17 +76,22 @@ impl Entries<'_> {
     /// `ranks` is what says that the values are ranks, if anything does. `line` and `value` are
     /// given a key.
     pub fn finish(
-        self,
+        mut self,
         reader: &mut Reader,
+        agents: Names,
         ranks: Option<&str>,
-        line: &dyn Fn(usize) -> usize,
+        line: &dyn Fn(usize) -> u32,
         value: impl Fn(&Reader, usize) -> Result<Value> + Sync,
     ) -> Result<Parsed> {
-        let (agents, goods) = (self.agents.names, self.goods.names);
+        if let Some(repeats) = reader.repeats {
+            self.drop_repeats(reader, repeats);
+        }
+        let goods = self.goods.into_names();
         let pairs = in_rows([agents.len(), goods.len()], self.pairs.iter().copied())?;
         drop(self.pairs);
         if let Some((agent, good, [earlier, later])) = first_repeat(&pairs) {
-            let (agent, good, earlier) = (agents[agent], goods[good], line(earlier));
+            reader.found.remedies.push(vec![("repeats", "last".into())]);
+            let (agent, good, earlier) = (agents.get(agent), goods.get(good), line(earlier));
             let cause = format!("duplicate pair {agent:?} and {good:?}, also on line {earlier}");
             return Err(at_line(line(later), cause));
         }
@@ -90,13 +99,24 @@ impl Entries<'_> {
         let (mut instance, seen) =
             values::collect_pairs(&pairs, &mut notices, |key| value(reader, key))?;
         reader.notices.append(&mut notices);
+        (instance.agent_names, instance.good_names) = (agents.clone(), goods.clone());
         let place = |agent: usize, good: usize| {
             let line = line(pairs.get(agent, good) as usize);
-            format!("line {line} ({}, {})", agents[agent], goods[good])
+            format!("line {line} ({}, {})", agents.get(agent), goods.get(good))
         };
-        let listed =
-            |names: &[&str]| Names::Listed(names.iter().map(|&name| name.into()).collect());
-        (instance.agent_names, instance.good_names) = (listed(&agents), listed(&goods));
         reader.interpret(instance, &seen, ranks, &place)
+    }
+
+    fn drop_repeats(&mut self, reader: &mut Reader, repeats: Repeats) {
+        let all = self.pairs.len();
+        self.pairs.sort_unstable_by_key(|&[agent, good, key]| {
+            [agent, good, if repeats == Repeats::Last { !key } else { key }]
+        });
+        self.pairs.dedup_by_key(|pair| [pair[0], pair[1]]);
+        if let dropped @ 1.. = all - self.pairs.len() {
+            reader.notices.push(format!("only the {repeats} value of each pair was kept, which leaves out {dropped} of the rows"));
+            reader.apply(&["--repeats"]);
+            reader.found.is_doubtful |= 2 * dropped > all;
+        }
     }
 }

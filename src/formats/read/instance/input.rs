@@ -36,6 +36,7 @@ pub struct Input<'a> {
     conflicts: Vec<Source>,
     forced: Option<Source>,
     unlisted: Option<Unlisted>,
+    eligible: Option<Source>,
     /// `None` leaves it to the signs.
     chores: Option<bool>,
     shares: Option<Source>,
@@ -69,9 +70,15 @@ impl<'a> Input<'a> {
             conflicts: Vec::new(),
             forced: None,
             unlisted: None,
+            eligible: None,
             chores: None,
             shares: None,
         }
+    }
+
+    /// What messages call the values.
+    pub(crate) fn name(&self) -> &str {
+        if let Values::File(source) = &self.values { source.name() } else { "the values" }
     }
 
     /// Starts from a file of values, in any format.
@@ -210,6 +217,12 @@ impl<'a> Input<'a> {
         Self { forced: Some(pairs), ..self }
     }
 
+    /// Who may have what: a grid of ticks, or any other values, where a 0 bars the pair (`--eligible`).
+    #[must_use]
+    pub fn with_eligible(self, grid: Source) -> Self {
+        Self { eligible: Some(grid), ..self }
+    }
+
     /// Whether a pair that a list, a form or an empty cell leaves out may be assigned (`--unlisted`).
     #[must_use]
     pub fn with_unlisted(self, unlisted: Unlisted) -> Self {
@@ -247,14 +260,13 @@ impl Reader {
     pub fn read(&mut self, input: &Input) -> Result<Instance> {
         let earlier = self.notices.len();
         (self.transposes, self.chores) = (input.transpose, input.chores);
-        let name = match &input.values {
-            Values::File(source) => source.name(),
-            _ => "the values",
-        };
+        let name = input.name();
         let (mut instance, mut negative) =
             self.named(name, |reader| reader.scored_values(input))?;
         if !input.added.is_empty() || input.weights.is_some() {
+            let found = self.found.clone();
             instance = self.summed(instance, &input.added, input.weights.as_deref())?;
+            self.found = found;
             let lowest = instance.unit().amount(instance.shift().into());
             negative = (instance.shift() > 0).then(|| ("the sum".into(), format!("-{lowest}")));
         }
@@ -280,7 +292,7 @@ impl Reader {
     ) -> Result<(Instance, Option<(String, String)>)> {
         self.applied.clear();
         let Parsed { mut instance, ranked, may_be_ranks, mut negative } = match &input.values {
-            Values::File(source) => self.parse(source)?,
+            Values::File(source) => self.parse_or_advise(source)?,
             Values::Array(array) => array.read(self)?,
             Values::Ready(instance) => Parsed {
                 instance: instance.clone(),
@@ -305,6 +317,16 @@ impl Reader {
             let cause = "the values look like ranks, but more was read as better; if 1 is the best, pass --ranks, and if not, --ranks=no";
             self.notices.push(cause.into());
         }
+        let is_small =
+            instance.agents() > 2 && instance.goods() > 3 && instance.cell_count() < 1 << 16;
+        if may_be_ranks
+            && !like_ranks
+            && is_small
+            && input.chores != Some(true)
+            && scale::look_like_ranks(&instance.bare().transposed()?)
+        {
+            self.notices.push("each column looks like someone's ranks; if so, pass --transpose and --ranks, and if not, --ranks=no".into());
+        }
         if ranked {
             instance = self.score_ranks(instance)?;
             let lowest = instance.unit().amount(instance.shift().into());
@@ -326,6 +348,9 @@ impl Reader {
             let pairs = self.pair_constraints(source, &instance)?;
             instance.note_overruled(&pairs.barred);
             instance = instance.with_conflicts(pairs.barred)?.with_forced(pairs.forced)?;
+        }
+        if let Some(source) = &input.eligible {
+            instance = self.restricted(instance, source)?;
         }
         if let Some(source) = &input.forced {
             let pairs = self.forced(source, &instance)?;

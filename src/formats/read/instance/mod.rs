@@ -7,7 +7,6 @@ pub mod entries;
 pub mod file;
 pub mod input;
 pub mod json;
-pub mod layout;
 pub mod list;
 pub mod npy;
 pub mod preflib;

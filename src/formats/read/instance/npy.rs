@@ -45,6 +45,16 @@ fn header(source: &Source) -> Result<(NpyHeader, u64)> {
     ))
 }
 
+/// The numbers of an array with one for each agent or good.
+pub(crate) fn vector(source: &Source) -> Result<Vec<f64>> {
+    let (header, offset) = header(source)?;
+    let (&[len] | &[len, 1] | &[1, len]) = header.shape() else {
+        return Err(invalid("the array must have 1 dimension"));
+    };
+    let array = array(source, (header, offset), [1, len])?;
+    array.check_size(array.shape[1]).and_then(|()| array.floats(0, array.shape[1]))
+}
+
 pub(crate) fn open(source: &Source) -> Result<Array<'_>> {
     let (header, offset) = header(source)?;
     let &[agents, goods] = header.shape() else {
@@ -53,7 +63,15 @@ pub(crate) fn open(source: &Source) -> Result<Array<'_>> {
             header.shape().len()
         )));
     };
-    let [agents, goods] = [agents, goods].map(|side| usize::try_from(side).unwrap_or(usize::MAX));
+    array(source, (header, offset), [agents, goods])
+}
+
+fn array(
+    source: &Source,
+    (header, offset): (NpyHeader, u64),
+    shape: [u64; 2],
+) -> Result<Array<'_>> {
+    let [agents, goods] = shape.map(|side| usize::try_from(side).unwrap_or(usize::MAX));
     limits::cells(agents, goods)?;
     let unsupported = || {
         invalid(format!(

@@ -49,7 +49,7 @@ impl Reader {
     /// Decides whether the numbers are ranks. `heading` is the text that says so, if any does.
     pub(crate) fn interpret(
         &mut self,
-        instance: Instance,
+        mut instance: Instance,
         seen: &Seen,
         heading: Option<&str>,
         place: Place,
@@ -63,7 +63,7 @@ impl Reader {
             ));
         }
         self.apply(&["--ranks", "--scores"]);
-        let title = self.ranks_title.take();
+        let title = self.found.ranks_title.take();
         let ranked = self.are_ranks(&instance, seen, heading.or(title.as_deref()), place)?;
         if !(ranked && matches!(self.scores.given, Given::InOrder(_))) {
             let is_used = |index| seen.first(|form, _| form == Form::Word(index as u32)).is_some();
@@ -74,8 +74,23 @@ impl Reader {
             let cause = "0 was read as no rank, and so as the worst; ranks count from 1";
             self.notices.push(format!("{}: {cause}", place(agent, good)));
         }
+        if let Some((agent, good)) = seen.first(|form, _| form == Form::Duration) {
+            self.notices.push(format!(
+                "{}: hours and minutes were read as minutes, here and below",
+                place(agent, good)
+            ));
+        }
         let word = seen.first(|form, is_zero| form.is_word() && !is_zero);
-        if let Some((agent, good)) = word.filter(|_| self.chores == Some(true)) {
+        let is_scored =
+            |form, is_zero: bool| matches!(form, Form::Word(_) | Form::Figure) && !is_zero;
+        let is_poll = word.is_some()
+            && seen.first(is_scored).is_none()
+            && instance.shift() == 0
+            && instance.unit().amount(instance.largest_value().into()) <= 2.into();
+        if self.chores == Some(true) && is_poll {
+            self.notices.push("a yes was read as a light chore, a maybe as a heavier one, and a no or no answer as one that is never assigned; --scores sets costs".into());
+            instance = as_poll(instance)?;
+        } else if let Some((agent, good)) = word.filter(|_| self.chores == Some(true)) {
             let cause = "this word's score was read as a cost, so a higher one is worse; --scores sets others";
             self.notices.push(format!("{}: {cause}", place(agent, good)));
         }
@@ -148,6 +163,14 @@ impl Reader {
     }
 }
 
+/// The costs of chores that people said yes or maybe to. The others are barred.
+fn as_poll(instance: Instance) -> Result<Instance> {
+    let open = |agent| instance.valued(agent).map(|pair| pair.0).collect();
+    let barred = PairSet::all_but((0..instance.agents()).map(open).collect(), instance.goods());
+    let top = instance.largest_value() + 1;
+    Ok(instance.with_mapped_values(|worth| (top - worth) % top)?.with_barred(barred))
+}
+
 /// What has no rank is unlisted, though its cell may have held a 0.
 fn with_points(mut instance: Instance, points: impl Fn(u32) -> u32 + Sync) -> Result<Instance> {
     let ranked = |agent| instance.valued(agent).map(|pair| pair.0).collect();
@@ -159,37 +182,40 @@ fn with_points(mut instance: Instance, points: impl Fn(u32) -> u32 + Sync) -> Re
 }
 
 /// Whether most agents give each of the numbers from 1 to some k once, and nothing else but
-/// perhaps one higher number to all the rest.
+/// perhaps one higher number to all the rest. A few ties or slips are allowed.
 pub(crate) fn look_like_ranks(instance: &Instance) -> bool {
+    /// So many values of a longer row show whether it repeats itself.
     const PROBE: usize = 1024;
     if instance.unit() != Unit::ONE || instance.shift() > 0 {
         return false;
     }
-    let (mut ranked, mut others, mut longest, mut twos, mut given) = (0, 0, 0, 0, Vec::new());
+    let (mut ranked, mut tied, mut others, mut longest, mut twos) = (0, 0, 0, 0, 0);
     for agent in 0..instance.agents() {
-        given.clear();
-        let (row, mut fillers) = (instance.valued(agent).map(|pair| pair.1), 0);
-        let top = row.clone().max().unwrap_or(0);
-        for count in row {
-            if count == top && top > 3 {
-                fillers += 1;
-                continue;
-            }
-            if count as usize > instance.goods() {
-                return false;
-            }
-            given.push(count);
-            // A repeat shows early, and spares a long row the sort.
-            if given.len() == PROBE && has_repeats(&mut given) {
-                break;
-            }
-        }
+        let row = instance.valued(agent).map(|pair| pair.1 as usize);
+        let mut probe: Vec<usize> = row.clone().take(PROBE).collect();
+        probe.sort_unstable();
+        let is_varied =
+            probe.len() < PROBE || 3 * probe.chunk_by(|a, b| a == b).count() > 2 * PROBE;
+        let mut given = if probe.len() == PROBE && is_varied { row.collect() } else { probe };
         given.sort_unstable();
-        let is_filled_up = given.len() > 2 || (given.len() == 2 && fillers > 1 && top > 9);
-        if (fillers == 0 || is_filled_up) && given.iter().copied().eq(1..=given.len() as u32) {
-            ranked += usize::from(!given.is_empty());
-            longest = longest.max(given.len());
-            twos += usize::from(given.len() == 2);
+        let (top, len) = (given.last().copied().unwrap_or(0), given.len());
+        let below = if top > 3 { given.partition_point(|&rank| rank < top) } else { len };
+        if below > 0 && given[below - 1] > instance.goods() {
+            return false;
+        }
+        let is_filled_up = below == len || below > 2 || (below == 2 && len > 3 && top > 9);
+        let distinct = given.chunk_by(|a, b| a == b).count();
+        if is_filled_up && given[..below].iter().copied().eq(1..=below) {
+            ranked += usize::from(len > 0);
+            longest = longest.max(below);
+            twos += usize::from(below == 2);
+        } else if given[0] == 1
+            && top <= len + len / 8
+            && distinct > 2
+            && 4 * distinct >= 3 * len
+            && (len > 8 || given.get(1) != Some(&1) || given[2] == 3)
+        {
+            tied += 1;
         } else {
             others += 1;
         }
@@ -197,11 +223,9 @@ pub(crate) fn look_like_ranks(instance: &Instance) -> bool {
             return false;
         }
     }
-    // A 1 and a 2 are a weaker sign, unless many pick just two of more goods.
-    ranked >= 2 && ranked >= 2 * others && (longest >= 3 || (twos >= 3 && instance.goods() > 2))
-}
-
-fn has_repeats(counts: &mut [u32]) -> bool {
-    counts.sort_unstable();
-    counts.windows(2).any(|pair| pair[0] == pair[1])
+    // A 1 and a 2 are a weaker sign, unless many pick just two of more goods, and so are ties.
+    let is_strict = ranked >= 2
+        && ranked >= 2 * (others + tied)
+        && (longest >= 3 || (twos >= 3 && instance.goods() > 2));
+    is_strict || (tied > 0 && ranked + tied >= 4 && (others == 0 || instance.goods() > 8))
 }

@@ -11,7 +11,8 @@ impl Reader {
         negative: Option<(String, String)>,
     ) -> Result<Instance> {
         let is_mixed = instance.largest_value() > instance.shift();
-        let is_preference = |one: &Provenance| one.ranks.is_some() || one.layout == "preflib";
+        let is_preference =
+            |one: &Provenance| one.ranks.is_some() || ["preflib", "ticks"].contains(&one.layout);
         let is_told = self.chores == Some(true);
         // Under quotas that need not be filled, it is unclear whether anybody must take a burden.
         let is_open = !instance.fills_every_quota() && (instance.quotas().is_some() || is_told);

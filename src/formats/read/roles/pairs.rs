@@ -4,7 +4,7 @@ use crate::formats::read::Source;
 use crate::formats::read::roles::{
     frame::column_label, frame::left_out_notice, labels, lookup::Lookup, lookup::loose,
 };
-use crate::formats::read::sheet::grid::Row;
+use crate::formats::read::sheet::Row;
 use crate::model::Instance;
 
 pub(crate) struct Pairs<'a> {
@@ -27,7 +27,7 @@ impl<'a> Pairs<'a> {
             let names_nothing = !first.clone().any(|cell| agents.knows(cell) || goods.knows(cell));
             by_headings(row, instance).is_some() || (names_nothing && first.any(labels::is_label))
         };
-        let titles = usize::from(rows.len() > 1 && rows[0].span().end == 1 && is_header(&rows[1]));
+        let titles = usize::from(rows.len() > 1 && rows[0].end() == 1 && is_header(&rows[1]));
         if titles > 0 {
             notices.push(format!(
                 "line {}: {:?} was skipped as a title",
@@ -74,8 +74,7 @@ impl<'a> Pairs<'a> {
 
     /// The other columns that have a heading or a cell.
     pub fn others(&self) -> Vec<usize> {
-        let width =
-            self.rows.iter().chain(self.header).map(|row| row.span().end).max().unwrap_or(0);
+        let width = self.rows.iter().chain(self.header).map(|row| row.end()).max().unwrap_or(0);
         (0..width)
             .filter(|column| ![self.agent_column, self.good_column].contains(column))
             .collect()
@@ -90,7 +89,7 @@ impl<'a> Pairs<'a> {
 }
 
 fn has_index(header: &Row) -> bool {
-    header.span().end > 2 && labels::labels_index(header.cell(0))
+    header.end() > 2 && labels::labels_index(header.cell(0))
 }
 
 /// The columns headed `agent` and `good`, or as those of the values were.

@@ -1,19 +1,20 @@
-//! Takes the text of a form's question off the headings that share it.
+//! A form asks one question about several goods, and its text is in each of their headings.
 
-use crate::formats::read::roles::labels;
+use super::labels;
 use crate::formats::read::sheet::ordinals;
-use std::collections::{HashMap, HashSet};
+use foldhash::HashMap;
 
-/// The two parts of `Rate these [piano]`.
+/// The two parts of `Rate these [piano]`, or of Moodle's `Rate these->piano`.
 pub(crate) fn split(heading: &str) -> Option<(&str, &str)> {
-    let inner = heading.strip_suffix(']')?;
+    let Some(inner) = heading.strip_suffix(']') else {
+        return heading.split_once("->").filter(|(question, _)| !question.ends_with(' '));
+    };
     let mut depth = 0;
     for (at, bracket) in inner.rmatch_indices(['[', ']']) {
         match (bracket, depth) {
             ("[", 0) => {
-                let (question, row) = (&inner[..at], inner[at + 1..].trim());
-                let is_apart = question.is_empty() || question.ends_with(char::is_whitespace);
-                return (is_apart && !row.is_empty()).then_some((question.trim(), row));
+                let row = inner[at + 1..].trim();
+                return (!row.is_empty()).then_some((inner[..at].trim(), row));
             }
             ("[", _) => depth -= 1,
             _ => depth += 1,
@@ -22,51 +23,50 @@ pub(crate) fn split(heading: &str) -> Option<(&str, &str)> {
     None
 }
 
-/// For each heading, whether it is a row of a grid: another has the same question.
-pub(crate) fn in_grid(headings: &[&str]) -> Vec<bool> {
-    let mut askers: HashMap<&str, usize> = HashMap::new();
-    for (question, _) in headings.iter().filter_map(|heading| split(heading)) {
-        *askers.entry(question).or_default() += 1;
+/// The starts of a heading that end where a question may, from the shortest.
+fn openings(heading: &str) -> impl DoubleEndedIterator<Item = &str> {
+    let ends = heading.match_indices(['.', '?', ':', '-']).map(|(at, _)| &heading[..=at]);
+    ends.filter(move |start| {
+        start.contains(' ')
+            && start.len() < heading.len()
+            && (!start.ends_with('-') || start.ends_with(" -"))
+    })
+}
+
+/// For each heading that is a row of a grid, the question and the row. Only in a form is `Desk [oak]`
+/// one, or a heading whose question is set off by punctuation alone.
+pub(crate) fn grids<'a>(headings: &[&'a str], is_form: bool) -> Vec<Option<(&'a str, &'a str)>> {
+    let mut members: HashMap<(&str, bool), Vec<usize>> = HashMap::default();
+    for (at, heading) in headings.iter().enumerate() {
+        let marked = split(heading).map(|(question, _)| (question, true));
+        let key = marked.or_else(|| Some((openings(heading).next().filter(|_| is_form)?, false)));
+        key.into_iter().for_each(|key| members.entry(key).or_default().push(at));
     }
-    headings
-        .iter()
-        .map(|one| split(one).is_some_and(|(question, _)| askers[question] > 1))
-        .collect()
+    let mut rows = vec![None; headings.len()];
+    for ((question, is_marked), members) in members.into_iter().filter(|grid| grid.1.len() > 1) {
+        if is_marked && (is_form || asks(question)) {
+            members.iter().for_each(|&at| rows[at] = split(headings[at]));
+        } else if !is_marked && (prompts(question) || members.len() == headings.len()) {
+            let is_shared =
+                |start: &&str| members.iter().all(|&at| headings[at].starts_with(start));
+            let question = openings(headings[members[0]]).rfind(is_shared).unwrap_or(question);
+            members
+                .iter()
+                .for_each(|&at| rows[at] = Some((question, headings[at][question.len()..].trim())));
+        }
+    }
+    rows
 }
 
-/// The goods' names without their question, and that question, if the names stay distinct.
-/// Microsoft Forms sets it off with a point, which only counts in what is known to be a form.
-/// Elsewhere `Desk [oak]` is a name, so the text before the brackets must read as a question.
-pub(crate) fn shortened<'a>(
-    headings: &[&'a str],
-    is_form: bool,
-) -> Option<(Vec<&'a str>, &'a str)> {
-    let in_grid = in_grid(headings);
-    let (names, question): (Vec<&str>, _) = match in_grid.iter().position(|&is_row| is_row) {
-        Some(first) => {
-            let short = |(&heading, is_row): (&&'a str, bool)| {
-                split(heading).filter(|_| is_row).map_or(heading, |(_, row)| row)
-            };
-            (headings.iter().zip(in_grid).map(short).collect(), split(headings[first])?.0)
-        }
-        None if is_form && headings.len() > 1 => {
-            let ends =
-                headings[0].rmatch_indices(['.', '?', ':']).map(|(at, _)| &headings[0][..=at]);
-            let mut shared = ends.filter(|start| headings.iter().all(|one| one.starts_with(start)));
-            let question = shared.find(|start| start.contains(' '))?;
-            (headings.iter().map(|one| one[question.len()..].trim()).collect(), question)
-        }
-        None => return None,
-    };
-    let distinct: HashSet<_> = names.iter().filter(|name| !name.is_empty()).collect();
-    (distinct.len() == names.len() && (is_form || asks(question))).then_some((names, question))
+pub(crate) fn asks(text: &str) -> bool {
+    text.is_empty() || text.ends_with([':', '.']) || prompts(text)
 }
 
-fn asks(text: &str) -> bool {
-    const PROMPTS: &[&str] = &["rate", "rank", "pick", "choose", "please", "how", "which", "your"];
-    text.is_empty()
-        || text.ends_with(['?', ':', '.'])
-        || labels::mentions(text, PROMPTS)
-        || labels::mentions(text, &["rating", "ranking", "preference"])
+fn prompts(text: &str) -> bool {
+    text.ends_with('?')
+        || labels::mentions(
+            text,
+            "rate rating rank ranking pick choose please how which your preference",
+        )
         || ordinals::says_ranks(text)
 }

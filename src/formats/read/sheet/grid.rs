@@ -1,8 +1,8 @@
-//! Cuts delimited text into rows. Quoted rows go through `csv_core`. The others stay slices of the
-//! text, so that they can be parsed on all cores without a copy.
+//! Cuts delimited text into rows. Those without quotes stay slices of the text, so that they can be
+//! parsed on all cores without a copy.
 
+use super::delimiter::{self, ALIGNED};
 use crate::formats::read::bytes::Kind;
-use crate::formats::read::sheet::numbers;
 use crate::formats::read::{Source, at_line, numbered_lines};
 use crate::model::{Error, Result};
 use std::borrow::Cow;
@@ -16,16 +16,24 @@ pub(crate) struct Grid<'a> {
     pub delimiter: u8,
     /// Whether the first row is known to be a header.
     pub headed: bool,
+    /// A row of codes for the columns, which stood above their headings.
+    pub codes: Option<Row<'a>>,
 }
 
 pub(crate) struct Row<'a> {
-    pub line: usize,
+    pub line: u32,
     pub text: Cow<'a, str>,
     pub delimiter: u8,
 }
 
 /// Drops white space, and the invisible marks that come along when text is pasted.
 pub(crate) fn trimmed(cell: &str) -> &str {
+    if let [first, .., last] | [first @ last] = cell.as_bytes()
+        && first.is_ascii_graphic()
+        && last.is_ascii_graphic()
+    {
+        return cell;
+    }
     cell.trim_matches(|one: char| {
         one.is_whitespace() || matches!(one, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}')
     })
@@ -48,8 +56,20 @@ pub(crate) fn items(list: &str) -> Result<Vec<String>> {
 }
 
 impl Row<'_> {
-    pub fn cells(&self) -> impl DoubleEndedIterator<Item = &str> + Clone {
-        self.text.split(char::from(self.delimiter)).map(trimmed)
+    pub fn of_cells(line: u32, cells: impl IntoIterator<Item = String>) -> Self {
+        let separator = char::from(UNIT_SEPARATOR);
+        let cells = Vec::from_iter(cells.into_iter().map(|cell| cell.replace(separator, " ")));
+        Self { line, text: cells.join(&separator.to_string()).into(), delimiter: UNIT_SEPARATOR }
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
+        let (mut rest, delimiter) = (Some(&*self.text), self.delimiter);
+        // Cells are short, so a plain loop beats a vectorised search.
+        std::iter::from_fn(move || {
+            let (text, end) = (rest?, rest?.bytes().position(|byte| byte == delimiter));
+            rest = end.map(|end| &text[end + 1..]);
+            Some(trimmed(&text[..end.unwrap_or(text.len())]))
+        })
     }
 
     pub fn cell(&self, column: usize) -> &str {
@@ -99,7 +119,7 @@ impl Row<'_> {
         if !ERRORS.contains(&cell) {
             return Ok(cell);
         }
-        let address = cell_address(self.line - 1, column);
+        let address = cell_address(self.line as usize - 1, column);
         Err(self.invalid(column, format!("cell {address} holds the error {cell}, and not a name")))
     }
 
@@ -112,9 +132,18 @@ impl Row<'_> {
         self.cells().take_while(|cell| cell.is_empty()).count()
     }
 
+    /// The column after the last cell that is not empty.
+    pub fn end(&self) -> usize {
+        let blanks = self
+            .text
+            .rsplit(char::from(self.delimiter))
+            .take_while(|cell| trimmed(cell).is_empty());
+        self.len() - blanks.count()
+    }
+
     /// The columns from the first cell that is not empty to the last.
     pub fn span(&self) -> std::ops::Range<usize> {
-        self.margin()..self.len() - self.cells().rev().take_while(|cell| cell.is_empty()).count()
+        self.margin()..self.end()
     }
 
     pub fn place(&self, column: usize) -> String {
@@ -137,13 +166,8 @@ impl<'a> Grid<'a> {
 
     /// A header and the rows below it, from cells that are apart already.
     pub fn of_cells(rows: impl IntoIterator<Item = Vec<String>>) -> Self {
-        let separator = char::from(UNIT_SEPARATOR);
-        let row = |(line, cells): (usize, Vec<String>)| {
-            let cells: Vec<_> = cells.iter().map(|cell| cell.replace(separator, " ")).collect();
-            let text = Cow::Owned(cells.join(&separator.to_string()));
-            Row { line, text, delimiter: UNIT_SEPARATOR }
-        };
-        Self { rows: (1..).zip(rows).map(row).collect(), delimiter: b'\t', headed: true }
+        let rows = (1..).zip(rows).map(|(line, cells)| Row::of_cells(line, cells)).collect();
+        Self { rows, delimiter: b'\t', headed: true, codes: None }
     }
 
     /// Where no `sep=` line says otherwise, a delimiter that is `known` needs no detecting.
@@ -157,118 +181,76 @@ impl<'a> Grid<'a> {
             .and_then(|_| first.get(4).copied())
             .filter(|byte| byte.is_ascii() && !byte.is_ascii_alphanumeric());
         skipped = skipped.max(usize::from(declared.is_some()));
-        let delimiter = declared.or(known).unwrap_or_else(|| detect_delimiter(text, skipped));
-        let mut parser = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
-        let (mut rows, mut rest, mut line) = (Vec::new(), text, 1);
+        let delimiter = declared.or(known).unwrap_or_else(|| delimiter::detect(text, skipped));
+        let (mut rows, mut rest, mut line) = (Vec::<Row>::new(), text, 1);
         while !rest.is_empty() {
             let mut len = memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
-            let mut row = Row { line, text: Cow::Borrowed(&rest[..len]), delimiter };
-            if line > skipped && memchr::memchr(b'"', row.text.as_bytes()).is_some() {
+            let (text, is_read) = (Cow::Borrowed(&rest[..len]), line > skipped);
+            let mut row = Row { line: line as u32, text, delimiter };
+            if is_read
+                && delimiter != ALIGNED
+                && memchr::memchr(b'"', row.text.as_bytes()).is_some()
+            {
+                let unclosed = || at_line(line, "a quote is opened and never closed");
                 let record;
-                (record, len) = quoted_record(rest.as_bytes(), delimiter)
-                    .ok_or_else(|| at_line(line, "a quote is opened and never closed"))?;
-                row = Row {
-                    line,
-                    text: Cow::Owned(unquoted(&mut parser, &record)),
-                    delimiter: UNIT_SEPARATOR,
-                };
-                line += numbered_lines(&rest[..len]).count() - 1;
+                (record, len) = unquoted(rest.as_bytes(), delimiter).ok_or_else(unclosed)?;
+                // A quote that was closed by chance has swallowed whole rows.
+                let (lines, width) =
+                    (numbered_lines(&rest[..len]), rows.last().map_or(0, Row::len));
+                let is_row =
+                    |(_, text): (usize, &str)| text.split(char::from(delimiter)).count() == width;
+                if width > 2 && lines.clone().nth(1).is_some() && lines.clone().all(is_row) {
+                    return Err(unclosed());
+                }
+                (row.text, row.delimiter) = (record.into(), UNIT_SEPARATOR);
+                line += lines.count() - 1;
             } else if delimiter == b' ' {
                 row.text = Cow::Owned(row.text.split_whitespace().collect::<Vec<_>>().join(" "));
             }
             // Some old tools end a file with a control-Z.
-            if row.line > skipped && row.cells().any(|cell| !cell.is_empty() && cell != "\x1a") {
+            if is_read && row.cells().any(|cell| !cell.is_empty() && cell != "\x1a") {
                 rows.push(row);
             }
             rest = rest[len..].strip_prefix("\r\n").or(rest[len..].get(1..)).unwrap_or("");
             line += 1;
         }
-        Ok(Self { rows, delimiter, headed: false })
+        if delimiter == ALIGNED {
+            delimiter::cut_aligned(&mut rows);
+        }
+        Ok(Self { rows, delimiter, headed: false, codes: None })
     }
 }
 
-/// Tabs or semicolons if most rows have them, since commas may then be decimal marks.
-fn detect_delimiter(text: &str, skipped: usize) -> u8 {
-    // A digit stands in for what is quoted.
-    let outside_quotes = |line: &str| {
-        let parts = line.split('"').enumerate();
-        let parts = parts.map(|(index, part)| if index % 2 == 0 { part } else { "0" });
-        parts.flat_map(str::chars).take(4096).collect::<String>()
-    };
-    let lines = numbered_lines(text).skip(skipped).filter(|(_, line)| !line.trim().is_empty());
-    let sample: Vec<String> = lines.take(20).map(|(_, line)| outside_quotes(line)).collect();
-    let share = |test: &dyn Fn(&str) -> bool| 2 * sample.iter().filter(|line| test(line)).count();
-    // A tab that only pads a comma or ends a line is stray space.
-    let is_padding = |line: &str| {
-        line.split('\t').collect::<Vec<_>>().windows(2).all(|pair| {
-            pair[0].ends_with([',', ';']) || pair[1].is_empty() || pair[1].starts_with([',', ';'])
-        })
-    };
-    if share(&|line| line.contains('\t') && !(line.contains([',', ';']) && is_padding(line)))
-        >= sample.len()
-    {
-        b'\t'
-    } else if share(&|line| line.contains(';')) >= sample.len() && !has_lists_in_cells(&sample) {
-        b';'
-    } else if share(&|line| {
-        line.trim().contains(' ')
-            && !line.contains(',')
-            && line.split_whitespace().take(8).all(|cell| cell == "NA" || numbers::is_plain(cell))
-    }) > sample.len()
-    {
-        b' '
-    } else {
-        b','
-    }
-}
-
-/// Whether the semicolons are within cells, as in a form's answers: the header has none, and every
-/// line has as many commas as it does.
-fn has_lists_in_cells(sample: &[String]) -> bool {
-    let commas = |line: &String| line.matches(',').count();
-    sample.first().is_some_and(|header| {
-        !header.contains(';')
-            && commas(header) > 1
-            && !header.ends_with(',')
-            && sample.iter().all(|line| commas(line) == commas(header))
-    })
-}
-
-/// One record that may span lines, without the spaces before its opening quotes, and its length.
-fn quoted_record(text: &[u8], delimiter: u8) -> Option<(Vec<u8>, usize)> {
+/// One record that may span lines, without its quotes, and its length in `text`. A quote that
+/// spans lines must close at the end of its cell.
+fn unquoted(text: &[u8], delimiter: u8) -> Option<(String, usize)> {
     let (mut record, mut cell_start, mut at) = (Vec::new(), 0, 0);
-    while let Some(&byte) = text.get(at).filter(|byte| !matches!(byte, b'\n' | b'\r')) {
-        let mut end = at + 1;
-        if byte == b'"' && record[cell_start..].iter().all(u8::is_ascii_whitespace) {
-            record.truncate(cell_start);
-            end += memchr::memchr(b'"', &text[end..])? + 1;
-            while text.get(end) == Some(&b'"') {
-                end += memchr::memchr(b'"', &text[end + 1..])? + 2;
-            }
-        }
-        record.extend_from_slice(&text[at..end]);
+    let plain = |&byte: &u8| if byte == UNIT_SEPARATOR { b' ' } else { byte };
+    let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
+    while let Some(&byte) = text.get(at).filter(|byte| !is_break(byte)) {
+        at += 1;
         if byte == delimiter {
+            record.push(UNIT_SEPARATOR);
             cell_start = record.len();
+        } else if byte == b'"' && record[cell_start..].iter().all(u8::is_ascii_whitespace) {
+            loop {
+                let len = memchr::memchr(b'"', &text[at..])?;
+                record.extend(text[at..at + len].iter().map(plain));
+                at += len + 1;
+                if text.get(at) != Some(&b'"') {
+                    break;
+                }
+                record.push(b'"');
+                at += 1;
+            }
+            let goes_on =
+                text.get(at).is_some_and(|&next| next != delimiter && !next.is_ascii_whitespace());
+            if goes_on && record[cell_start..].iter().any(is_break) {
+                return None;
+            }
+        } else {
+            record.push(plain(&byte));
         }
-        at = end;
     }
-    record.push(b'\n');
-    Some((record, at))
-}
-
-fn unquoted(parser: &mut csv_core::Reader, mut record: &[u8]) -> String {
-    let (mut cells, mut len) = (vec![0; record.len() + 1], 0);
-    loop {
-        let (result, read, written) = parser.read_field(record, &mut cells[len..]);
-        cells[len..len + written]
-            .iter_mut()
-            .filter(|byte| **byte == UNIT_SEPARATOR)
-            .for_each(|byte| *byte = b' ');
-        (record, len) = (&record[read..], len + written);
-        if result != (csv_core::ReadFieldResult::Field { record_end: false }) {
-            return String::from_utf8_lossy(&cells[..len]).into_owned();
-        }
-        cells[len] = UNIT_SEPARATOR;
-        len += 1;
-    }
+    Some((String::from_utf8_lossy(&record).into_owned(), at))
 }

@@ -1,7 +1,7 @@
 //! Tells which mark a file puts before its decimals.
 
 use crate::formats::read::sheet::{
-    grid::Row, numbers::Form, numbers::is_whole, numbers::parse, numbers::parse_signed,
+    Row, numbers::Form, numbers::is_whole, numbers::parse, numbers::parse_signed,
 };
 use crate::formats::read::{DecimalMark, DecimalMark::Comma, DecimalMark::Point};
 use crate::model::{Amount, Result};

@@ -1,8 +1,12 @@
 //! The second stage: rows of cells, and what one cell says.
 
-pub mod grid;
+mod delimiter;
+mod grid;
+pub mod lists;
 pub mod marks;
 pub mod numbers;
 pub mod ordinals;
 pub mod scores;
-pub mod xlsx;
+pub mod workbook;
+
+pub(crate) use grid::{Grid, Row, cell_address, items, trimmed};

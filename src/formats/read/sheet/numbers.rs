@@ -3,9 +3,10 @@
 use crate::formats::read::{DecimalMark, DecimalMark::Comma, DecimalMark::Point};
 use crate::model::{Amount, Result, Unit};
 
-const CURRENCIES: [&str; 27] = [
+const CURRENCIES: [&str; 44] = [
     "US$", "CA$", "AU$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "₪", "₩", "₽", "₺",
-    "USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD", "kr.", "kr", "zł", "Kč",
+    "USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD", "kr.", "kr", "zł", "Kč", "SEK", "NOK", "DKK",
+    "ISK", "PLN", "CZK", "HUF", "RON", "INR", "CNY", "NZD", "BRL", "MXN", "ZAR", "Ft", "円", "元",
 ];
 
 /// What a cell holds.
@@ -31,12 +32,15 @@ pub(crate) enum Form {
     Default,
     /// The default word for a refusal.
     No,
+    /// A word that stands for a number, such as `true` or `5 (best)`.
+    Figure,
     Ordinal,
+    Duration,
 }
 
 impl Form {
     pub fn is_word(self) -> bool {
-        matches!(self, Self::Word(_) | Self::Default | Self::No)
+        matches!(self, Self::Word(_) | Self::Default | Self::No | Self::Figure)
     }
 }
 
@@ -73,6 +77,11 @@ fn currency(index: u8) -> &'static str {
         "kr." => "kr",
         sign => sign,
     }
+}
+
+/// The currency that a spreadsheet's number format shows.
+pub(crate) fn currency_in(format: &str) -> Option<&'static str> {
+    (0..).zip(CURRENCIES).find(|(_, sign)| format.contains(sign)).map(|(index, _)| currency(index))
 }
 
 impl DecimalMark {
@@ -188,6 +197,22 @@ pub(crate) fn whole_count(amount: Amount) -> Result<u32, String> {
     whole
         .and_then(|count| count.try_into().ok())
         .ok_or_else(|| format!("{amount} is not a whole number up to {}", u32::MAX))
+}
+
+/// The minutes in `1:30` or `1:30:15`, to the nearest hundredth.
+pub(crate) fn duration(cell: &str) -> Option<Amount> {
+    let (hours, rest) = cell.split_once(':')?;
+    let (minutes, seconds) = rest.split_once(':').unwrap_or((rest, "00"));
+    let part = |text: &str| {
+        text.parse::<u64>().ok().filter(|&count| count < 60 && text.len() == 2 && is_whole(text))
+    };
+    let hours = u64::from(hours.parse::<u32>().ok().filter(|_| is_whole(hours))?);
+    Some(Amount::new(6000 * hours + 100 * part(minutes)? + (10 * part(seconds)? + 3) / 6, -2))
+}
+
+/// pandas writes the numbers of goods as floats where a column has a gap.
+pub(crate) fn without_float(name: &str) -> &str {
+    name.strip_suffix(".0").filter(|number| is_whole(number)).unwrap_or(name)
 }
 
 pub(crate) fn is_whole(cell: &str) -> bool {

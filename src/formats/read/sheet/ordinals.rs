@@ -45,6 +45,9 @@ pub(crate) fn of_choice_heading(heading: &str) -> Option<u64> {
         let joined = part[stem.len()..].parse().ok();
         let before = parts[..index].iter().rev().take(2).find_map(|word| ordinal(word));
         let before = before.or(parts[..index].ends_with(&["top"]).then_some(1));
+        let before = before.or_else(|| {
+            parts[..index].last()?.parse().ok().filter(|_| index == 1 && parts.len() == 2)
+        });
         let after = match parts[index + 1..] {
             [number] => number.trim_start_matches('#').parse().ok(),
             _ => None,
@@ -58,9 +61,9 @@ pub(crate) fn of_choice_heading(heading: &str) -> Option<u64> {
 
 /// A heading that may ask for a choice, in words that may name a good as well.
 pub(crate) fn hints_at_choice(heading: &str) -> bool {
-    const HINTS: &[&str] =
-        &["option", "opción", "opcion", "choix", "vœu", "voeu", "keuze", "scelta"];
-    mentions(heading, HINTS) || words(heading).any(|word| ends_in(word, &["wunsch", "wahl"]))
+    mentions(heading, "option opción opcion choix vœu voeu keuze scelta")
+        || words(heading)
+            .any(|word| ends_in(word.trim_end_matches(char::is_numeric), "wunsch wahl"))
 }
 
 /// Whether a heading says that the numbers below it are ranks, with 1 the best.
@@ -78,7 +81,7 @@ pub(crate) fn says_ranks(heading: &str) -> bool {
             return false;
         }
     }
-    mentions(heading, &["rank", "ranking", "ranked"]) || text.contains("order of preference")
+    mentions(heading, "rank ranking ranked") || text.contains("order of preference")
 }
 
 const FILLERS: [&str; 7] = ["is", "being", "for", "the", "your", "as", "means"];

@@ -5,13 +5,25 @@ use crate::formats::read::sheet::{numbers, numbers::Form, numbers::Value, ordina
 use crate::model::listing;
 use std::collections::BTreeSet;
 
-const DEFAULTS: [(&str, u64); 5] = [("yes", 2), ("maybe", 1), ("no", 0), ("true", 1), ("false", 0)];
+const DEFAULTS: [(&str, u64, Form); 7] = [
+    ("yes", 2, Form::Default),
+    ("maybe", 1, Form::Default),
+    ("no", 0, Form::No),
+    ("ifneedbe", 1, Form::Default),
+    ("if need be", 1, Form::Default),
+    ("true", 1, Form::Figure),
+    ("false", 0, Form::Figure),
+];
+/// The end of the error for a word without a score.
+pub(crate) const HINT: &str = "; give a word a value with --scores WORD=NUMBER";
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scores {
     pub given: Given,
     /// Whether `NA` is an empty cell, as in a file from R.
     pub takes_na: bool,
+    /// The words whose worth the file shows, in lower case.
+    pub inferred: Vec<(String, Value)>,
 }
 
 /// What `--scores` says.
@@ -32,7 +44,9 @@ pub(crate) fn is_conflict(word: &str) -> bool {
 
 /// What programs and people write for a missing answer.
 pub(crate) fn is_missing(word: &str) -> bool {
-    ["na", "n/a", "<na>", "null", "none", "-", "–"].iter().any(|one| word.eq_ignore_ascii_case(one))
+    ["na", "n/a", "<na>", "null", "none", "-", "–", "unknown"]
+        .iter()
+        .any(|one| word.eq_ignore_ascii_case(one))
 }
 
 /// What a cell of a column of ticks says.
@@ -67,8 +81,12 @@ fn score(text: &str) -> Result<Value, String> {
 
 impl Given {
     pub fn parse(list: &str) -> Result<Self, String> {
-        let items = list.split(',').map(str::trim);
-        if !list.contains('=') {
+        let items =
+            super::items(list).unwrap_or_else(|_| list.split(',').map(str::to_owned).collect());
+        let items = items.iter().map(|item| item.trim());
+        if list.trim().is_empty() {
+            return Err("it has no scores".into());
+        } else if !list.contains('=') {
             return items.map(score).collect::<Result<_, _>>().map(Self::InOrder);
         }
         let mut named: Vec<(String, Value)> = Vec::new();
@@ -99,7 +117,7 @@ impl Scores {
                 Some((index, scores[index].1))
             }
             Given::InOrder(scores) => {
-                let is_word = |(known, _): &(&str, u64)| known.eq_ignore_ascii_case(word);
+                let is_word = |(known, ..): &(&str, u64, Form)| known.eq_ignore_ascii_case(word);
                 let index = DEFAULTS[..3].iter().position(is_word)?;
                 Some((index, *scores.get(index)?))
             }
@@ -114,9 +132,12 @@ impl Scores {
         } else if self.takes_na && word == "NA" {
             return Some(Value::default());
         }
-        match DEFAULTS.iter().find(|(known, _)| known.eq_ignore_ascii_case(word)) {
-            Some(&("no", _)) => Some(Value::whole(0).with_form(Form::No)),
-            Some(&(_, worth)) => Some(Value::whole(worth).with_form(Form::Default)),
+        let is_it = |known: &str| known.chars().eq(word.chars().flat_map(char::to_lowercase));
+        if let Some(&(_, value)) = self.inferred.iter().find(|(known, _)| is_it(known)) {
+            return if value.form == Form::No { self.of_word("no") } else { Some(value) };
+        }
+        match DEFAULTS.iter().find(|(known, ..)| known.eq_ignore_ascii_case(word)) {
+            Some(&(_, worth, form)) => Some(Value::whole(worth).with_form(form)),
             None => ordinals::rank(word).map(|rank| Value::whole(rank).with_form(Form::Ordinal)),
         }
     }
@@ -127,6 +148,8 @@ impl Scores {
             return Ok(value);
         } else if cell.is_empty() {
             return Ok(Value::default());
+        } else if let Some(minutes) = numbers::duration(cell) {
+            return Ok(Value::number(minutes).with_form(Form::Duration));
         }
         numbers::parse_signed(cell, mark).map_err(|cause| {
             if is_missing(cell) {
@@ -134,7 +157,7 @@ impl Scores {
             } else if numbers::is_numeric(cell) || !cell.contains(char::is_alphabetic) {
                 cause
             } else {
-                format!("{cause}; give a word a value with --scores WORD=NUMBER")
+                cause + HINT
             }
         })
     }

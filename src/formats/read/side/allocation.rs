@@ -2,7 +2,7 @@
 
 use crate::formats::read::instance::{json::Node, json::field};
 use crate::formats::read::roles::{labels, lookup::Lookup, pairs::Pairs};
-use crate::formats::read::sheet::{grid::Grid, grid::Row, numbers, scores};
+use crate::formats::read::sheet::{Grid, Row, numbers, scores};
 use crate::formats::read::{Reader, Source, at_line};
 use crate::formats::{FORMAT_VERSION, escape::unguarded};
 use crate::model::{Allocation, Error, Instance, Names, Result};
@@ -196,21 +196,7 @@ fn is_on(cell: &str) -> Option<bool> {
 
 /// Whether a column says of each row whether its pair is held.
 fn is_switch(pairs: &Pairs, column: usize) -> bool {
-    const HELD: &[&str] = &[
-        "assigned",
-        "assign",
-        "assignment",
-        "allocated",
-        "allocation",
-        "selected",
-        "chosen",
-        "matched",
-        "match",
-        "held",
-        "forced",
-        "keep",
-        "x",
-    ];
+    const HELD: &str = "assigned assign assignment allocated allocation selected chosen matched match held forced keep x";
     labels::mentions(pairs.heading(column), HELD)
         && pairs.rows.iter().all(|row| is_on(row.cell(column)).is_some())
 }

@@ -1,7 +1,7 @@
 //! Quotas and copies: a number for everyone, and a file of exceptions.
 
 use crate::formats::read::roles::lookup::Lookup;
-use crate::formats::read::side::counts::Strangers;
+use crate::formats::read::side::counts::Figure;
 use crate::formats::read::{Reader, Source};
 use crate::model::{Error, Instance, Result, listing};
 
@@ -72,12 +72,8 @@ impl Reader {
             instance = self.apply_copies(instance, counts)?;
         }
         if !counts.quota.is_empty() {
-            let quotas = self.stated(
-                "--quota",
-                &counts.quota,
-                &Lookup::agents(&instance),
-                Strangers::Refused,
-            )?;
+            let quotas =
+                self.stated("--quota", &counts.quota, &Lookup::agents(&instance), Figure::Most)?;
             let quota = |agent| quotas.of(agent).or(instance.stated_quota(agent));
             let quotas: Vec<_> = (0..instance.agents()).map(quota).collect();
             instance = instance.with_some_quotas(&quotas)?;
@@ -90,9 +86,8 @@ impl Reader {
 
     fn apply_copies(&mut self, mut instance: Instance, counts: &Counts) -> Result<Instance> {
         let (lookup, goods) = (Lookup::goods(&instance), 0..instance.goods());
-        let most =
-            self.stated("--copies", &counts.copies, &lookup, Strangers::PassedWithoutHeader)?;
-        let least = self.stated("--min-copies", &counts.min_copies, &lookup, Strangers::Refused)?;
+        let most = self.stated("--copies", &counts.copies, &lookup, Figure::Load)?;
+        let least = self.stated("--min-copies", &counts.min_copies, &lookup, Figure::Least)?;
         let in_values = most.everyone.is_none() && instance.has_copies();
         if !counts.copies.is_empty() {
             let copies = goods.clone().map(|good| most.of(good).unwrap_or(instance.copies(good)));
@@ -126,7 +121,7 @@ impl Reader {
         flag: &str,
         given: &[Count],
         lookup: &Lookup,
-        strangers: Strangers,
+        wanted: Figure,
     ) -> Result<Stated> {
         let (everyone, file) = match given {
             [] => (None, None),
@@ -142,7 +137,7 @@ impl Reader {
             }
         };
         let Some(file) = file else { return Ok(Stated { everyone, own: Vec::new() }) };
-        let own = self.counts(file, lookup, strangers, everyone)?;
+        let own = self.counts(file, lookup, wanted, everyone)?;
         if let Some(count) = everyone.filter(|_| own.iter().all(Option::is_some)) {
             self.notices.push(format!(
                 "{flag} {count} has no effect, as {} lists every {}",

@@ -1,7 +1,7 @@
 //! Files of pairs that are never assigned, and OpenReview's file of constraints.
 
 use crate::formats::read::roles::{labels, lookup::Lookup, pairs::Pairs};
-use crate::formats::read::sheet::{grid::Grid, grid::Row, numbers, scores};
+use crate::formats::read::sheet::{Grid, Row, numbers, scores};
 use crate::formats::read::{Reader, Source, at_line};
 use crate::model::{Error, Instance, Result, listing};
 
@@ -67,7 +67,7 @@ impl<'a> File<'a> {
             let continues = !heading.is_empty() && stem(column) == stem(second);
             let is_remark = labels::labels_remarks(heading) && !cells.clone().all(is_name);
             let is_asked =
-                labels::labels_conflicts(heading) || labels::mentions(heading, &["constraint"]);
+                labels::labels_conflicts(heading) || labels::mentions(heading, "constraint");
             if column < second && !is_asked {
                 remarks.push(column);
             } else if continues || (!is_remark && cells.clone().any(is_name)) {
@@ -84,7 +84,7 @@ impl<'a> File<'a> {
 
     fn verdict(&self, reader: &Reader, row: &Row) -> Result<Verdict> {
         let is_headed =
-            |column: usize| self.pairs.header.is_some_and(|header| column < header.span().end);
+            |column: usize| self.pairs.header.is_some_and(|header| column < header.end());
         let mut found = Verdict::Barred;
         for &column in self.flag.iter().chain(&self.remarks) {
             let cell = row.cell(column);

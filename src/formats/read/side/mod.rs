@@ -5,6 +5,7 @@ pub mod capacities;
 pub mod caps;
 pub mod conflicts;
 pub mod counts;
+mod eligible;
 pub mod roster;
 pub mod rules;
 pub mod sessions;

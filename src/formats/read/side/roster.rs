@@ -5,7 +5,7 @@ use crate::formats::read::roles::{
     frame::column_label, frame::find_column, frame::left_out_notice, labels, lookup::Lookup,
     lookup::loose,
 };
-use crate::formats::read::sheet::{grid::Grid, grid::Row, numbers};
+use crate::formats::read::sheet::{Grid, Row, numbers};
 use crate::formats::read::{Reader, Source};
 use crate::model::{Attribute, Error, Instance, Names, PairSet, Result, listing};
 use std::cmp::Reverse;
@@ -100,8 +100,12 @@ impl Reader {
             ));
         }
         let Some(first) = rows.first() else { return Err(Error::input("", "it is empty")) };
-        let width = rows.iter().map(|row| row.span().end).max().unwrap_or(0);
-        let picked = wanted.as_ref().map(|wanted| find_column(first, wanted)).transpose()?;
+        let width = rows.iter().map(|row| row.end()).max().unwrap_or(0);
+        let picked = wanted
+            .as_ref()
+            .map(|wanted| find_column(&Vec::from_iter(first.cells()), wanted))
+            .transpose();
+        let picked = picked.map_err(|cause| Error::input("", cause))?;
         let column = picked.unwrap_or_else(|| name_column(rows, width, lookup, heading));
         let headed = wanted.is_some_and(|wanted| !numbers::is_whole(&wanted))
             || has_header(rows, column, lookup, heading)

@@ -277,6 +277,8 @@ impl Parser<'_> {
     fn amount(&self, tokens: &[Token]) -> Result<Amount, String> {
         if let [Token::Sign(_), ..] = tokens {
             return Err(NO_SIGN.into());
+        } else if joined(tokens).is_some_and(|text| text.ends_with('%')) {
+            return Err("a rule takes an amount of money, and not a percentage; for parts of the whole, use --shares".into());
         }
         self.reader.lone_number(
             &joined(tokens).ok_or_else(|| format!("expected an amount of 0 or more; {FORMS}"))?,

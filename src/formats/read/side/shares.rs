@@ -1,7 +1,7 @@
 //! Files of `agent,share`.
 
 use crate::formats::read::roles::lookup::Lookup;
-use crate::formats::read::side::counts::Strangers;
+use crate::formats::read::side::counts::Figure;
 use crate::formats::read::{Reader, Source};
 use crate::model::{Amount, Error, Fraction, Instance, Result, Unit, limits, listing};
 use num_bigint::BigInt;
@@ -24,7 +24,7 @@ impl Reader {
     pub(crate) fn shares(&mut self, source: &Source, instance: &Instance) -> Result<Vec<u32>> {
         self.reading(source, |reader| {
             let lookup = Lookup::agents(instance);
-            let listed = reader.figures(source, &lookup, Strangers::Refused, Self::share)?;
+            let listed = reader.figures(source, &lookup, Figure::Other, Self::share)?;
             let missing = (0..listed.len()).filter(|&agent| listed[agent].is_none());
             let missing: Vec<_> =
                 missing.map(|agent| format!("{:?}", lookup.name(agent))).collect();

@@ -2,7 +2,7 @@
 
 use super::node::{Member, Node, field};
 use crate::formats::read::roles::labels;
-use crate::formats::read::sheet::grid::Grid;
+use crate::formats::read::sheet::Grid;
 use crate::formats::read::{Layout, Reader};
 use crate::model::Result;
 use std::collections::HashMap;
@@ -25,6 +25,7 @@ pub(super) fn as_grid(reader: &Reader, top: &[Member]) -> Result<Option<Grid<'st
     let is_told = reader.columns.is_some()
         || reader.name_column.is_some()
         || !reader.skipped_columns.is_empty()
+        || !reader.used_columns.is_empty()
         || reader.layout == Some(Layout::List);
     if !first.is_object() {
         // With `orient="values"`, names stand beside numbers, where choices are all names.

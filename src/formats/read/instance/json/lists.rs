@@ -32,25 +32,28 @@ pub(super) fn read(
 ) -> Result<Parsed> {
     reader.apply(&["--layout"]);
     let (mut lists, mut line, mut counted) = (Vec::new(), 1, 0);
-    for (index, (key, row)) in rows.iter().enumerate() {
+    for (_, row) in rows {
         line += text[counted..row.offset()].matches('\n').count();
         counted = row.offset();
-        lists.push((key.clone().unwrap_or(index.to_string()), line, ranked_names(*row)?));
+        lists.push((line, ranked_names(*row)?));
     }
     let mut ballots = Ballots::default();
     declared.iter().for_each(|good| ballots.offer(good));
-    for (agent, line, goods) in &lists {
-        ballots.begin(agent, *line)?;
-        goods.iter().for_each(|(good, rank)| ballots.choose(good, *rank));
+    for (agent, (line, goods)) in (0..).zip(&lists) {
+        goods.iter().for_each(|(good, rank)| ballots.choose(agent, *line as u32, good, *rank));
     }
-    let mut parsed = ballots.finish(reader, ["the lists", "the names in them"], "")?;
-    if rows.iter().all(|row| row.0.is_none()) {
-        parsed.instance.agent_names = Names::Indexes(rows.len());
-    }
-    Ok(parsed)
+    let agents = match rows.iter().map(|row| row.0.clone()).collect() {
+        Some(names) => Names::listed(names, "agent", |agent| format!("line {}", lists[agent].0))?,
+        None => Names::Indexes(rows.len()),
+    };
+    Ok(ballots.finish(reader, agents, true)?.laid_out(
+        "choices",
+        ["the lists", "the names in them"],
+        ["", ""],
+    ))
 }
 
-fn ranked_names(row: Node) -> Result<Vec<(String, u64)>> {
+fn ranked_names(row: Node) -> Result<Vec<(String, u32)>> {
     if row.is_object() {
         return Err(row.invalid("expected a list of goods, and found an object"));
     }

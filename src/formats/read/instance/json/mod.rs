@@ -11,8 +11,9 @@ mod table;
 pub(crate) use node::{Member, Node, field};
 
 use crate::formats::read::Reader;
-use crate::formats::read::instance::{layout, list, values::Parsed};
+use crate::formats::read::{instance::values::Parsed, roles::census};
 use crate::model::Result;
+use std::borrow::Cow;
 
 const KEYS: [&str; 13] = [
     "valuations",
@@ -31,6 +32,7 @@ const KEYS: [&str; 13] = [
 ];
 
 pub(crate) fn read(reader: &mut Reader, text: &str) -> Result<Parsed> {
+    let text = &*as_one_document(text);
     let root = Node::parse(text)?;
     let top = root.members()?;
     // An agent may be called "valuations" too, but its members are numbers.
@@ -58,18 +60,29 @@ pub(crate) fn read(reader: &mut Reader, text: &str) -> Result<Parsed> {
     Ok(parsed)
 }
 
+/// JSON Lines as a list of its records, each on its own line still.
+fn as_one_document(text: &str) -> Cow<'_, str> {
+    let mut lines = text.lines().filter(|line| !line.trim().is_empty());
+    if !lines.next().is_some_and(|first| lines.next().is_some() && Node::parse(first).is_ok()) {
+        return text.into();
+    }
+    let end = |line: &str| if line.trim().is_empty() { "\n" } else { ",\n" };
+    let records: String = text.lines().flat_map(|line| [line, end(line)]).collect();
+    format!("[{}]", records.trim_end().trim_end_matches(',')).into()
+}
+
 fn unwrapped(reader: &mut Reader, text: &str, top: &[Member]) -> Result<Parsed> {
     reject_misplaced(top)?;
     let Some(grid) = frames::as_grid(reader, top)? else {
         let parsed = values(reader, text, top, &[])?;
         if !parsed.ranked && top.iter().all(|row| row.0.is_none()) {
-            list::doubt_table(reader, &parsed.instance);
+            census::doubt_table(reader, &parsed.instance);
         }
         return Ok(parsed);
     };
-    reader.has_plain_numbers = true;
+    reader.found.has_plain_numbers = true;
     let shape = if grid.headed { "its keys in line 1" } else { "a line for each list" };
-    layout::read(reader, grid).map_err(|error| error.within(format!("as a table with {shape}")))
+    reader.parse_grid(grid).map_err(|error| error.within(format!("as a table with {shape}")))
 }
 
 fn values(reader: &mut Reader, text: &str, rows: &[Member], top: &[Member]) -> Result<Parsed> {

@@ -2,7 +2,7 @@
 
 use super::{Table, digits};
 use crate::formats::read::instance::values::Sink;
-use crate::formats::read::sheet::{grid::Row, grid::trimmed, numbers, scores, scores::Scores};
+use crate::formats::read::sheet::{Row, numbers, scores, scores::Scores, trimmed};
 use crate::formats::read::{DecimalMark, at_line};
 use crate::kernels::simd::vectorized;
 use crate::model::{Error, Result};
@@ -89,7 +89,7 @@ impl Parser<'_> {
                     column + 1
                 ),
             )),
-            None if !cell.is_empty() => Err(self.ragged(row, row.span().end)),
+            None if !cell.is_empty() => Err(self.ragged(row, row.end())),
             _ => Ok(()),
         }
     }
@@ -97,14 +97,16 @@ impl Parser<'_> {
     fn invalid(&self, row: &Row, column: usize, cell: &str, mut cause: String) -> Error {
         if !numbers::is_numeric(cell) && !scores::is_missing(cell) {
             if row.line == self.table.frame.rows[0].line {
-                cause += "; if this row is a header, pass --header yes, and if it is a title, --skip-rows";
-            } else if self.table.names.is_none() && self.table.roles[column] == Role::Good(0) {
-                cause += "; if this column holds names, pass --names yes";
+                cause = format!(
+                    "{}; if this row is a header, pass --header yes",
+                    cause.trim_end_matches(scores::HINT)
+                );
+            } else if self.table.frame.name_columns.is_empty() && column == self.table.goods[0] {
+                cause = format!(
+                    "{}; if this column holds names, pass --names yes",
+                    cause.trim_end_matches(scores::HINT)
+                );
             }
-            cause += &format!(
-                "; --skip-columns {0} leaves the column out, --name-column {0} takes the names from it, --columns reads a list, and --layout choices reads goods in order of preference",
-                column + 1
-            );
         }
         Error::input(self.table.place(row, column), cause)
     }

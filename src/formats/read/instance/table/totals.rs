@@ -13,19 +13,19 @@ pub(super) fn leave_out(
 ) -> Result<()> {
     let value = |agent: usize, good: usize| match instance.is_conflict(agent, good) {
         true => 0,
-        false => i64::from(instance.row(agent)[good]) - i64::from(instance.shift()),
+        false => i64::from(instance.worth(agent, good)) - i64::from(instance.shift()),
     };
-    for row in &table.total_rows {
+    for row in &table.agents.totals {
         let cells: Vec<&str> = row.cells().collect();
         let adds_up = table.goods.iter().enumerate().all(|(good, &column)| {
             let sum = (0..instance.agents()).map(|agent| value(agent, good)).sum();
             is_sum(cells.get(column).copied().unwrap_or(""), sum, instance, mark)
         });
-        let name = table.names.map_or("", |column| row.cell(column));
+        let name = row.cell(table.frame.name_columns[0]);
         judge(reader, format!("line {}", row.line), name, adds_up)?;
     }
     for &column in &table.total_columns {
-        let adds_up = table.agents.iter().enumerate().all(|(agent, row)| {
+        let adds_up = table.agents.rows.iter().enumerate().all(|(agent, row)| {
             let sum = (0..instance.goods()).map(|good| value(agent, good)).sum();
             is_sum(row.cell(column), sum, instance, mark)
         });

@@ -1,9 +1,11 @@
 //! Decides whether a table has a header row and a column of names. Text settles it, and where
 //! the names are numbers, the corner cell and the pattern of the numbers do.
 
-use crate::formats::read::roles::{frame::Frame, labels};
-use crate::formats::read::sheet::numbers;
-use crate::formats::read::{Reader, at_line};
+use super::{frame::Frame, labels};
+use crate::formats::read::{
+    Reader, at_line,
+    sheet::{Row, numbers},
+};
 use crate::model::Result;
 use std::collections::HashSet;
 
@@ -29,6 +31,8 @@ fn is_count(cells: &[&str]) -> bool {
 /// The first row and the first column, which may be headings and names or may be values.
 struct Edges<'a> {
     frame: &'a Frame<'a>,
+    /// The first column, and those of values.
+    columns: Vec<usize>,
     corner: &'a str,
     top: Vec<&'a str>,
     side: Vec<&'a str>,
@@ -39,22 +43,23 @@ struct Edges<'a> {
     is_labelled: bool,
 }
 
-/// Whether there is a header, and whether there are names.
-pub(super) fn detect(reader: &mut Reader, frame: &Frame) -> Result<(bool, bool)> {
-    let top: Vec<&str> = frame.columns[1..].iter().map(|&column| frame.top(column)).collect();
-    let side: Vec<&str> = frame.below(frame.columns[0]).collect();
+pub(super) fn detect(reader: &mut Reader, frame: &mut Frame) -> Result<()> {
+    let columns = Vec::from_iter(frame.name_columns.iter().take(1).chain(&frame.columns).copied());
+    let top: Vec<&str> = columns[1..].iter().map(|&column| frame.top(column)).collect();
+    let side: Vec<&str> = frame.below(columns[0]).collect();
     let tally = |cells: &[&str]| {
         let filled = cells.iter().filter(|cell| !cell.is_empty());
         let text = filled.clone().filter(|cell| reader.is_text(cell)).count();
         (text, filled.count() - text)
     };
-    let corner = frame.heading(0);
+    let (first, corner) = (columns[0], frame.top(columns[0]));
     let edges = Edges {
         top_tally: tally(&top),
         side_tally: tally(&side),
         corner_is_text: reader.is_text(corner),
         is_labelled: labels::is_label(corner) || corner.contains('\\'),
         frame,
+        columns,
         corner,
         top,
         side,
@@ -64,8 +69,10 @@ pub(super) fn detect(reader: &mut Reader, frame: &Frame) -> Result<(bool, bool)>
         None => edges.has_header(&mut reader.notices)?,
     };
     let named = frame.names.unwrap_or_else(|| edges.has_names(headed));
-    let rows_are_things =
-        edges.top_tally.0 > 0 && labels::is_label(corner) && !labels::labels_agents(corner);
+    let rows_are_things = edges.top_tally.0 > 0
+        && edges.corner_is_text
+        && !labels::labels_agents(corner)
+        && (labels::is_label(corner) || edges.has_people_on_top());
     if headed && named && rows_are_things && !reader.transposes {
         reader.notices.push(format!(
             "each row under {corner:?} was read as an agent; if the rows are the goods, --transpose swaps them"
@@ -76,15 +83,53 @@ pub(super) fn detect(reader: &mut Reader, frame: &Frame) -> Result<(bool, bool)>
             "the column {corner:?} was read as a good; if it names the agents, pass --names yes"
         ));
     }
-    Ok((headed, named))
+    (frame.header, frame.names) = (Some(headed), Some(named));
+    if named && frame.name_columns.is_empty() {
+        frame.name_by(&[first]);
+    }
+    Ok(())
 }
 
 impl Edges<'_> {
+    fn pick<'r>(&self, row: &'r Row) -> Vec<&'r str> {
+        let cells: Vec<&str> = row.cells().collect();
+        self.columns.iter().map(|&column| cells.get(column).copied().unwrap_or("")).collect()
+    }
+
     /// The cells below the first row, without the first `skipped` columns.
     fn below(&self, skipped: usize) -> impl Iterator<Item = &str> {
-        self.frame.rows[1..]
-            .iter()
-            .flat_map(move |row| self.frame.pick(row).into_iter().skip(skipped))
+        self.frame.rows[1..].iter().flat_map(move |row| self.pick(row).into_iter().skip(skipped))
+    }
+
+    /// People have capitals, and things differ in worth far more than people's opinions of them do.
+    fn has_people_on_top(&self) -> bool {
+        let is_person =
+            |cell: &&str| cell.starts_with(char::is_uppercase) && !cell.contains(char::is_numeric);
+        if !(2..20).contains(&self.top.len())
+            || !(3..1000).contains(&self.side.len())
+            || !self.top.iter().all(is_person)
+        {
+            return false;
+        }
+        let is_thing = |cell: &&str| {
+            cell.starts_with(char::is_lowercase)
+                && !cell.contains(|one: char| one.is_numeric() || "@._".contains(one))
+        };
+        let size =
+            |cell: &str| Some(cell.parse::<f64>().ok().filter(|&value| value > 0.0)?.log10());
+        let Some(sizes) = self.below(1).map(size).collect::<Option<Vec<f64>>>() else {
+            return false;
+        };
+        let spread = |sizes: &[f64]| {
+            sizes.iter().copied().fold(f64::MIN, f64::max)
+                - sizes.iter().copied().fold(f64::MAX, f64::min)
+        };
+        let rows = sizes.chunks(self.top.len());
+        let within = rows.clone().map(spread).sum::<f64>() / self.side.len() as f64;
+        let between =
+            spread(&Vec::from_iter(rows.map(|row| row.iter().sum::<f64>() / row.len() as f64)));
+        between
+            > if self.side.iter().all(is_thing) { within.max(0.5) } else { (2.0 * within).max(1.0) }
     }
 
     fn ambiguous(&self) -> Result<bool> {
@@ -130,7 +175,7 @@ impl Edges<'_> {
     /// Whether a first row of numbers may name rooms or papers. If that is likely, it is an error.
     fn top_may_be_names(&self) -> Result<bool> {
         let skipped = usize::from(self.corner_is_text);
-        let cells = &self.frame.pick(&self.frame.rows[0])[skipped..];
+        let cells = &self.pick(&self.frame.rows[0])[skipped..];
         let numbers: Option<Vec<u64>> = cells.iter().map(|cell| cell.parse().ok()).collect();
         let Some(numbers) = numbers.filter(|numbers| numbers.len() > 1 && !self.side.is_empty())
         else {

@@ -1,19 +1,28 @@
 //! Tells a list from a table of three columns, by all of its rows.
 
-use crate::formats::read::roles::{frame::Frame, labels};
-use crate::formats::read::sheet::{grid::Row, numbers};
-use crate::formats::read::{Reader, at_line};
+use super::{frame::Frame, labels, profile::Kind};
+use crate::formats::read::{
+    Reader, at_line,
+    sheet::{Row, numbers},
+};
 use crate::model::{Instance, Result, limits};
+use foldhash::HashSet;
 use rayon::prelude::*;
-use std::{collections::HashSet, hash::Hash};
+use std::hash::Hash;
 
 const FLAGS: &str = "pass --layout table or --layout list";
 
 pub fn is_list(reader: &mut Reader, frame: &Frame) -> Result<bool> {
     let headings = [0, 1, 2].map(|position| frame.heading(position));
     let [first, middle, last] = [0, 1, 2].map(|position| frame.columns[position]);
+    // pandas leaves the headings of a stacked frame's names empty.
+    let is_stacked = headings[..2] == ["", ""]
+        && !headings[2].is_empty()
+        && frame.header != Some(false)
+        && frame.profile(first).distinct() < frame.profile(first).filled()
+        && frame.profile(middle).filled() > 0;
     // No table has that many agents.
-    if labels::heads_list(headings) || frame.rows.len() > limits::AGENTS + 1 {
+    if labels::heads_list(headings) || is_stacked || frame.rows.len() > limits::AGENTS + 1 {
         return Ok(true);
     }
     let headed = frame
@@ -23,12 +32,18 @@ pub fn is_list(reader: &mut Reader, frame: &Frame) -> Result<bool> {
     let mostly = |column: usize, test: &(dyn Fn(&str) -> bool + Sync)| {
         2 * body.par_iter().filter(|row| test(row.cell(column))).count() > body.len()
     };
-    // pandas leaves the headings of a stacked frame's names empty.
     let has_corner = headings[0].is_empty() && !headings[1].is_empty();
-    if has_corner || body.is_empty() || labels::labels_timestamp(headings[0]) {
+    if has_corner
+        || body.is_empty()
+        || labels::mentions(headings[0], "timestamp")
+        || frame.has_words
+    {
         return Ok(false);
-    } else if mostly(middle, &|cell| reader.is_text(cell))
-        || (mostly(last, &|cell| reader.is_word(cell)) && mostly(middle, &numbers::is_numeric))
+    } else if mostly(middle, &|cell| {
+        reader.is_text(cell)
+            && !(frame.profile(middle).is(Kind::Clock) && frame.profile(last).is(Kind::Clock))
+    }) || (mostly(last, &|cell| reader.is_word(cell))
+        && mostly(middle, &numbers::is_numeric))
     {
         return Ok(true);
     }

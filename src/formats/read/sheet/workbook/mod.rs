@@ -3,13 +3,13 @@
 mod cells;
 mod merges;
 
+use super::marks::{self, Evidence};
+use super::{cell_address, numbers};
 use crate::formats::escape::quoted;
-use crate::formats::read::roles::lookup::loose;
-use crate::formats::read::sheet::{grid::cell_address, marks, marks::Evidence, numbers};
-use crate::formats::read::{DecimalMark, Reader, Source};
+use crate::formats::read::{DecimalMark, Reader, Source, loose};
 use crate::model::{Error, Result, limits, listing};
-use calamine::{Reader as _, SheetType, SheetVisible, Xlsx};
-use std::io::{BufReader, Read};
+use calamine::{Ods, Reader as _, SheetType, SheetVisible, Sheets, Xls, Xlsx};
+use std::io::{BufReader, Read, Seek};
 
 /// So many empty columns before a cell mean that it is no part of the table.
 const WIDEST_GAP: u32 = 256;
@@ -55,24 +55,34 @@ impl Allowance {
 }
 
 fn unreadable(error: impl std::fmt::Display) -> Error {
-    Error::input("", format!("it cannot be read as an .xlsx workbook: {error}"))
+    Error::input("", format!("it cannot be read as a workbook: {error}"))
 }
 
-/// The sizes that an archive states may be false, so this unpacks it and counts.
-fn check_unpacked_size(source: &Source, mut allowance: Allowance) -> Result<()> {
-    let mut archive = zip::ZipArchive::new(BufReader::new(source.open()?)).map_err(unreadable)?;
+/// Opens `.xlsx`, `.ods` or `.xls`. The sizes that an archive states may be false, so this first
+/// unpacks it and counts.
+fn open(source: &Source) -> Result<Sheets<impl Read + Seek>> {
+    let stream = || source.open().map(BufReader::new);
+    if source.head(2)? != b"PK" {
+        return Xls::new(stream()?).map(Sheets::Xls).map_err(|error| {
+            unreadable(format!("{error}; if it has a password, save it without one"))
+        });
+    }
+    let (mut archive, mut allowance) =
+        (zip::ZipArchive::new(stream()?).map_err(unreadable)?, Allowance::of(source)?);
     for index in 0..archive.len() {
         let mut part = archive.by_index(index).map_err(unreadable)?.take(allowance.left + 1);
         allowance.spend(std::io::copy(&mut part, &mut std::io::sink()).map_err(unreadable)?)?;
     }
-    Ok(())
+    match archive.index_for_name("content.xml") {
+        Some(_) => Ods::new(stream()?).map(Sheets::Ods).map_err(unreadable),
+        None => Xlsx::new(stream()?).map(Sheets::Xlsx).map_err(unreadable),
+    }
 }
 
 /// The sheet and the column that `FILE#NAME` picks. A name that no sheet has is that of a column.
 pub(crate) fn sheet_and_column(source: &Source) -> Result<(Option<&str>, Option<&str>)> {
     let Some(part) = source.part() else { return Ok((None, None)) };
-    check_unpacked_size(source, Allowance::of(source)?)?;
-    let names = Xlsx::new(BufReader::new(source.open()?)).map_err(unreadable)?.sheet_names();
+    let names = open(source)?.sheet_names();
     let is_sheet = names.iter().any(|name| loose(name) == loose(part));
     Ok(match part.split_once('#') {
         _ if is_sheet || (names.len() > 1 && numbers::is_whole(part)) => (Some(part), None),
@@ -81,16 +91,31 @@ pub(crate) fn sheet_and_column(source: &Source) -> Result<(Option<&str>, Option<
     })
 }
 
+/// A sheet as text, its name, and the names of all.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sheet {
+    pub text: String,
+    pub name: String,
+    pub names: Vec<String>,
+}
+
+impl Sheet {
+    pub fn notice(&self, remedy: &str) -> Option<String> {
+        let all = listing(self.names.iter().map(|name| format!("{name:?}")), 12);
+        (self.names.len() > 1).then(|| {
+            format!("of the sheets {all}, {:?} was read; {remedy} picks another", self.name)
+        })
+    }
+}
+
 /// The named sheet, or else the first visible one with values, without its first `skipped` rows.
-pub(crate) fn sheet_text(
+pub(crate) fn read(
     reader: &mut Reader,
     source: &Source,
     wanted: Option<&str>,
     skipped: usize,
-) -> Result<String> {
-    let mut allowance = Allowance::of(source)?;
-    check_unpacked_size(source, allowance)?;
-    let mut workbook = Xlsx::new(BufReader::new(source.open()?)).map_err(unreadable)?;
+) -> Result<Sheet> {
+    let (mut allowance, mut workbook) = (Allowance::of(source)?, open(source)?);
     let names = workbook.sheet_names();
     let all = listing(names.iter().map(|name| format!("{name:?}")), 12);
     let candidates: Vec<String> = match wanted {
@@ -120,20 +145,19 @@ pub(crate) fn sheet_text(
             break;
         }
     }
-    let Some((_, name, mut cells)) = best else { return Ok(String::new()) };
-    if wanted.is_none() && names.len() > 1 {
-        reader
-            .notices
-            .push(format!("of the sheets {all}, {name:?} was read; --sheet picks another"));
-    }
-    let merged = workbook.merge_cells_by_sheet_name(&name).map_err(unreadable)?;
+    let Some((_, name, mut cells)) = best else { return Ok(Sheet::default()) };
+    let merged = match &mut workbook {
+        Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(&name).map_err(unreadable)?,
+        Sheets::Xls(book) => book.merge_cells_by_sheet_name(&name).map_err(unreadable)?,
+        _ => Vec::new(),
+    };
     let text = reject_strays(&cells)
         .and_then(|()| merges::spread(reader, &mut cells, &merged, &mut allowance))
         .and_then(|()| {
             settle_mark(reader, &mut cells);
             tabulate(&cells, &mut allowance)
         });
-    text.map_err(|error| error.within(format!("sheet {name:?}")))
+    Ok(Sheet { text: text.map_err(|error| error.within(format!("sheet {name:?}")))?, name, names })
 }
 
 /// How much a sheet is like one of values.
@@ -150,9 +174,16 @@ impl Contents {
         let values =
             cells.iter().filter(|cell| cell.is_number || !reader.is_text(cell.text.trim())).count();
         let is_wide = cells.windows(2).any(|pair| pair[0].row == pair[1].row);
+        // Choices have no numbers, but people name the same goods.
+        let texts: foldhash::HashSet<&str> =
+            cells.iter().take(1000).map(|cell| &*cell.text).collect();
         match (cells.len(), is_wide) {
             (0, _) => Self::Nothing,
+            (all @ 9.., true) if 4 * texts.len() < 3 * all.min(1000) => Self::Values,
             (_, true) if values >= 2 => Self::Values,
+            (2.., true) if cells[..2].iter().map(|cell| &cell.text).eq(["agent", "good"]) => {
+                Self::Values
+            }
             (all, false) if values >= 2 && values + 1 >= all => Self::Values,
             (_, true) => Self::Table,
             (_, false) => Self::Notes,
@@ -184,8 +215,8 @@ fn settle_mark(reader: &mut Reader, cells: &mut [Cell]) {
     if !evidence.is_empty() {
         reader.apply(&["--decimal"]);
     }
-    reader.has_plain_numbers = cells.iter().any(|cell| cell.is_number && is_marked(cell));
-    if reader.has_plain_numbers && mark == Some(DecimalMark::Comma) {
+    reader.found.has_plain_numbers = cells.iter().any(|cell| cell.is_number && is_marked(cell));
+    if reader.found.has_plain_numbers && mark == Some(DecimalMark::Comma) {
         reader.mark_of_values = mark;
         for cell in cells.iter_mut().filter(|cell| !cell.is_number) {
             if numbers::parse_signed(cell.text.trim(), DecimalMark::Comma).is_ok() {
