@@ -107,7 +107,14 @@ fn keep_grid(reader: &mut Reader, frame: &mut Frame, open: Option<usize>) {
         !frame.top(first).starts_with(question)
             || question.is_empty() && !frame.top(first).starts_with('[')
     }) {
-        frame.name_by(&[first]);
+        let profile = frame.profile(first);
+        match profile.is_text() || 3 * profile.distinct() > 2 * profile.cells.len() {
+            true => frame.name_by(&[first]),
+            false => {
+                frame.leave_out(&[first]);
+                frame.names = Some(false);
+            }
+        }
     }
 }
 
