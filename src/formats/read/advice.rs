@@ -1,7 +1,7 @@
 //! An error suggests options only after the file has been read with them, and has made sense.
 
 use super::instance::values::Parsed;
-use super::sheet::scores::{self, Given};
+use super::sheet::scores::Given;
 use super::{Reader, Source};
 use crate::model::{Error, Result};
 
@@ -23,8 +23,9 @@ impl Reader {
         let is_open = cause.contains(" or --") || source.len()? > MOST_BYTES;
         let found =
             (!is_open).then(|| self.tried(source, &Vec::new(), &self.found.remedies, MOST_STEPS));
-        let plain =
-            cause.split("; if it stands for").next().unwrap_or("").trim_end_matches(scores::HINT);
+        // What the error itself would suggest has not been tried.
+        let untried = cause.rfind("; ").filter(|&at| cause[at..].contains(" --"));
+        let plain = &cause[..untried.unwrap_or(cause.len())];
         let cause = match found.flatten() {
             Some((remedy, [agents, goods])) => {
                 let is_guess = remedy.iter().any(|(option, text)| {

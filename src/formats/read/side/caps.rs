@@ -1,7 +1,7 @@
 //! Files of `agent,good,limit`: each pair's highest probability.
 
 use crate::formats::read::roles::{lookup::Lookup, pairs::Pairs};
-use crate::formats::read::sheet::grid::Grid;
+use crate::formats::read::sheet::Grid;
 use crate::formats::read::{Reader, Source, at_line};
 use crate::model::{Instance, Result, listing};
 
