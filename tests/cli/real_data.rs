@@ -119,3 +119,12 @@ fn students_get_courses_without_clashes() {
         }
     }
 }
+
+#[test]
+#[ignore = "real data"]
+fn clashes_that_cross_cost_little_of_the_best_total() {
+    // HiGHS proves 13,502 the best.
+    let report = allocate("umass-courses.json", "--method welfare --require feasible").json();
+    let total = report["welfare"]["utilitarian"].as_u64().unwrap();
+    assert!((13_435..=13_502).contains(&total), "{total}");
+}

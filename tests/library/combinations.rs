@@ -7,7 +7,9 @@ use crate::support::{Rng, engines};
 use evenhand::Method::*;
 use evenhand::Property::{Ef, EnvyFreeable, Wef};
 use evenhand::formats::{Input, Reader};
-use evenhand::{Engine, Error, Instance, Job, JobReport, Limit, Method, Pot, ShortfallKind, Span};
+use evenhand::{
+    Engine, Error, Instance, Job, JobReport, Limit, Method, Options, Pot, ShortfallKind, Span,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Money {
@@ -18,7 +20,9 @@ enum Money {
 
 /// Whether the job ran.
 fn judge(engine: &Engine, case: &Drawn, all: &[Bundles], method: Method, money: Money) -> bool {
-    let job = Job::allocate(method).with_payments(money == Money::Pay);
+    // A lottery renumbers everything, and must put it all back.
+    let options = Options::new().with_lottery(all.len() % 3 == 1).with_seed(all.len() as u64);
+    let job = Job::allocate(method).with_options(options).with_payments(money == Money::Pay);
     let job = if money == Money::Settle { job.with_settlement(Pot::Cash(0.into())) } else { job };
     let context = format!("{method}, {money:?} on {case:?}");
     let report = match engine.run(&case.instance, &job) {

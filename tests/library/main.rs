@@ -19,6 +19,7 @@ mod matching;
 mod methods;
 mod organising;
 mod payments;
+mod programs;
 mod randomized;
 mod reading;
 mod resident;
