@@ -1,10 +1,12 @@
 //! Ratios within one run: `cargo bench --bench ratios [-- SECTION...]`, where a section is
-//! `device`, `vectors`, `tiling`, `rules`, `alike`, `market`, `assignments`, `growth` or `traffic`.
+//! `device`, `vectors`, `tiling`, `rules`, `alike`, `market`, `assignments`, `randomized`,
+//! `growth` or `traffic`.
 
 mod assignments;
 #[path = "../common/mod.rs"]
 mod common;
 mod device;
+mod randomized;
 mod tiling;
 mod traffic;
 
@@ -21,7 +23,7 @@ fn main() {
         let edges = lengths(1536);
         return println!("{}", best(|| kernels::min_plus(&Engine::cpu(), &edges, &edges)).0);
     }
-    let sections: [(&str, fn()); 9] = [
+    let sections: [(&str, fn()); 10] = [
         ("device", device::run),
         ("vectors", vectors),
         ("tiling", tiling::run),
@@ -29,6 +31,7 @@ fn main() {
         ("alike", alike),
         ("market", market),
         ("assignments", assignments::run),
+        ("randomized", randomized::run),
         ("growth", growth),
         ("traffic", traffic::run),
     ];

@@ -51,6 +51,9 @@ def allocate(values: Any, method: str = "auto", **keywords: Unpack[Allocating]) 
         require: properties that must hold, as in "ef1,po" or a list.
         alternates: how many further goods to list for each agent.
         order, lottery, seed, effort: the order of turns, random ties, and a search's most nodes.
+        max_probability: draw by chance, with no pair likelier than this. It is a number, a dict
+            of each agent's dict of goods, rows of `(agent, good, limit)`, or `(number, either)`.
+        perturbation: draw by chance, and spread the probabilities, from 0 to 1.
     Reading:
         transpose, ranks, scores, layout, columns, name_column, skip_columns, sheet, header, names,
         skip_rows, decimal, totals, encoding.

@@ -93,6 +93,8 @@ class Allocating(Terms, total=False):
     order: str | Iterable[Any] | None
     lottery: bool
     seed: int | None
+    max_probability: float | Decimal | Pairs | None
+    perturbation: float | Decimal | None
 
 
 class Paying(Terms, total=False):
@@ -202,6 +204,30 @@ def _eligible(keyword: str, value: Any) -> Document:
     return _file(keyword, value) or as_rows(keyword, ["agent", "good"], _pairs(keyword, value))
 
 
+def _caps(keyword: str, value: Any) -> list[object]:
+    """A number, a table of `(agent, good, limit)`, or one of each."""
+    if isinstance(value, Number):
+        return [value]
+    if file := _file(keyword, value):
+        return [file]
+    if is_mapping(value):
+        rows: list[tuple[Any, ...]] = []
+        for key, limits in value.items():
+            if is_mapping(limits):
+                rows += [(key, *pair) for pair in limits.items()]
+            else:
+                rows.append((*_several(key), limits))
+    else:
+        parts = list(value)
+        if len(parts) <= 2 and any(isinstance(part, Number) or _is_file(part) for part in parts):
+            return [one for part in parts for one in _caps(keyword, part)]
+        rows = [tuple(_several(row)) for row in parts]
+    for row in rows:
+        if len(row) != 3:
+            raise InputError(keyword, f"expected an agent, a good and a limit, and found {row}")
+    return [as_rows(keyword, ["agent", "good", "limit"], rows)]
+
+
 def _forced(keyword: str, value: Any) -> Document | None:
     if isinstance(value, Report):
         return _allocation(keyword, value)
@@ -296,6 +322,7 @@ _TRANSLATIONS: dict[str, Callable[[str, Any], object]] = {
     "allocation": _allocation,
     "conflicts": _conflicts,
     "forced": _forced,
+    "max_probability": _caps,
     "agents": _roster,
     "goods": _roster,
     "add": _added,

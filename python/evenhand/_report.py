@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _native
+from ._arrays import whole_number
 from ._documents import Labels
 from ._errors import InputError, warn
 
@@ -110,9 +111,35 @@ class Report:
     @property
     def allocation(self) -> dict[Any, list[Any]]:
         """Each agent's goods. It is empty in the report of demands that cannot be met."""
+        return self._labelled(self._found.bundles() or [])
+
+    def _labelled(self, bundles: list[list[int]]) -> dict[Any, list[Any]]:
         agents, goods = self._sides
-        bundles = zip(agents, self._found.bundles() or (), strict=False)
-        return {agent: [goods[good] for good in bundle] for agent, bundle in bundles}
+        pairs = zip(agents, bundles, strict=False)
+        return {agent: [goods[good] for good in bundle] for agent, bundle in pairs}
+
+    @property
+    def probabilities(self) -> dict[Any, dict[Any, float]] | None:
+        """From "randomized", each agent's goods with their probabilities, without the zeros."""
+        rows = self._by_agent("probabilities")
+        return None if rows is None else {agent: dict(row) for agent, row in rows.items()}
+
+    def draw(self, seed: int) -> dict[Any, list[Any]]:
+        """The allocation that another seed draws from the `probabilities`, without solving again.
+
+        >>> import evenhand
+        >>> report = evenhand.allocate([[9, 6, 1], [8, 2, 7]], quota=1, max_probability=0.75, seed=7)
+        >>> report.probabilities[0]
+        {0: 0.75, 1: 0.25}
+        >>> report.draw(7) == report.allocation
+        True
+        """
+        if isinstance(self._found, _Written):
+            raise InputError("draw", "a report that was pickled cannot draw again")
+        bundles = self._found.draw(whole_number("seed", seed))
+        if bundles is None:
+            raise InputError("draw", 'only a report of the method "randomized" has probabilities')
+        return self._labelled(bundles)
 
     @property
     def unallocated(self) -> list[Any]:

@@ -21,6 +21,12 @@ impl Report {
         self.0.allocation().map(Allocation::to_bundles)
     }
 
+    fn draw(&self, py: Python, seed: u64) -> Result<Option<Vec<Vec<usize>>>> {
+        let found = self.0.outcome().and_then(|outcome| outcome.probabilities.as_ref());
+        let draw = |_: &_| Ok(found.map(|found| found.draw(seed).to_bundles()));
+        Call::plain(py).run(cells(self.0.instance()), draw)
+    }
+
     fn refusals(&self) -> Vec<String> {
         self.0.refusals()
     }

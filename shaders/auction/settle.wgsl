@@ -28,13 +28,13 @@ fn passed_up(trader: Trader, marks: vec2i, below: i32) -> vec2i {
     return select(vec2i(trader.shares, trader.responsive), vec2i(marks.x, 0), below >= trader.highest);
 }
 
-fn count_towards_floor(passed: vec2i) {
+fn count_towards_floor(passed: vec2i, signum: i32) {
     let record = &floors[params.round_index];
     let bits = params.stage.share_bits;
     let fine = (passed + ((1i << bits) >> (FLOOR_BITS + 1u))) >> vec2u(bits - FLOOR_BITS);
-    atomicAdd(&(*record).pairs, side_sign() * (fine.x >> FLOOR_BITS));
+    atomicAdd(&(*record).pairs, signum * (fine.x >> FLOOR_BITS));
     if passed.y != 0 || (fine.x & 0xff) != 0 {
-        atomicAdd(&(*record).fractions, side_sign() * (fine.x & 0xff));
+        atomicAdd(&(*record).fractions, signum * (fine.x & 0xff));
         atomicAdd(&(*record).responsive, u32(fine.y));
     }
 }
@@ -57,14 +57,20 @@ fn main(grid: Grid, @builtin(local_invocation_index) lane: u32) {
     }
     trader.lowest = aiming_at(marks.y, levels[index], trader);
     trader.highest = select(HIGHEST, max(aiming_at(marks.x, levels[index], trader), trader.lowest), marks.x > 0);
+    let floor_level = side_sign() * atomicLoad(&floors[params.round_index].level);
+    // Pairs at 0 make up what an inner set of the agents lacks at the floor.
+    if params.stage.has_zeros != 0u && params.side == 0u && node.parent != NONE && trader.highest < floor_level {
+        trader.lowest = floor_level;
+        trader.highest = floor_level;
+        count_towards_floor(vec2i(max(marks.x - trader.shares, 0), trader.responsive), 1);
+    }
     traders[index] = trader;
     if node.parent != NONE {
         add_bids(node.parent, vec3i(passed_up(trader, marks, levels[node.parent]), 0));
         return;
     }
-    let floor_level = side_sign() * atomicLoad(&floors[params.round_index].level);
     levels[index] = clamp(floor_level, trader.lowest, trader.highest);
     if params.moves_floor != 0u {
-        count_towards_floor(passed_up(trader, marks, floor_level));
+        count_towards_floor(passed_up(trader, marks, floor_level), side_sign());
     }
 }

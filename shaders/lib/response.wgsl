@@ -3,7 +3,7 @@
 struct Stage {
     up: u32, down: u32, width_bits: u32, share_bits: u32,
     longest_step: i32, is_opening: u32, cap: u32, unit_bits: u32,
-    factor: u32, zero: i32, padding: vec2u,
+    factor: u32, zero: i32, has_zeros: u32, padding: u32,
 }
 
 // The share halves with each width of shortfall, and falls in a straight line in between.

@@ -38,6 +38,8 @@ pub(crate) struct Dual<'a> {
     sides: &'a [Forest; 2],
     levels: &'a Levels,
     bits: u32,
+    /// Each good's lowest level.
+    prices: Vec<i64>,
     /// Each good with its lowest level, cheapest first. Empty unless pairs at 0 may be assigned.
     cheapest: Vec<(i64, u32)>,
 }
@@ -49,25 +51,14 @@ impl<'a> Dual<'a> {
         sides: &'a [Forest; 2],
         levels: &'a Levels,
     ) -> Self {
-        let mut dual = Self {
-            instance,
-            chance,
-            sides,
-            levels,
-            bits: fraction_bits(instance),
-            cheapest: Vec::new(),
-        };
+        let prices: Vec<i64> =
+            (0..instance.goods()).map(|good| lowest(sides, levels, GOODS, good)).collect();
+        let mut cheapest = Vec::new();
         if has_open_zeros(instance) {
-            dual.cheapest =
-                (0..instance.goods()).map(|good| (dual.lowest(GOODS, good), good as u32)).collect();
-            dual.cheapest.sort_unstable();
+            cheapest.extend(prices.iter().copied().zip(0..));
+            cheapest.sort_unstable();
         }
-        dual
-    }
-
-    fn lowest(&self, side: usize, member: usize) -> i64 {
-        let Forest { members, parts, .. } = self.sides[side];
-        (0..parts).fold(i64::MAX, |low, part| low.min(self.levels[side][part * members + member]))
+        Self { instance, chance, sides, levels, bits: fraction_bits(instance), prices, cheapest }
     }
 
     #[inline]
@@ -81,7 +72,7 @@ impl<'a> Dual<'a> {
         (i64::from(value) - i64::from(self.instance.shift())) << self.bits
     }
 
-    #[inline]
+    #[inline(never)]
     fn prospect(&self, agent: usize, (good, value): (u32, u32), above: i64) -> Option<Prospect> {
         let (instance, gain) = (self.instance, self.gain(value));
         let surplus = gain - self.level(agent, good as usize);
@@ -94,12 +85,20 @@ impl<'a> Dual<'a> {
 
     /// An agent's pairs that are not stored as 0, and whose surplus is above a figure.
     pub fn listed(&self, agent: usize, above: i64) -> impl Iterator<Item = Prospect> {
-        self.instance.valued(agent).filter_map(move |pair| self.prospect(agent, pair, above))
+        let (prices, bits) = (&self.prices[..], self.bits);
+        let margin = lowest(self.sides, self.levels, AGENTS, agent) + above - self.gain(0);
+        let may_gain = move |&(good, value): &(u32, u32)| {
+            (i64::from(value) << bits) - prices[good as usize] > margin
+        };
+        self.instance
+            .valued(agent)
+            .filter(may_gain)
+            .filter_map(move |pair| self.prospect(agent, pair, above))
     }
 
     /// Its other such pairs. They start at a place of the agent's own, so that the first few differ.
     pub fn zeros(&self, agent: usize, above: i64) -> impl Iterator<Item = Prospect> {
-        let dearest = self.gain(0) - self.lowest(AGENTS, agent) - above;
+        let dearest = self.gain(0) - lowest(self.sides, self.levels, AGENTS, agent) - above;
         let cheap = &self.cheapest[..self.cheapest.partition_point(|good| good.0 < dearest)];
         let goods = match self.instance.barred().filter(|barred| barred.is_complement()) {
             Some(barred) if barred.listed(agent).len() < cheap.len() => {
@@ -211,4 +210,10 @@ pub(crate) fn sums(sides: &[Forest; 2], table: &Sparse) -> [Vec<i64>; 2] {
         }
     }
     sums
+}
+
+/// The lowest level of any part of a member.
+fn lowest(sides: &[Forest; 2], levels: &Levels, side: usize, member: usize) -> i64 {
+    let Forest { members, parts, .. } = sides[side];
+    (0..parts).fold(i64::MAX, |low, part| low.min(levels[side][part * members + member]))
 }

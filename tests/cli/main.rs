@@ -9,6 +9,7 @@ mod inputs;
 mod limits;
 mod money;
 mod output;
+mod randomized;
 mod real_data;
 mod requests;
 mod stakes;

@@ -128,3 +128,21 @@ fn clashes_that_cross_cost_little_of_the_best_total() {
     let total = report["welfare"]["utilitarian"].as_u64().unwrap();
     assert!((13_435..=13_502).contains(&total), "{total}");
 }
+
+#[test]
+#[ignore = "real data"]
+fn midl_is_drawn_by_chance_within_the_bound() {
+    let run = |flags: &str| {
+        let flags = format!("--transpose --quota 3 --fill --copies 4 --min-copies 1 {flags}");
+        allocate("midl-scores.npy", &flags).json()
+    };
+    for terms in ["--method randomized", "--max-probability 0.5", "--perturbation 1"] {
+        let [report, other] = [1, 2].map(|seed| run(&format!("{terms} --seed {seed}")));
+        let [objective, bound] =
+            ["objective", "bound"].map(|key| report["randomized"][key].as_f64().unwrap());
+        assert!((0.0..=1e-4 * bound).contains(&(bound - objective)), "{terms}");
+        assert_eq!(report["properties"]["feasible"], true);
+        assert_eq!(report["probabilities"], other["probabilities"]);
+        assert_ne!(report["allocation"], other["allocation"]);
+    }
+}

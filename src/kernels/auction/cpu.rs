@@ -74,8 +74,14 @@ impl State<'_> {
             });
             if depth > 0 {
                 for (trader, node) in
-                    traders.iter().zip(nodes).filter(|(_, node)| node.depth == depth)
+                    traders.iter_mut().zip(nodes).filter(|(_, node)| node.depth == depth)
                 {
+                    if side == AGENTS
+                        && stage.has_zeros == 1
+                        && let Some(lacking) = trader.stop_at(-self.floor.level, node, stage)
+                    {
+                        self.floor.count(lacking, 1, stage);
+                    }
                     let parent = node.parent as usize;
                     bids[parent] = bids[parent].plus(trader.passed_up(node, levels[parent], stage));
                 }

@@ -42,6 +42,7 @@ pub struct Market<'a> {
     /// Whether any of a side's outermost sets can rest on the floor.
     pub is_floored: [bool; 2],
     sides: [&'a Forest; 2],
+    zeros_open: bool,
     share_bits: u32,
 }
 
@@ -99,6 +100,7 @@ impl<'a> Market<'a> {
             lists,
             nodes,
             sides,
+            zeros_open,
             share_bits,
         }
     }
@@ -126,7 +128,7 @@ impl<'a> Market<'a> {
 
     pub fn first_stage(&self) -> Stage {
         let width_bits = VALUE_BITS - if self.ramp.is_some() { 2 } else { 4 };
-        Stage { is_opening: 1, ..self.stage(width_bits) }
+        Stage { is_opening: 1, has_zeros: 0, ..self.stage(width_bits) }
     }
 
     pub fn stage(&self, width_bits: u32) -> Stage {
@@ -138,6 +140,7 @@ impl<'a> Market<'a> {
             longest_step: widest as i32 / 2,
             cap: shares(ramp.cap, self.share_bits),
             unit_bits,
+            has_zeros: u32::from(self.zeros_open && self.is_floored != [false; 2]),
             factor: ((u64::from(ramp.perturbation) << (21 - unit_bits)) / u64::from(MILLION))
                 as u32,
             zero: stage.scaled(ramp.zero.min(self.weights.largest_value())),

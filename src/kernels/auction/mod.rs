@@ -40,9 +40,11 @@ const MOST_NODES: usize = 1 << 22;
 /// Sinkhorn's algorithm ends at this many partial bids for each trader of the shorter side.
 const PARTIAL_BIDS: usize = 32;
 /// The quadratic program ends when one pair in this many is misplaced,
-const PRECISION: u64 = 1 << 16;
+const PRECISION: u64 = 1 << 15;
 /// or when this many stages have not cut the misplaced pairs by an eighth.
 const PATIENCE: usize = 4;
+/// Its ε narrows four times as fast once only one pair in this many is.
+const CALM: u64 = 1 << 10;
 
 /// Levels for the agents' sets and the goods', in the unit of the weights. Each includes those of
 /// the sets that hold it, so a pair is tight when its weight is the sum of two.
@@ -119,7 +121,7 @@ fn cost<'a>(market: &Market<'a>) -> Cost<'a> {
 
 fn cost_of(listed: Option<usize>, cells: usize, nodes: [usize; 2], is_ramp: bool) -> Cost<'static> {
     // What values like reviewers' scores take.
-    let stages = if is_ramp { 16 } else { 8 };
+    let stages = if is_ramp { 12 } else { 8 };
     let rounds = (stages * ROUNDS) as f64;
     // A listed pair is an index, a value and a gathered level, on each side. The CPU goes over a
     // dense row for the second time while it is in the cache.
@@ -140,12 +142,12 @@ struct Board {
 /// Runs stage after stage. `play` takes a back end through the rounds of one.
 fn run(market: &Market, mut play: impl FnMut(&Stage) -> Result<Board>) -> Result<[Vec<i32>; 2]> {
     let opening = market.first_stage();
-    let mut board = play(&opening)?;
-    let (mut record, mut idle) = (u64::MAX, 0);
-    for width_bits in (0..=opening.width_bits).rev().chain(std::iter::repeat(0)) {
+    play(&opening)?;
+    let (mut width_bits, mut record, mut idle) = (opening.width_bits, u64::MAX, 0);
+    let board = loop {
         let is_narrowest = width_bits <= market.narrowest_bits();
         let stage = market.stage(width_bits.max(market.narrowest_bits()));
-        board = play(&stage)?;
+        let board = play(&stage)?;
         let (partial, misplaced, pairs) = board.tally(market, &stage);
         let is_done = if market.ramp.is_none() {
             let shorter = market.weights.agents().min(market.weights.goods());
@@ -160,9 +162,11 @@ fn run(market: &Market, mut play: impl FnMut(&Stage) -> Result<Board>) -> Result
             false
         };
         if is_done {
-            break;
+            break board;
         }
-    }
+        let is_calm = stage.is_ramp() && misplaced <= pairs / CALM;
+        width_bits = width_bits.saturating_sub(if is_calm { 3 } else { 1 });
+    };
     let mut levels =
         [AGENTS, GOODS].map(|side| market.levels(side, &board.traders[side], board.floor));
     // Where neither side can rest on the floor, only the differences between levels count.

@@ -47,7 +47,9 @@ pub struct Stage {
     /// A width is this many 2²⁵ths of what a value has above `zero`.
     pub factor: u32,
     pub zero: i32,
-    pub padding: [u32; 2],
+    /// 1 if pairs at 0 can make up what the agents' inner sets lack.
+    pub has_zeros: u32,
+    pub padding: u32,
 }
 
 /// A set of pairs, with the fewest and the most that it may have.
@@ -234,6 +236,18 @@ impl Trader {
             least => aiming_at(least).max(lowest),
         };
         (self.lowest, self.highest, self.bids) = (lowest, highest, bids);
+    }
+
+    /// A pair at 0 is as good as any other at `bottom`, so a set need not go lower to meet its floor.
+    /// If it would, it stops there, and this returns what it lacks.
+    pub fn stop_at(&mut self, bottom: i32, node: &Node, stage: &Stage) -> Option<Bids> {
+        (self.highest < bottom).then(|| {
+            (self.lowest, self.highest) = (bottom, bottom);
+            Bids {
+                shares: ((node.least << stage.share_bits) - self.bids.shares).max(0),
+                ..self.bids
+            }
+        })
     }
 
     /// The bids that it expects while the set that holds it is at the level `below`.

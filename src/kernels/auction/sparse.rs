@@ -1,14 +1,12 @@
 //! Segmented sums of the bids on listed pairs. Rows differ widely in length, so work is split by pairs.
 
 use super::market::Lists;
-use super::response::{Bids, Stage, UNSOLD};
+use super::response::{Bids, Stage};
 use crate::kernels::simd::vectorized;
 use rayon::prelude::*;
 
-/// The pairs whose bids are worked out at once.
-const LANES: usize = 16;
-/// The pairs whose levels are gathered at once. They stay in the first cache.
-const BLOCK: usize = 2048;
+/// The pairs that are gathered, bid on and summed at once. They stay in the first cache.
+const BLOCK: usize = 1024;
 /// The pairs that are worth sending to another thread.
 const TASK: u32 = 1 << 15;
 
@@ -41,50 +39,42 @@ fn band<const RAMP: bool>(
     first: usize,
     bids: &mut [Bids],
 ) {
-    let pairs = &*lists.pairs;
+    let (pairs, Some(last)) = (&*lists.pairs, others.len().checked_sub(1)) else { return };
     let (mut row, end) = (first, pairs.starts[first + bids.len()] as usize);
-    // A row's last chunk reads past its end, and masks those lanes.
-    let (mut levels, mut values, mut caps) =
-        ([0; BLOCK + LANES], [0; BLOCK + LANES], [stage.cap; BLOCK + LANES]);
+    let (mut levels, mut caps) = ([0; BLOCK], [stage.cap; BLOCK]);
+    let (mut shares, mut responsive) = ([0; BLOCK], [0; BLOCK]);
     for start in (pairs.starts[first] as usize..end).step_by(BLOCK) {
         let block = start..end.min(start + BLOCK);
-        for (level, &other) in levels.iter_mut().zip(&pairs.goods[block.clone()]) {
-            *level = others[other as usize];
+        let (len, first_row) = (block.len(), row);
+        // Each row's part of the block, from the block's start.
+        let part = |row: usize| {
+            let within = |at: u32| (at as usize).clamp(start, block.end) - start;
+            within(pairs.starts[row])..within(pairs.starts[row + 1])
+        };
+        while (pairs.starts[row + 1] as usize) < block.end {
+            row += 1;
         }
-        for (scaled, &value) in values.iter_mut().zip(&pairs.values[block.clone()]) {
-            *scaled = stage.scaled(value);
+        // The index is always in range, and the minimum shows the compiler so.
+        for (level, &other) in levels.iter_mut().zip(&pairs.goods[block.clone()]) {
+            *level = others[(other as usize).min(last)];
+        }
+        for (row, &own) in (first_row..).zip(&own[first_row..=row]) {
+            levels[part(row)].iter_mut().for_each(|level| *level = level.wrapping_add(own));
         }
         if let Some(own) = lists.caps.get(block.clone()) {
-            caps[..own.len()].copy_from_slice(own);
+            caps[..len].copy_from_slice(own);
         }
-        let mut at = start;
-        while at < block.end {
-            while pairs.starts[row + 1] as usize <= at {
-                row += 1;
-            }
-            let stop = block.end.min(pairs.starts[row + 1] as usize);
-            let (level, mut sums) = (own[row], [[0i32; LANES]; 3]);
-            for chunk in (at - start..stop - start).step_by(LANES) {
-                let (levels, values) =
-                    (&levels[chunk..chunk + LANES], &values[chunk..chunk + LANES]);
-                let (caps, left) = (&caps[chunk..chunk + LANES], (stop - start - chunk) as i32);
-                for lane in 0..LANES {
-                    let short = levels[lane].wrapping_add(level).wrapping_sub(values[lane]);
-                    let short = if (lane as i32) < left { short } else { UNSOLD };
-                    let bid = stage.bid_on::<RAMP>(short, values[lane], caps[lane]);
-                    sums[0][lane] = sums[0][lane].wrapping_add(bid.shares);
-                    sums[1][lane] = sums[1][lane].wrapping_add(bid.responsive);
-                    sums[2][lane] = sums[2][lane].wrapping_add(bid.partial);
-                }
-            }
-            let total = |lanes: [i32; LANES]| lanes.into_iter().fold(0, i32::wrapping_add);
-            let sum = Bids {
-                shares: total(sums[0]),
-                responsive: total(sums[1]),
-                partial: total(sums[2]),
-            };
-            bids[row - first] = bids[row - first].plus(sum);
-            at = stop;
+        let values = &pairs.values[block.clone()];
+        for pair in 0..len.min(BLOCK) {
+            let value = stage.scaled(values[pair]);
+            let bid = stage.bid_on::<RAMP>(levels[pair].wrapping_sub(value), value, caps[pair]);
+            (shares[pair], responsive[pair]) = (bid.shares, bid.responsive);
+        }
+        for row in first_row..=row {
+            let pairs = shares[part(row)].iter().zip(&responsive[part(row)]);
+            bids[row - first] = pairs.fold(bids[row - first], |sum, (&shares, &responsive)| {
+                sum.plus(Bids { shares, responsive, partial: i32::from(responsive > 0) })
+            });
         }
     }
 }

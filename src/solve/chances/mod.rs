@@ -60,7 +60,7 @@ pub(crate) fn solve(
     loop {
         if !program.network.balance(engine, reach)? {
             program.take_in(true)?;
-            reach = (2 * reach).min(4 * program.overriding);
+            reach = reach.min(program.overriding) * 4;
             continue;
         }
         let (table, levels) = (program.table(), program.levels());

@@ -9,6 +9,9 @@ use crate::fairness::chances::sums;
 use crate::kernels::forest::Forest;
 use crate::model::{Allocation, MILLION, NONE, Random, Sparse};
 
+/// How many ways out of a vertex the walk looks along.
+const SIGHT: usize = 64;
+
 /// An assignment in which each pair comes with its probability in `table`.
 pub(crate) fn draw(sides: &[Forest; 2], table: &Sparse, mut random: Random) -> Allocation {
     let pairs = (0..table.rows()).flat_map(|agent| {
@@ -21,25 +24,7 @@ pub(crate) fn draw(sides: &[Forest; 2], table: &Sparse, mut random: Random) -> A
         sums(sides, table).into_iter().flatten().map(|sum| (sum % i64::from(MILLION)) as u32);
     let mut flows: Vec<u32> = table.values.iter().copied().chain(fractions).collect();
 
-    // The ways before a vertex's cursor are whole. A vertex on the path has its place there.
-    let (mut cursors, mut places) = (graph.starts.clone(), vec![NONE; vertices(sides)]);
-    for start in 0..vertices(sides) as u32 {
-        let mut path = vec![Way { id: NONE, head: start }];
-        places[start as usize] = 0;
-        while let Some(way) = onward(&mut graph, &mut cursors, &flows, path[path.len() - 1]) {
-            path.push(way);
-            let place = places[way.head as usize];
-            if place == NONE {
-                places[way.head as usize] = path.len() as u32 - 1;
-                continue;
-            }
-            let kept =
-                place as usize + 1 + push(&path[place as usize + 1..], &mut flows, &mut random);
-            path.pop();
-            path.drain(kept..).for_each(|way| places[way.head as usize] = NONE);
-        }
-        places[start as usize] = NONE;
-    }
+    round(&mut graph, &mut flows, &mut random);
     let bundle = |agent| {
         table
             .range(agent)
@@ -50,23 +35,59 @@ pub(crate) fn draw(sides: &[Forest; 2], table: &Sparse, mut random: Random) -> A
     Allocation::from_lists((0..table.rows()).map(bundle))
 }
 
+/// Makes every flow 0 or a whole pair.
+fn round(graph: &mut Graph, flows: &mut [u32], random: &mut Random) {
+    let vertices = graph.starts.len() - 1;
+    // The ways before a vertex's cursor are whole. A vertex on the path has its place there.
+    let (mut cursors, mut places) = (graph.starts.clone(), vec![NONE; vertices]);
+    for start in 0..vertices as u32 {
+        let mut path = vec![Way { id: NONE, head: start }];
+        places[start as usize] = 0;
+        while let Some(way) = onward(graph, &mut cursors, &places, flows, path[path.len() - 1]) {
+            path.push(way);
+            let place = places[way.head as usize];
+            if place == NONE {
+                places[way.head as usize] = path.len() as u32 - 1;
+                continue;
+            }
+            let kept = place as usize + 1 + push(&path[place as usize + 1..], flows, random);
+            path.pop();
+            path.drain(kept..).for_each(|way| places[way.head as usize] = NONE);
+        }
+        places[start as usize] = NONE;
+    }
+}
+
 fn is_whole(flow: u32) -> bool {
     flow == 0 || flow == MILLION
 }
 
-/// A fractional way on from the end of `arrival`, other than the way back.
-fn onward(graph: &mut Graph, cursors: &mut [usize], flows: &[u32], arrival: Way) -> Option<Way> {
+/// A fractional way on from the end of `arrival`, other than the way back. Of the first few, it is the
+/// one that closes the shortest cycle, if any does: a walk that does not look finds very long ones.
+fn onward(
+    graph: &mut Graph,
+    cursors: &mut [usize],
+    places: &[u32],
+    flows: &[u32],
+    arrival: Way,
+) -> Option<Way> {
     let vertex = arrival.head as usize;
-    for place in cursors[vertex]..graph.starts[vertex + 1] {
+    let (first, mut best, mut nearest) = (cursors[vertex], None, 0);
+    for place in first..graph.starts[vertex + 1] {
         let way = graph.ways[place];
-        if is_whole(flows[way.id as usize / 2]) {
+        let nearness = places[way.head as usize].wrapping_add(1);
+        if best.is_some() && place > first + SIGHT {
+            break;
+        } else if best.is_some() && nearness <= nearest {
+            continue;
+        } else if is_whole(flows[way.id as usize / 2]) {
             graph.ways.swap(place, cursors[vertex]);
             cursors[vertex] += 1;
         } else if way.id != arrival.id ^ 1 {
-            return Some(way);
+            (best, nearest) = (Some(way), nearness);
         }
     }
-    None
+    best
 }
 
 /// Pushes flow round a cycle, and returns the place in it of the first arc that is now whole.
