@@ -61,5 +61,7 @@ def randomized() -> Iterator[Row]:
         ours = run.report["randomized"]
         gap = 1 - ours["objective"] / optimum
         if abs(gap) > tolerance or ours["bound"] < optimum * (1 - 1e-7):
-            sys.exit(f"{name}: we have {ours['objective']} to {ours['bound']}, and {peer} {optimum}")
+            sys.exit(
+                f"{name}: we have {ours['objective']} to {ours['bound']}, and {peer} {optimum}"
+            )
         yield name, peer, seconds, run.solving, f"{abs(gap):.0e} from its optimum"

@@ -3,7 +3,7 @@
 use crate::Desk;
 use serde_json::json;
 
-const SCORES: (&str, &str) = ("s.csv", "paper,Ada,Ben,Cy,Di\nP,0.9,0.8,0.7,0.1\n");
+const SCORES: (&str, &str) = ("s.csv", "agent,Ada,Ben,Cy,Di\nP,0.9,0.8,0.7,0.1\n");
 
 #[test]
 fn a_report_has_the_probabilities_and_a_seed_that_repeats_it() {
@@ -20,8 +20,10 @@ fn a_report_has_the_probabilities_and_a_seed_that_repeats_it() {
     );
     let again = run(&format!("--format json --seed {}", report["lottery"]["seed"]));
     assert!(again.json() == report && again.err.is_empty());
-    run("--seed 3")
-        .expect(0, &["--seed 3 repeats", "0.82, which is 91.11% of the 0.9", "the mean 0.333"]);
+    let text = run("--seed 3").out;
+    for words in ["--seed 3 repeats", "0.82, which is 91.11% of the 0.9", "the mean 0.333"] {
+        assert!(text.contains(words), "{text}");
+    }
     run("--format openreview").expect(0, &["seed"]);
 }
 
@@ -52,8 +54,10 @@ fn a_file_gives_pairs_their_own_caps() {
 fn what_cannot_be_drawn_is_refused() {
     let desk = Desk::new(&[SCORES]);
     let run = |flags: &str| desk.run(&format!("allocate s.csv --quota 1 --fill {flags}"));
-    run("--max-probability 0.2")
-        .expect(1, &["too few candidates: P must have 1 good", "at most 0.8"]);
+    let text = run("--max-probability 0.2").expect(1, &[]).out;
+    assert!(
+        text.contains("too few candidates: P must have 1 good in all, and can expect at most 0.8")
+    );
     run("--max-probability 1.1").expect(2, &["--max-probability", "from 0 to 1"]);
     run("--max-probability 0.5 --max-probability 0.6").expect(2, &["one of each"]);
     run("--perturbation high").expect(2, &["--perturbation", "from 0 to 1"]);
