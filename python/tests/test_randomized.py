@@ -5,8 +5,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import evenhand
 import pytest
+
+import evenhand
 
 SCORES = {"P": {"Ada": 9, "Ben": 8, "Cy": 7, "Di": 1}}
 

@@ -47,8 +47,12 @@ impl<'a> PassedOver<'a> {
     }
 
     /// Every chore is done, and every good of a division is given, so those would all be full.
+    /// In a draw, the reason is chance.
     fn explains(report: &Report) -> bool {
-        report.instance.is_assignment() && !report.instance.is_chores() && !report.has_money()
+        report.instance.is_assignment()
+            && !report.instance.is_chores()
+            && !report.has_money()
+            && report.probabilities().is_none()
     }
 
     /// The `count` best of `goods` that an agent lacks and that pass a test, with their gains.
