@@ -5,7 +5,6 @@ import math
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import cache, partial
@@ -15,29 +14,13 @@ from typing import Any
 import assignments
 import baselines
 import fairpyx
+import lists
 import numpy as np
 import programs
 import solvers
 from baselines import Array
+from command import FOLDER, Row, built, measured
 from scipy.sparse.csgraph import floyd_warshall
-
-SCRATCH = tempfile.TemporaryDirectory()
-FOLDER = Path(SCRATCH.name)
-
-# A job's name, the peer, the peer's seconds, ours, and a remark.
-Row = tuple[str, str, float, float, str]
-
-
-@cache
-def built(*target: str) -> str:
-    command = ["cargo", "build", "--release", "--message-format=json-render-diagnostics", *target]
-    lines = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.splitlines()
-    artifacts = [json.loads(line) for line in lines]
-    return next(
-        str(one["executable"])
-        for one in artifacts
-        if one.get("executable") and one["target"]["name"] == target[-1]
-    )
 
 
 def saved(values: Array) -> Path:
@@ -277,14 +260,7 @@ def peak_memory() -> str:
     program, values = built("--bin", "evenhand"), saved(uniform(2000, 50_000))
     split = FOLDER / "split.json"
     subprocess.run([program, "allocate", values, "--method=welfare", "-o", split], check=True)
-    probe = (
-        "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    command = [sys.executable, "-c", probe, program, "check", values, "--allocation", split]
-    unit = 1 if sys.platform == "darwin" else 1024
-    peak = unit * int(subprocess.check_output(list(map(str, command))))
+    _, peak = measured("check", values, "--allocation", split)
     return f"check of a 400 MB .npy: peak memory {peak / values.stat().st_size:.2f}x the file"
 
 
@@ -301,6 +277,8 @@ def main() -> None:
     print("| job | peer | its ms | our ms | ratio | |\n|---|---|---|---|---|---|")
     groups = [large_matrix, against_fairpyx, shortest_paths, long_rows, assignment, files]
     groups += [nash, rent, conference, maximin, integer_programs, earlier_release]
+    groups += [lists.sparse_conferences, lists.sparse_schools, lists.sparse_seniors]
+    groups += [lists.sparse_growth]
     for group in groups:
         for name, peer, their, our, remark in group() if wanted(group.__name__) else []:
             cells = f"{their * 1e3:,.0f} | {our * 1e3:,.1f} | {their / our:,.1f}x"

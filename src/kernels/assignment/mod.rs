@@ -15,7 +15,7 @@ pub use sale::{Sale, auction};
 pub(crate) use shortlist::{CLOSED, best_indexes};
 pub(crate) use table::Table;
 
-use super::auction::{Limits, estimate_prices};
+use super::auction::estimate_levels;
 use super::forest::{AGENTS, Forest, GOODS};
 use super::nesting::Nesting;
 use crate::engine::Engine;
@@ -202,10 +202,9 @@ impl Assignment {
 
     /// The auction's prices. It knows nothing of barred pairs.
     pub fn estimate(&self, engine: &Engine, weights: &Instance) -> Result<Vec<i64>> {
-        let [agents, goods] = self.tightened();
-        let rooms = Vec::from_iter(agents.ceilings[..agents.members].iter().map(|&r| r as usize));
-        let limits = |good| Limits::new(goods.floors[good] as usize, goods.ceilings[good] as usize);
-        estimate_prices(engine, weights, &rooms, (0..goods.members).map(limits).collect())
+        let zeros_open = !self.barred.is_complement() && !self.needs_weight.contains(&true);
+        let levels = estimate_levels(engine, weights, self.tightened().each_ref(), zeros_open)?;
+        Ok(levels.into_iter().nth(GOODS).unwrap_or_default())
     }
 
     fn tightened(&self) -> [Forest; 2] {

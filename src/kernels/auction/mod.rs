@@ -50,29 +50,6 @@ const CALM: u64 = 1 << 10;
 /// the sets that hold it, so a pair is tight when its weight is the sum of two.
 pub(crate) type Levels = [Vec<i64>; 2];
 
-/// The fewest and the most pairs for one good.
-#[derive(Clone, Copy)]
-pub(crate) struct Limits(usize, usize);
-
-impl Limits {
-    pub fn new(least: usize, most: usize) -> Self {
-        Self(least, most)
-    }
-}
-
-/// Rough prices, in the unit of the weights, for an assignment with these rooms and limits on goods.
-pub(crate) fn estimate_prices(
-    engine: &Engine,
-    weights: &Instance,
-    rooms: &[usize],
-    goods: Vec<Limits>,
-) -> Result<Vec<i64>> {
-    let mut forest = Forest::flat(goods.iter().map(|good| good.1));
-    forest.floors = goods.iter().map(|good| good.0 as i64).collect();
-    let sides = [&Forest::flat(rooms.iter().copied()), &forest];
-    estimate_levels(engine, weights, sides, true).map(|[_, prices]| prices)
-}
-
 /// Rough levels for the heaviest assignment. `zeros_open` says whether pairs at 0 may be assigned.
 pub(crate) fn estimate_levels(
     engine: &Engine,
