@@ -16,8 +16,9 @@ fn aiming_at(mark: i32, level: i32, trader: Trader) -> i32 {
         return relaxed(level, miss, u32(trader.responsive), trader.radius);
     }
     // The slope is taken halfway to the mark, which is at so many 16ths of the bids.
+    // The step is 1.75 times Newton's, or prices as a whole would lag behind the width.
     let halfway = 8 + min(quotient(mark, trader.shares >> 3u), 24);
-    return moved(level, quotient(miss, quotient((trader.responsive >> 5u) * halfway, E_FOLD / 2)));
+    return moved(level, quotient(miss, quotient((trader.responsive >> 5u) * halfway, E_FOLD * 7 / 8)));
 }
 
 // The shares that a set expects while the one that holds it is at a level, and their response.

@@ -226,8 +226,9 @@ impl Trader {
                 return stage.relaxed(level, miss, bids.responsive as u32, self.radius);
             }
             // The slope is taken halfway to the target, which is at so many 16ths of the bids.
+            // The step is 1¾ times Newton's, or prices as a whole would lag behind ε.
             let halfway = 8 + (target / (bids.shares >> 3).max(1)).min(24);
-            stage.moved(level, miss / ((bids.responsive >> 5) * halfway / (E_FOLD / 2)).max(1))
+            stage.moved(level, miss / ((bids.responsive >> 5) * halfway / (E_FOLD * 7 / 8)).max(1))
         };
         let lowest = aiming_at(most);
         let highest = match least {

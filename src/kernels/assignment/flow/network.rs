@@ -187,6 +187,25 @@ impl<'a, W: Weight> Network<'a, W> {
         }
     }
 
+    /// Sends as much as there is room for along a path that costs nothing. `parents` lead from `end`
+    /// to its other end. Each end is the hub or a node that is out of balance.
+    pub fn augment(&mut self, parents: &[u32], end: usize, is_backward: bool) {
+        let before = |&node: &usize| (parents[node] != NONE).then(|| parents[node] as usize);
+        let path = std::iter::successors(Some(end), before);
+        let steps = path.clone().zip(path.clone().skip(1));
+        let arcs =
+            steps.map(|(node, parent)| if is_backward { (node, parent) } else { (parent, node) });
+        let ends = [end, path.last().unwrap_or(end)].into_iter().filter(|&node| node != self.hub);
+        let mut amount = ends.map(|node| self.excess(node).abs()).fold(FAR, i64::min);
+        for (from, to) in arcs.clone() {
+            amount = amount.min(self.slack(from, to));
+            if amount == 0 {
+                return;
+            }
+        }
+        arcs.for_each(|(from, to)| self.send(from, to, amount));
+    }
+
     /// The agent and the good of a pair between two nodes.
     #[inline]
     pub fn ends(&self, part: usize, node: usize) -> (usize, usize) {

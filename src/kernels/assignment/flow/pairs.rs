@@ -7,8 +7,10 @@ use crate::kernels::forest::{AGENTS, Forest, GOODS};
 use crate::kernels::simd::vectorized;
 use crate::model::NONE;
 
-/// Longer shortlists make every search slower, and shorter ones run out sooner.
+/// Longer shortlists make every search slower, and shorter ones run out sooner. A sparse row is soon
+/// read again.
 const LEAST_LISTED: usize = 24;
+const LEAST_LISTED_OF_SPARSE: usize = 8;
 
 pub(super) struct Pairs<'a, W> {
     pub sides: [Forest; 2],
@@ -40,13 +42,6 @@ pub(super) struct Row<W> {
     pub surpluses: Vec<i64>,
 }
 
-impl<W> Shortlist<W> {
-    /// Whether some open good is left out.
-    pub fn is_partial(&self) -> bool {
-        self.rest > CLOSED / 2
-    }
-}
-
 impl<W> Row<W> {
     #[inline]
     pub fn node(&self, place: usize) -> usize {
@@ -63,6 +58,15 @@ impl<'a, W: Weight> Pairs<'a, W> {
         }
         let has_unlisted = weights.pattern.is_some() && !problem.barred.is_complement();
         Self { columns: sides[AGENTS].by_part(goods), sides, weights, splits, has_unlisted }
+    }
+
+    /// The part of an agent that has a pair.
+    pub fn part(&self, good: usize, weight: W) -> usize {
+        if self.splits {
+            usize::from(weight != W::default())
+        } else {
+            self.sides[AGENTS].part(good)
+        }
     }
 
     pub fn weight(&self, agent: usize, good: usize) -> W {
@@ -93,7 +97,8 @@ impl<W: Weight> Network<'_, W> {
     pub fn shortlist(&self, node: usize, more: usize, row: &mut Row<W>) -> Shortlist<W> {
         let (agent, part) = self.agent_and_part(node);
         self.read_row(agent, part, row);
-        let len = LEAST_LISTED + more + (more + self.nodes[node].flow as usize) / 16;
+        let least = self.pairs.weights.pattern.map_or(LEAST_LISTED, |_| LEAST_LISTED_OF_SPARSE);
+        let len = least + more + (more + self.nodes[node].flow as usize) / 16;
         let (places, rest) = best_indexes(&row.surpluses, len.min(row.surpluses.len()), agent);
         let entry = |place: u32| {
             let listed = row.listed.get(place as usize);
@@ -103,7 +108,7 @@ impl<W: Weight> Network<'_, W> {
         Shortlist { goods: places.into_iter().map(entry).collect(), rest }
     }
 
-    fn read_row(&self, agent: usize, part: usize, row: &mut Row<W>) {
+    pub fn read_row(&self, agent: usize, part: usize, row: &mut Row<W>) {
         let Pairs { sides: [of_agents, of_goods], weights, splits, columns, .. } = &self.pairs;
         let (barred, cells) = (&*self.problem.barred, weights.row(agent, of_goods.members));
         row.first = of_goods.leaf(0, agent);

@@ -1,21 +1,18 @@
-//! Dijkstra's search over reduced costs. It follows the shortlists, and reads an agent's whole row
-//! only once the bound on the rest of it comes within reach.
+//! Dijkstra's search over reduced costs, for dense weights, one path at a time. It follows the
+//! shortlists, and reads an agent's whole row only once the bound on the rest of it comes within reach.
 
 use super::network::Network;
 use super::pairs::Row;
-use super::unlisted::{Unlisted, pool_of};
 use crate::kernels::assignment::{FAR, Weight};
 use crate::kernels::simd::vectorized;
-use crate::model::NONE;
+use crate::model::{NONE, Result};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-/// A queue entry is a node, or above these the rest of a node's row or the next good of a pool. They
-/// come after the nodes at their distance.
-const REST_OF_ROW: u64 = 1 << 32;
-const POOL: u64 = 2 << 32;
+/// Marks a queue entry as the rest of a node's row. It comes after the nodes at its distance.
+const REST_OF_ROW: u32 = 1 << 31;
 
-pub(super) struct Search<W> {
+struct Search<W> {
     distances: Vec<i64>,
     /// The node that each node was reached from.
     parents: Vec<u32>,
@@ -23,18 +20,39 @@ pub(super) struct Search<W> {
     /// The distance being settled, and the nodes that wait at it.
     level: i64,
     at_level: VecDeque<u32>,
-    beyond: BinaryHeap<Reverse<(i64, u64)>>,
+    beyond: BinaryHeap<Reverse<(i64, u32)>>,
     /// The length and the last node of the best whole path so far.
     shortest: i64,
     end: usize,
     /// Whether paths may end at the hub. Otherwise they start there.
     to_hub: bool,
     row: Row<W>,
-    unlisted: Unlisted,
+}
+
+/// Balances every node. `progress` hears how much of the excess is gone.
+pub(super) fn balance<W: Weight>(
+    network: &mut Network<W>,
+    progress: &impl Fn(usize) -> Result<()>,
+) -> Result<()> {
+    let (mut search, mut done) = (Search::new(network), 0);
+    let mut crowded = Vec::from_iter((0..network.hub).filter(|&node| network.excess(node) > 0));
+    // One path from each node in turn, so that loads rise evenly.
+    while !crowded.is_empty() {
+        for &node in &crowded {
+            progress(done)?;
+            done += search.relieve(network, node);
+        }
+        crowded.retain(|&node| network.excess(node) > 0);
+    }
+    while (0..network.hub).any(|node| network.excess(node) < 0) {
+        progress(done)?;
+        search.replenish(network);
+    }
+    Ok(())
 }
 
 impl<W: Weight> Search<W> {
-    pub fn new(network: &Network<W>, unlisted: Unlisted) -> Self {
+    fn new(network: &Network<W>) -> Self {
         Self {
             distances: vec![FAR; network.nodes.len()],
             parents: vec![NONE; network.nodes.len()],
@@ -46,13 +64,12 @@ impl<W: Weight> Search<W> {
             end: 0,
             to_hub: true,
             row: Row::default(),
-            unlisted,
         }
     }
 
     /// Sends some of a node's excess along the cheapest path to the hub, or to a node that lacks
     /// flow. Returns how much.
-    pub fn relieve(&mut self, network: &mut Network<W>, node: usize) -> usize {
+    fn relieve(&mut self, network: &mut Network<W>, node: usize) -> usize {
         let (own, hub) = (network.nodes[node], network.hub);
         // An outermost good may sell many copies in one search, each at its own cost.
         let sells = node < network.first_agent && own.parent as usize == hub;
@@ -71,13 +88,13 @@ impl<W: Weight> Search<W> {
             network.send(node, hub, network.slack(node, hub).min(own.excess));
         }
         if self.end != node {
-            self.augment(network, self.end, network.excess(node));
+            network.augment(&self.parents, self.end, false);
         }
         (own.excess - network.excess(node)) as usize
     }
 
     /// Searches from the hub to every node that lacks flow, and uses the paths that have room.
-    pub fn replenish(&mut self, network: &mut Network<W>) {
+    fn replenish(&mut self, network: &mut Network<W>) {
         let hub = network.hub;
         let (lacking, mut ends) = ((0..hub).filter(|&one| network.excess(one) < 0).count(), vec![]);
         self.to_hub = false;
@@ -90,7 +107,7 @@ impl<W: Weight> Search<W> {
             self.expand(network, node);
         }
         self.close(network, self.level);
-        ends.into_iter().for_each(|end| self.augment(network, end, FAR));
+        ends.into_iter().for_each(|end| network.augment(&self.parents, end, false));
     }
 
     /// The nearest node that is not settled, unless no path through it could be the shortest.
@@ -103,8 +120,6 @@ impl<W: Weight> Search<W> {
             self.level = distance;
             if distance >= self.shortest {
                 break;
-            } else if entry >= POOL {
-                self.draw(network, (entry - POOL) as usize);
             } else if entry >= REST_OF_ROW {
                 self.read_row(network, (entry - REST_OF_ROW) as usize);
             } else if distance == self.distances[entry as usize] {
@@ -129,7 +144,7 @@ impl<W: Weight> Search<W> {
         if distance == self.level {
             self.at_level.push_back(node as u32);
         } else {
-            self.beyond.push(Reverse((distance, node as u64)));
+            self.beyond.push(Reverse((distance, node as u32)));
         }
         if !self.to_hub {
             return;
@@ -161,9 +176,6 @@ impl<W: Weight> Search<W> {
             }
         } else if node - network.first_agent < network.shortlists.len() {
             self.follow_shortlist(network, node);
-            if let Some(pool) = pool_of(network, node) {
-                self.bid(network, pool, node);
-            }
         }
     }
 
@@ -174,9 +186,9 @@ impl<W: Weight> Search<W> {
             let distance = base + network.potentials[good as usize] - network.gain(weight);
             self.reach(network, good as usize, distance, node);
         }
-        if list.is_partial() && base - list.rest < self.shortest {
+        if base - list.rest < self.shortest.min(FAR / 2) {
             self.beyond
-                .push(Reverse((self.level.max(base - list.rest), REST_OF_ROW + node as u64)));
+                .push(Reverse((self.level.max(base - list.rest), REST_OF_ROW + node as u32)));
         }
     }
 
@@ -209,82 +221,12 @@ impl<W: Weight> Search<W> {
         self.row = row;
     }
 
-    /// Lets a node follow its unlisted pairs.
-    fn bid(&mut self, network: &Network<W>, index: usize, node: usize) {
-        let pool = &mut self.unlisted.pools[index];
-        let bidder = (self.level - network.potentials[node], node as u32);
-        if bidder.0 + pool.least(&network.potentials) >= self.shortest.min(FAR / 2) {
-            return;
-        }
-        self.unlisted.entered.extend(pool.bidders.is_empty().then_some(index));
-        pool.bidders.push(bidder);
-        pool.passed.retain(|&good| self.distances[good as usize] > self.level);
-        let is_leader = bidder.0 < pool.leader.0;
-        for place in 0..pool.passed.len() {
-            self.try_unlisted(network, bidder, self.unlisted.pools[index].passed[place] as usize);
-        }
-        if is_leader {
-            self.unlisted.pools[index].leader = bidder;
-            self.queue_pool(network, index);
-        }
-    }
-
-    fn queue_pool(&mut self, network: &Network<W>, index: usize) {
-        let pool = &mut self.unlisted.pools[index];
-        let Some(good) = pool.cheapest(network) else { return };
-        let leader = pool.leader;
-        pool.due = self.level.max(leader.0 + network.potentials[good]);
-        self.beyond.push(Reverse((pool.due, POOL + index as u64)));
-        self.try_unlisted(network, leader, good);
-    }
-
-    /// Takes a pool's next good. If the leader cannot have it, all other bidders try.
-    fn draw(&mut self, network: &Network<W>, index: usize) {
-        let pool = &mut self.unlisted.pools[index];
-        if pool.due != self.level {
-            return;
-        }
-        pool.due = FAR;
-        let Some(good) = pool.draw(network) else { return };
-        if self.distances[good] > self.level {
-            pool.passed.push(good as u32);
-            for place in 0..pool.bidders.len() {
-                self.try_unlisted(network, self.unlisted.pools[index].bidders[place], good);
-            }
-        }
-        self.queue_pool(network, index);
-    }
-
-    fn try_unlisted(&mut self, network: &Network<W>, (base, node): (i64, u32), good: usize) {
-        let distance = base + network.potentials[good];
-        if distance < self.distances[good] && network.is_open(node as usize, good) {
-            self.reach(network, good, distance, node as usize);
-        }
-    }
-
-    /// Sends as much along the path to `end` as it has room for, up to `most`.
-    fn augment(&self, network: &mut Network<W>, end: usize, most: i64) {
-        let before =
-            |node: usize| (self.parents[node] != NONE).then(|| self.parents[node] as usize);
-        let step = |node: usize| before(node).map(|from| (from, node));
-        let steps = std::iter::successors(step(end), |&(from, _)| step(from));
-        let mut amount = if end == network.hub { most } else { most.min(-network.excess(end)) };
-        for (from, to) in steps.clone() {
-            amount = amount.min(network.slack(from, to));
-            if amount == 0 {
-                return;
-            }
-        }
-        steps.for_each(|(from, to)| network.send(from, to, amount));
-    }
-
     /// Raises the potentials of the nodes nearer than `length`, and forgets all but the paths.
     fn close(&mut self, network: &mut Network<W>, length: i64) {
         for node in self.reached.drain(..) {
             let distance = std::mem::replace(&mut self.distances[node as usize], FAR);
             network.potentials[node as usize] += (length - distance).max(0);
         }
-        self.unlisted.close(network);
         self.at_level.clear();
         self.beyond.clear();
         (self.level, self.shortest) = (0, FAR);

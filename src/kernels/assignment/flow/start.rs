@@ -2,7 +2,7 @@
 
 use super::network::Network;
 use super::pairs::Row;
-use super::unlisted::{lowest_prices, pool_of};
+use super::unlisted::{pool_of, pools};
 use crate::kernels::assignment::{FAR, Weight};
 use crate::kernels::forest::{AGENTS, GOODS};
 use crate::kernels::simd::grain;
@@ -75,7 +75,7 @@ fn path<'a, W: Weight>(network: &'a Network<W>, node: usize) -> impl Iterator<It
 /// Sets each potential of the agents' side to match the best good that the set has no room for.
 /// This is the greedy algorithm on a laminar matroid: offers pass outwards as far as there is room.
 fn set_margins<W: Weight>(network: &mut Network<W>) {
-    let (first, lowest) = (network.first_agent, lowest_prices(network));
+    let (first, pools) = (network.first_agent, pools(network, false));
     let order = || network.pairs.sides[AGENTS].top_down().map(|index| first + index);
     let mut offers: Vec<Vec<Offer>> = vec![Vec::new(); network.hub - first];
     for node in order().rev() {
@@ -83,7 +83,8 @@ fn set_margins<W: Weight>(network: &mut Network<W>) {
         if let Some(list) = network.shortlists.get(node - first) {
             let best = list.goods.iter().take(network.nodes[node].ceiling as usize + 1);
             own.extend(best.map(|&entry| (surplus(network, entry), 1)));
-            let rest = pool_of(network, node).map_or(-FAR, |pool| -lowest[pool]).max(list.rest);
+            let rest =
+                pool_of(network, node).map_or(-FAR, |pool| -pools[pool].least).max(list.rest);
             own.extend((rest > -FAR / 2).then_some((rest, FAR)));
         }
         own.sort_by_key(|offer| Reverse(offer.0));

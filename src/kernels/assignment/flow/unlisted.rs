@@ -1,119 +1,101 @@
-//! The pairs that sparse weights leave out, as an implicit hub. They all weigh 0, so in one search
-//! only the agent who arrives most cheaply matters, and it wants the goods in order of price. The
-//! few goods that it holds already, or is barred from, are passed on to the other agents.
+//! The pairs that sparse weights leave out, as an implicit hub. They all weigh 0, so the next one
+//! that a search needs joins the first node that bids for any with the cheapest on the other side.
+//! Only where that pair is barred or assigned already does it look further.
 
 use super::network::Network;
 use crate::kernels::assignment::{FAR, Weight};
 use crate::kernels::forest::{AGENTS, GOODS};
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 
-/// A price, what a further holder would cost, and the node. Goods with room come first on a tie.
+/// What a node costs, what it would cost to end a path there, and the node.
 type Key = (i64, i64, u32);
 
-/// One pool for each part of the agents with each part of the goods.
-pub(super) struct Unlisted {
-    pub pools: Vec<Pool>,
-    /// The pools that this search has entered.
-    pub entered: Vec<usize>,
-}
-
+/// The unlisted pairs between one part of the agents and one part of the goods.
+#[derive(Default)]
 pub(super) struct Pool {
-    /// Prices only rise, so a key is brought up to date when it comes to the top.
-    waiting: BinaryHeap<Reverse<Key>>,
-    /// The goods that this search has taken from the top, and those of them that were passed on.
-    drawn: Vec<u32>,
-    pub passed: Vec<u32>,
-    /// The agents' nodes that have arrived, each after its distance less its potential.
-    pub bidders: Vec<(i64, u32)>,
-    pub leader: (i64, u32),
-    /// The distance at which the next good is to be drawn.
-    pub due: i64,
+    /// The nodes that a search could go to. Costs only rise, so a key is brought up to date when it
+    /// comes to the top.
+    stock: BinaryHeap<Reverse<Key>>,
+    /// None of them costs less.
+    pub least: i64,
+    /// The nodes that it could come from, each after the time at which it could pay 0.
+    pub bidders: BTreeSet<(i64, u32)>,
 }
 
-fn key<W: Weight>(network: &Network<W>, node: u32) -> Reverse<Key> {
-    let own = node as usize;
-    let cost = if network.excess(own) < 0 { -1 } else { network.cost(own, true) };
-    Reverse((network.potentials[own], cost, node))
-}
-
-/// The nodes of the goods in each pool that have any room.
-fn goods_by_pool<'a, W: Weight>(
-    network: &'a Network<W>,
-) -> impl Iterator<Item = impl Iterator<Item = u32>> + 'a {
-    let (pairs, goods) = (&network.pairs, &network.pairs.sides[GOODS]);
-    pairs.columns.iter().filter(|_| pairs.has_unlisted).flat_map(move |columns| {
-        (0..goods.parts).map(move |part| {
-            let nodes = columns.iter().map(move |good| (part * goods.members) as u32 + good);
-            nodes.filter(|&node| network.nodes[node as usize].ceiling > 0)
-        })
-    })
-}
-
-/// The lowest price in each pool.
-pub(super) fn lowest_prices<W: Weight>(network: &Network<W>) -> Vec<i64> {
-    let price = |node: u32| network.potentials[node as usize];
-    goods_by_pool(network).map(|nodes| nodes.map(price).fold(FAR, i64::min)).collect()
-}
-
-/// The pool that is open to a part of an agent.
+/// The pool that has a node's unlisted pairs.
 #[inline]
 pub(super) fn pool_of<W: Weight>(network: &Network<W>, node: usize) -> Option<usize> {
-    let (agent, part) = network.pairs.has_unlisted.then(|| network.agent_and_part(node))?;
     let sides = &network.pairs.sides;
-    (part < sides[AGENTS].parts && !network.problem.needs_weight(agent))
-        .then(|| part * sides[GOODS].parts + sides[GOODS].part(agent))
+    let goods = &sides[GOODS];
+    if !network.pairs.has_unlisted || network.nodes[node].ceiling == 0 {
+        None
+    } else if node < goods.first_group() {
+        Some(sides[AGENTS].part(node % goods.members) * goods.parts + node / goods.members)
+    } else if node.wrapping_sub(network.first_agent) < sides[AGENTS].first_group() {
+        let (agent, part) = network.agent_and_part(node);
+        (!network.problem.needs_weight(agent)).then(|| part * goods.parts + goods.part(agent))
+    } else {
+        None
+    }
 }
 
-impl Unlisted {
-    pub fn new<W: Weight>(network: &Network<W>) -> Self {
-        let pools = goods_by_pool(network).map(|nodes| Pool {
-            waiting: nodes.map(|node| key(network, node)).collect(),
-            drawn: Vec::new(),
-            passed: Vec::new(),
-            bidders: Vec::new(),
-            leader: (FAR, 0),
-            due: FAR,
-        });
-        Self { pools: pools.collect(), entered: Vec::new() }
-    }
-
-    /// Puts back what a search has drawn.
-    pub fn close<W: Weight>(&mut self, network: &Network<W>) {
-        for index in self.entered.drain(..) {
-            let pool = &mut self.pools[index];
-            pool.waiting.extend(pool.drawn.drain(..).map(|node| key(network, node)));
-            pool.passed.clear();
-            pool.bidders.clear();
-            (pool.leader, pool.due) = ((FAR, 0), FAR);
+/// The pools for a search along the arcs, which go to the goods, or against them.
+pub(super) fn pools<W: Weight>(network: &Network<W>, is_backward: bool) -> Vec<Pool> {
+    let [agents, goods] = &network.pairs.sides;
+    let count = usize::from(network.pairs.has_unlisted) * agents.parts * goods.parts;
+    let mut pools = Vec::from_iter((0..count).map(|_| Pool::default()));
+    for node in if is_backward { network.first_agent..network.hub } else { 0..network.first_agent }
+    {
+        if let Some(pool) = pool_of(network, node) {
+            pools[pool].restock(network, node);
         }
     }
+    pools.iter_mut().for_each(|pool| pool.least = pool.stock.peek().map_or(FAR, |top| top.0.0));
+    pools
+}
+
+fn key<W: Weight>(network: &Network<W>, node: usize) -> Reverse<Key> {
+    let is_good = node < network.first_agent;
+    let ending = if network.excess(node) < 0 { -1 } else { network.cost(node, is_good) };
+    let potential = network.potentials[node];
+    Reverse((if is_good { potential } else { -potential }, ending, node as u32))
 }
 
 impl Pool {
-    /// No good of the pool costs less.
-    #[inline]
-    pub fn least(&self, prices: &[i64]) -> i64 {
-        let waiting = || self.waiting.peek().map_or(FAR, |Reverse(key)| key.0);
-        self.drawn.first().map_or_else(waiting, |&node| prices[node as usize])
+    pub fn restock<W: Weight>(&mut self, network: &Network<W>, node: usize) {
+        self.stock.push(key(network, node));
     }
 
-    /// The cheapest good that has not been drawn.
-    pub fn cheapest<W: Weight>(&mut self, network: &Network<W>) -> Option<usize> {
-        loop {
-            let mut top = self.waiting.peek_mut()?;
-            let present = key(network, top.0.2);
-            if *top == present {
-                return Some(top.0.2 as usize);
+    /// The open pair that costs nothing soonest: that time, its bidder and its other node. The nodes
+    /// that `withdraw` asks for leave the stock.
+    pub fn next_pair<W: Weight>(
+        &mut self,
+        network: &Network<W>,
+        mut withdraw: impl FnMut(usize) -> bool,
+    ) -> Option<(i64, usize, usize)> {
+        let (leader, mut passed) = (self.bidders.first()?.0, Vec::new());
+        let mut best = (FAR, 0, 0);
+        while let Some(&top) = self.stock.peek().filter(|top| leader + top.0.0 < best.0) {
+            let Reverse((cost, _, node)) = top;
+            let node = node as usize;
+            if withdraw(node) {
+                self.stock.pop();
+            } else if top != key(network, node) {
+                self.stock.pop();
+                self.restock(network, node);
+            } else {
+                let offers =
+                    self.bidders.iter().map(|&(time, one)| (time + cost, one as usize, node));
+                let is_open =
+                    |offer: &(_, usize, _)| network.is_open(offer.1.max(node), offer.1.min(node));
+                best = offers.take_while(|offer| offer.0 < best.0).find(is_open).unwrap_or(best);
+                if best.0 > leader + cost {
+                    passed.extend(self.stock.pop());
+                }
             }
-            *top = present;
         }
-    }
-
-    pub fn draw<W: Weight>(&mut self, network: &Network<W>) -> Option<usize> {
-        let node = self.cheapest(network)?;
-        self.waiting.pop();
-        self.drawn.push(node as u32);
-        Some(node)
+        self.stock.extend(passed);
+        (best.0 < FAR).then_some(best)
     }
 }
