@@ -40,6 +40,7 @@ fn pick_goods(engine: &Engine, instance: &Instance, order: Vec<usize>) -> Result
     }
     let mut owners = vec![NONE; instance.goods()];
     if instance.unequal_shares().is_none()
+        && instance.sparse().is_none()
         && let Some(ranking) = shared_ranking(instance)
     {
         ranking

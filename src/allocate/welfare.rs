@@ -15,10 +15,13 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     }
     let mut owners = highest_bidders(engine, &instance.as_gains())?;
     // All agents tie on a good that nobody values, so the first who may hold it wins.
-    for (good, owner) in owners.iter_mut().enumerate().filter(|(_, owner)| **owner == NONE) {
-        *owner = (0..instance.agents())
-            .find(|&agent| !instance.is_conflict(agent, good))
-            .map_or(NONE, |agent| agent as u32);
+    let closed = instance.barred_to_all();
+    for (good, owner) in owners.iter_mut().enumerate() {
+        if *owner == NONE && closed.binary_search(&good).is_err() {
+            *owner = (0..instance.agents())
+                .find(|&agent| !instance.is_conflict(agent, good))
+                .map_or(NONE, |agent| agent as u32);
+        }
     }
     Ok(Outcome::new(instance, Method::Welfare, Allocation::from_owners(instance.agents(), &owners)))
 }

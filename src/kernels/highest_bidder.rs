@@ -2,11 +2,15 @@
 
 use super::simd::{grain, vectorized};
 use crate::engine::{Cost, Engine, step};
-use crate::model::{Instance, NONE, Result};
+use crate::model::{Instance, NONE, Result, Sparse};
 use rayon::prelude::*;
 
 /// For each good, the first agent who values it most, or [`NONE`] if nobody values it.
 pub(crate) fn highest_bidders(engine: &Engine, instance: &Instance) -> Result<Vec<u32>> {
+    // One pass over the listed pairs is over before an upload would be.
+    if let Some(sparse) = instance.cells.kept_sparse() {
+        return Ok(among_listed(sparse));
+    }
     let cost = Cost::streaming(instance.goods()).reading(instance);
     step!(
         engine,
@@ -15,6 +19,18 @@ pub(crate) fn highest_bidders(engine: &Engine, instance: &Instance) -> Result<Ve
         |stream| on_gpu(stream, instance),
         Ok(on_cpu(instance))
     )
+}
+
+fn among_listed(sparse: &Sparse) -> Vec<u32> {
+    let mut best = vec![(0, NONE); sparse.columns()];
+    for agent in 0..sparse.rows() {
+        for (good, value) in sparse.pairs(agent) {
+            if value > best[good as usize].0 {
+                best[good as usize] = (value, agent as u32);
+            }
+        }
+    }
+    best.into_iter().map(|(_, agent)| agent).collect()
 }
 
 fn on_cpu(instance: &Instance) -> Vec<u32> {

@@ -1,6 +1,6 @@
 //! Goods that nobody values are dealt last, each to the agent with the fewest goods.
 
-use crate::model::{Allocation, Instance, NONE, Partial};
+use crate::model::{Allocation, Instance, NONE, PairSet, Partial};
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 /// What an agent does with a good that it is offered.
@@ -17,6 +17,11 @@ struct Queue(BinaryHeap<Reverse<(usize, usize)>>);
 impl Queue {
     pub fn new(sizes: impl Iterator<Item = usize>) -> Self {
         Self(sizes.enumerate().map(|(agent, size)| Reverse((size, agent))).collect())
+    }
+
+    /// Only some agents.
+    pub fn among(agents: &[u32], size: impl Fn(usize) -> usize) -> Self {
+        Self(agents.iter().map(|&agent| Reverse((size(agent as usize), agent as usize))).collect())
     }
 
     /// Offers copies of one good down the queue, each agent at most once, until all are taken.
@@ -51,6 +56,12 @@ pub(crate) fn deal(
     deal_some(agents, owners, |_| true, barred)
 }
 
+fn sizes(agents: usize, owners: &[u32]) -> Vec<usize> {
+    let mut sizes = vec![0; agents];
+    owners.iter().filter(|&&owner| owner != NONE).for_each(|&owner| sizes[owner as usize] += 1);
+    sizes
+}
+
 fn deal_some(
     agents: usize,
     mut owners: Vec<u32>,
@@ -58,9 +69,7 @@ fn deal_some(
     barred: impl Fn(usize, usize) -> bool,
 ) -> Allocation {
     if owners.contains(&NONE) {
-        let mut sizes = vec![0; agents];
-        owners.iter().filter(|&&owner| owner != NONE).for_each(|&owner| sizes[owner as usize] += 1);
-        let mut queue = Queue::new(sizes.into_iter());
+        let mut queue = Queue::new(sizes(agents, &owners).into_iter());
         for (good, owner) in owners.iter_mut().enumerate() {
             if *owner != NONE || !is_offered(good) {
                 continue;
@@ -77,8 +86,24 @@ fn deal_some(
     Allocation::from_owners(agents, &owners)
 }
 
+/// Where most pairs are barred, the agents who may hold each good. Nobody else need be asked.
+fn takers(instance: &Instance) -> Option<PairSet> {
+    instance.barred().filter(|barred| barred.is_complement()).map(PairSet::transposed)
+}
+
 /// [`deal`], within an instance's conflicts.
-pub(crate) fn complete(instance: &Instance, owners: Vec<u32>) -> Allocation {
+pub(crate) fn complete(instance: &Instance, mut owners: Vec<u32>) -> Allocation {
+    if let Some(takers) = takers(instance) {
+        let mut sizes = sizes(instance.agents(), &owners);
+        for (good, owner) in owners.iter_mut().enumerate().filter(|(_, owner)| **owner == NONE) {
+            if let Some(&agent) = takers.listed(good).iter().min_by_key(|&&one| sizes[one as usize])
+            {
+                *owner = agent;
+                sizes[agent as usize] += 1;
+            }
+        }
+        return Allocation::from_owners(instance.agents(), &owners);
+    }
     // A good that nobody may hold would go down the whole queue.
     let closed = instance.barred_to_all();
     let is_open = |good: usize| closed.binary_search(&good).is_err();
@@ -89,7 +114,11 @@ pub(crate) fn complete(instance: &Instance, owners: Vec<u32>) -> Allocation {
 pub(crate) fn deal_spare_copies(partial: &mut Partial) {
     let instance = partial.instance;
     let mut queue = Queue::new(partial.bundles().iter().map(Vec::len));
+    let takers = takers(instance);
     for good in 0..instance.goods() {
+        if let Some(takers) = takers.as_ref().filter(|_| partial.spare(good) > 0) {
+            queue = Queue::among(takers.listed(good), |agent| partial.bundle(agent).len());
+        }
         queue.offer(partial.spare(good), |agent| {
             if partial.is_full(agent) {
                 return Reply::Full;

@@ -4,7 +4,8 @@ use super::demands::count_demands;
 use super::wishlist::{Stock, Wishlist};
 use super::{Bundles, leftovers, optimum, program};
 use crate::engine::Engine;
-use crate::model::{Instance, Partial, Result};
+use crate::kernels::simd::grain;
+use crate::model::{Instance, Partial, Result, Sparse, zeroed};
 use rayon::prelude::*;
 
 /// When one agent has to scan its row, this many of the next in turn get ready on all cores.
@@ -57,10 +58,14 @@ pub(crate) fn pick<'a>(
         .map(|good| instance.supply(good))
         .sum::<usize>()
         .div_ceil(order.len());
-    let mut active: Vec<(usize, Wishlist)> = order
-        .iter()
-        .map(|&agent| (agent, Wishlist::new(fair_share.min(instance.capacity(agent)))))
-        .collect();
+    let sparse = instance.sparse();
+    let wishlist = |agent: usize| match sparse {
+        Some(sparse) => Wishlist::of(sparse.pairs(agent)),
+        None => Wishlist::new(fair_share.min(instance.capacity(agent))),
+    };
+    let agents = order.par_iter().with_min_len(grain(instance.stored_count() / order.len()));
+    let mut active: Vec<(usize, Wishlist)> =
+        agents.map(|&agent| (agent, wishlist(agent))).collect();
     let pace =
         |agent| if weighted { instance.capacity(agent) } else { instance.share(agent) as usize };
     let widest = order.iter().map(|&agent| pace(agent)).max().unwrap_or(0);
@@ -85,7 +90,8 @@ pub(crate) fn pick<'a>(
             round = (partial.bundle(active[0].0).len() * widest).div_ceil(pace(active[0].0));
         }
         for turn in 0..active.len() {
-            let (agent, row) = (active[turn].0, instance.row(active[turn].0));
+            let agent = active[turn].0;
+            let row = if sparse.is_some() { &[] } else { instance.row(agent) };
             // A forced good counts as a turn taken.
             if stock.count == 0 || partial.bundle(agent).len() * widest > round * pace(agent) {
                 continue;
@@ -120,14 +126,26 @@ pub(crate) fn nearest(
 ) -> Result<Bundles> {
     // Values only break ties, in a few bits, so that many of them cannot outweigh one kept good.
     let shift = (u32::BITS - instance.largest_value().leading_zeros()).saturating_sub(12);
-    let mut weights: Vec<u32> =
-        instance.as_gains().values().iter().map(|value| value >> shift).collect();
-    for (agent, bundle) in bundles.iter().enumerate() {
-        bundle
-            .iter()
-            .for_each(|&good| weights[agent * instance.goods() + good as usize] |= 1 << 31);
-    }
-    let weights = Instance::from_values(instance.agents(), instance.goods(), weights)?;
+    let gains = instance.as_gains();
+    let row = |agent: usize| {
+        let kept = bundles[agent].iter().map(|&good| (good, 1 << 31));
+        gains.valued(agent).map(|(good, value)| (good, value >> shift)).chain(kept)
+    };
+    let weights = if gains.sparse().is_some() {
+        let merged = |agent: usize| {
+            let mut row = Vec::from_iter(row(agent));
+            row.sort_unstable();
+            let sum = |same: &[(u32, u32)]| (same[0].0, same.iter().map(|pair| pair.1).sum());
+            Vec::from_iter(row.chunk_by(|a, b| a.0 == b.0).map(sum))
+        };
+        Instance::from_sparse(Sparse::from_rows(instance.goods(), (0..bundles.len()).map(merged)))?
+    } else {
+        let mut weights = zeroed::<u32>(instance.cell_count())?;
+        for (agent, cells) in weights.chunks_mut(instance.goods().max(1)).enumerate() {
+            row(agent).for_each(|(good, weight)| cells[good as usize] |= weight);
+        }
+        Instance::from_values(instance.agents(), instance.goods(), weights)?
+    };
     let budget = program::default_budget(instance);
     Ok(optimum::heaviest(engine, instance, &weights, true, budget)?.into_bundles())
 }

@@ -84,6 +84,13 @@ impl Wishlist {
         }
     }
 
+    /// A list of all these `(good, value)` pairs, which never scans a row.
+    pub fn of(pairs: impl Iterator<Item = (u32, u32)>) -> Self {
+        let mut front: Vec<Key> = pairs.map(|(good, value)| key(value, good)).collect();
+        front.sort_unstable();
+        Self { front, unseen: 0, ..Self::new(0) }
+    }
+
     /// Whether [`Self::pop`] can answer without scanning the row.
     #[inline]
     pub fn is_ready(&mut self, row: &[u32], stock: &Stock) -> bool {

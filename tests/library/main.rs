@@ -9,6 +9,7 @@ mod constraints;
 mod device;
 mod experiments;
 mod families;
+mod flows;
 mod fuzzing;
 mod general_check;
 mod inputs;

@@ -96,7 +96,7 @@ fn is_proved(instance: &Instance, bundles: &Bundles, solution: &Solution) -> boo
 #[test]
 fn the_flows_equal_brute_force_where_the_limits_nest_and_bound_it_elsewhere() {
     let (engine, mut seen) = (Engine::cpu(), [0; 3]);
-    for seed in 0..2500 {
+    for seed in 0..1500 {
         let mut draw = Draw(Random::new(seed, 0));
         let [agents, goods] = [[3, 3], [2, 4], [4, 2], [2, 5]][draw.below(4)];
         let instance = draw.instance([agents, goods]);
@@ -139,7 +139,7 @@ fn the_flows_equal_brute_force_where_the_limits_nest_and_bound_it_elsewhere() {
         assert!(is_feasible(&instance, &full) && Some((own.2, own.0)) == best, "seed {seed}");
         seen[2] += 1;
     }
-    assert!(seen.iter().all(|&count| count > 50), "{seen:?}");
+    assert!(seen.iter().all(|&count| count > 30), "{seen:?}");
 }
 
 #[test]
