@@ -1,14 +1,10 @@
 //! Prefix sums, by reduce-then-scan on both back ends.
 
 #[cfg(feature = "gpu")]
-use crate::device::{Buffer, Stream, ranges};
+use crate::device::{Buffer, GROUP, Stream, ranges};
 use crate::engine::{Cost, Engine, step};
 use crate::model::{NONE, Result, limits, zeroed};
 use rayon::prelude::*;
-
-/// The values of one workgroup in `shaders/scan/scan.wgsl`.
-#[cfg(feature = "gpu")]
-const TILE: usize = 4096;
 
 /// The sum of each prefix: entry `i` includes `values[i]`.
 pub fn prefix_sums(engine: &Engine, values: &[u32]) -> Result<Vec<u64>> {
@@ -56,8 +52,8 @@ fn on_gpu(stream: &mut Stream, values: &[u32]) -> Result<Vec<u64>> {
 pub(crate) struct Scan {
     backwards: bool,
     with_maximum: bool,
-    /// The values that an invocation scans at a time.
-    run: usize,
+    /// The values of an invocation.
+    each: usize,
     /// The sum and maximum of all blocks so far.
     pub total: Buffer,
 }
@@ -66,8 +62,8 @@ pub(crate) struct Scan {
 impl Scan {
     pub fn new(stream: &mut Stream, backwards: bool, with_maximum: bool) -> Result<Self> {
         // A card wants neighbours on neighbouring words. A CPU does not care, and pays for each barrier.
-        let run = if stream.is_software() { 16 } else { 4 };
-        Ok(Self { backwards, with_maximum, run, total: stream.zeros(3)? })
+        let each = if stream.is_software() { 16 } else { 4 };
+        Ok(Self { backwards, with_maximum, each, total: stream.zeros(3)? })
     }
 
     /// Scans the next block: `len` values at words `offset`, `offset + stride` and so on.
@@ -80,13 +76,24 @@ impl Scan {
         stride: usize,
     ) -> Result<Buffer> {
         use super::shaders::{SCAN, SCAN_TOTALS};
-        let (tiles, result_words) = (len.div_ceil(TILE), 2 + usize::from(self.with_maximum));
+        let (tiles, result_words) =
+            (len.div_ceil(self.each * GROUP), 2 + usize::from(self.with_maximum));
         let (totals, results) = (stream.scratch(3 * tiles)?, stream.scratch(result_words * len)?);
         let parameters =
-            |result_words| [len, offset, stride, self.backwards.into(), result_words, self.run];
-        stream.dispatch(&SCAN, tiles, &parameters(0), &[words, &totals, &results])?;
+            |result_words| [len, offset, stride, self.backwards.into(), result_words, self.each];
+        stream.looping(2 * self.each).dispatch(
+            &SCAN,
+            tiles,
+            &parameters(0),
+            &[words, &totals, &results],
+        )?;
         stream.dispatch(&SCAN_TOTALS, 1, &[tiles], &[&totals, &self.total])?;
-        stream.dispatch(&SCAN, tiles, &parameters(result_words), &[words, &totals, &results])?;
+        stream.looping(2 * self.each).dispatch(
+            &SCAN,
+            tiles,
+            &parameters(result_words),
+            &[words, &totals, &results],
+        )?;
         Ok(results)
     }
 }
@@ -107,7 +114,7 @@ mod tests {
         }
         with_engines(|engine| {
             let found = engine.on_device("a scan", |stream| {
-                let scan = Scan { run: 4, ..Scan::new(stream, false, true)? };
+                let scan = Scan { each: 4, ..Scan::new(stream, false, true)? };
                 let words = stream.upload(&values)?;
                 let results = scan.extend(stream, &words, values.len(), 0, 1)?;
                 stream.read::<[u32; 3]>(&results)
