@@ -65,9 +65,9 @@ impl FairShares {
         }
         let sum_of_shares = (0..wholes.len()).map(|agent| i128::from(instance.share(agent))).sum();
         let mut shares = Self { wholes, best: Vec::new(), sum_of_shares };
-        // An equal part of the whole allows for quotas and copies already.
-        let is_uneven = instance.unequal_shares().is_some() && instance.is_assignment();
-        if instance.has_clashes() || is_uneven {
+        // An equal part of the whole allows for copies already, and for quotas among goods.
+        let may_exceed = instance.unequal_shares().is_some() || instance.is_chores();
+        if instance.has_clashes() || (may_exceed && instance.is_assignment()) {
             let best = |blockers: &mut Vec<u32>, agent: usize| {
                 let parts = [false, true].map(|by| shares.of(instance, agent, by).utility());
                 best_bundle(instance, agent, parts[0].max(parts[1]), blockers)
