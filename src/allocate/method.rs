@@ -46,7 +46,7 @@ named_enum! {
         Nash = "nash",
         /// The worst off as well off as can be, then the next, on the values as given.
         Leximin = "leximin",
-        /// The highest minimum, then the fewest agents at it, then EF1 and the highest welfare.
+        /// The highest minimum, then the fewest agents at it, then no waste, EF1 and the highest welfare.
         Maximin = "maximin",
         /// A draw from the [`Probabilities`] with the highest `Σ value·(x − A·x²)` under a cap.
         Randomized = "randomized",

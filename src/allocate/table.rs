@@ -108,7 +108,7 @@ impl Method {
                 .taking(ALL).constrained(Stored),
             Self::Welfare => Entry::new("The highest total", &[Po, Fpo, EnvyFreeable], Full(welfare::allocate))
                 .taking(ALL).constrained(Stored).on_device(),
-            Self::FairAssignment => Entry::new("As full as can be, then EF1, then the highest total", &[Feasible], Full(|engine, instance, options| match instance.gives_out_all() {
+            Self::FairAssignment => Entry::new("As full as can be, then no waste, then EF1, then the highest total", &[Feasible], Full(|engine, instance, options| match instance.gives_out_all() {
                 true => chores::fair_assignment(engine, instance, options),
                 false => fair_assignment::allocate(engine, instance, options),
             })).taking(&[Chores, BothSigns]).constrained(Stored),

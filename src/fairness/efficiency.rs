@@ -76,7 +76,7 @@ fn agrees(prices: &mut [u32], row: &[u32]) -> bool {
 /// Whether the values are restricted additive. Unlike [`common_prices`], it takes little memory.
 pub(crate) fn is_restricted(instance: &Instance) -> bool {
     const BAND: usize = 1 << 14;
-    if let Some(sparse) = instance.sparse() {
+    if let Some(sparse) = instance.sparse_for_one_pass() {
         let mut prices = vec![0; instance.goods()];
         return sparse.goods.iter().zip(&sparse.values).all(|(&good, &value)| {
             [0, value].contains(&std::mem::replace(&mut prices[good as usize], value))
@@ -137,7 +137,7 @@ pub(crate) fn waste(instance: &Instance, allocation: &Allocation) -> Option<Tran
     }
     idle.sort_unstable();
     (0..instance.agents()).find_map(|to| {
-        let place = match instance.sparse() {
+        let place = match instance.sparse_for_one_pass() {
             Some(sparse) => (sparse.row(to).0.iter())
                 .find_map(|&good| idle.binary_search_by_key(&(good as usize), |item| item.0).ok()),
             None => (idle.iter()).position(|&(good, _, held)| {

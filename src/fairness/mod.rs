@@ -19,6 +19,7 @@ pub use witness::{Breach, Envy, Transfer, Witness};
 pub(crate) use certificate::Certificate;
 pub(crate) use fair_share::copies_counted;
 pub(crate) use feasibility::first_breach;
+pub(crate) use waste::{best_free_move, best_way_to_take, for_each_above, free_moves};
 
 use crate::model::{Instance, NONE, Unit, named_enum};
 use either::Either;

@@ -37,6 +37,12 @@ pub(crate) fn best_free_move(partial: &Partial, agent: usize) -> Option<Move> {
     best.1
 }
 
+/// The move by which an agent gains the most from a free copy of a good, if it gains by any.
+pub(crate) fn best_way_to_take(partial: &Partial, agent: usize, good: usize) -> Option<Move> {
+    let gain = partial.instance.gain(agent, good);
+    taking(partial, agent, (good, gain), &drops(partial, agent), 0)?.1
+}
+
 /// What an agent would lose by dropping each of its goods, or none, from the least loss up.
 fn drops(partial: &Partial, agent: usize) -> SmallVec<[(i64, u32); 8]> {
     let loss = |&good: &u32| (partial.instance.gain(agent, good as usize), good);
@@ -61,7 +67,7 @@ fn taking(
 }
 
 /// Calls `found` with each good that adds more than `floor`, and what it adds. Those are few.
-fn for_each_above(
+pub(crate) fn for_each_above(
     instance: &Instance,
     agent: usize,
     floor: i64,

@@ -1,8 +1,9 @@
-//! Envy beyond one good, weighted where quotas differ.
+//! Envy beyond one item, weighted where quotas differ.
 
 use crate::fairness::Property;
-use crate::kernels::EnvyCell;
+use crate::kernels::Appraisal;
 use crate::model::Instance;
+use num_integer::Integer;
 
 /// The property that [`is_fair`] tests.
 pub(crate) fn property(instance: &Instance) -> Property {
@@ -10,36 +11,71 @@ pub(crate) fn property(instance: &Instance) -> Property {
     if by_quotas || instance.unequal_shares().is_some() { Property::Wef1 } else { Property::Ef1 }
 }
 
-/// The utility at which `agent` is content about `other` holding `bundle`.
-#[inline]
-pub(crate) fn bar(
-    instance: &Instance,
-    weights: Option<&[u32]>,
-    (agent, other): (usize, usize),
-    bundle: &[u32],
-) -> u64 {
-    weighted(EnvyCell::seen_by(instance, agent, bundle).without_best(), weights, (agent, other))
+/// An agent's utility, and what dropping its worst chore would add.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    pub utility: i64,
+    relief: i64,
 }
 
-/// The worth of `other`'s goods to `agent`, scaled from the one's weight to the other's.
-#[inline]
-pub(super) fn weighted(rest: u64, weights: Option<&[u32]>, (agent, other): (usize, usize)) -> u64 {
-    match weights {
-        Some(weights) if rest > 0 && weights[agent] != weights[other] => {
-            let scaled =
-                (u128::from(rest) * u128::from(weights[agent])).div_ceil(weights[other].into());
-            scaled.min(1 << 62) as u64
-        }
-        _ => rest,
+impl Position {
+    /// For a bundle that is worth `utility`. It is looked at only where there can be chores.
+    #[inline]
+    pub fn new<B: AsRef<[u32]>>(
+        instance: &Instance,
+        (agent, utility): (usize, i64),
+        bundle: impl FnOnce() -> B,
+    ) -> Self {
+        let worst = || Appraisal::seen_by(instance, agent, bundle().as_ref()).chores[0];
+        Self { utility, relief: instance.has_burdens().then(worst).unwrap_or(0).into() }
     }
 }
 
-/// Whether feasible bundles are EF1, or weighted EF1 where quotas differ.
+/// Another's bundle in an agent's eyes, scaled from that one's weight to the agent's and rounded up.
+#[derive(Clone, Copy)]
+pub(super) struct View {
+    pub other: usize,
+    whole: i64,
+    /// Without its best good. An agent with this utility is content.
+    pub threshold: i64,
+}
+
+impl View {
+    #[inline]
+    pub fn new(
+        instance: &Instance,
+        weights: Option<&[u32]>,
+        (agent, other): (usize, usize),
+        bundle: &[u32],
+    ) -> Self {
+        const FAR: i128 = 1 << 61;
+        let seen = Appraisal::seen_by(instance, agent, bundle);
+        let scaled = |utility: i64| match weights {
+            _ if agent == other => -FAR as i64,
+            Some(weights) if weights[other] == 0 => -FAR as i64,
+            Some(weights) if weights[agent] != weights[other] => {
+                let product = i128::from(utility) * i128::from(weights[agent]);
+                Integer::div_ceil(&product, &weights[other].into()).clamp(-FAR, FAR) as i64
+            }
+            _ => utility,
+        };
+        Self { other, whole: scaled(seen.utility), threshold: scaled(seen.without_best()) }
+    }
+
+    /// The envy that is left once one item leaves either bundle, or 0.
+    #[inline]
+    pub fn envy(&self, own: Position) -> i64 {
+        (self.threshold.min(self.whole - own.relief) - own.utility).max(0)
+    }
+}
+
+/// Whether a few feasible bundles are EF1, or weighted EF1 where quotas differ.
 pub(crate) fn is_fair(instance: &Instance, bundles: &[Vec<u32>]) -> bool {
     let weights = instance.weights();
     (0..bundles.len()).all(|agent| {
-        let own = EnvyCell::seen_by(instance, agent, &bundles[agent]).sum;
-        (0..bundles.len())
-            .all(|other| own >= bar(instance, weights, (agent, other), &bundles[other]))
+        let utility = Appraisal::seen_by(instance, agent, &bundles[agent]).utility;
+        let own = Position::new(instance, (agent, utility), || &bundles[agent]);
+        let view = |other| View::new(instance, weights, (agent, other), &bundles[other]);
+        (0..bundles.len()).all(|other| view(other).envy(own) == 0)
     })
 }

@@ -44,6 +44,16 @@ fn judge(engine: &Engine, case: &Drawn, all: &[Bundles], method: Method, money: 
         let truth = case.holds(all, bundles, property);
         assert!(truth.is_none_or(|truth| truth == verdict), "{property}: {context}");
     }
+    if let Some(verdict) = report.fairness().unwrap().holds(evenhand::Property::NonWasteful) {
+        let is_feasible = |bundles: &Bundles| {
+            let mut sorted = bundles.clone();
+            sorted.iter_mut().for_each(|bundle| bundle.sort_unstable());
+            all.contains(&sorted)
+        };
+        let wasted = crate::support::signed::first_wasted(&case.instance, bundles, is_feasible);
+        assert_eq!(verdict, wasted.is_none(), "{context}");
+        assert!(verdict || ![FairAssignment, Maximin].contains(&outcome.method), "{context}");
+    }
     judge_claims(case, all, &report, (method, money), &context);
     true
 }

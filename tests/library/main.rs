@@ -23,6 +23,7 @@ mod payments;
 mod programs;
 mod randomized;
 mod reading;
+mod repairs;
 mod resident;
 mod restricted;
 mod searching;

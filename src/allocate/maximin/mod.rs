@@ -1,4 +1,4 @@
-//! The highest minimum, then the fewest agents at it, then EF1, the highest total and even loads.
+//! The highest minimum, then the fewest agents at it, then no waste, EF1, the highest total and even loads.
 //! Under unequal shares the minimum is that of each utility over its share.
 //!
 //! With one good each this is exact. Otherwise it is NP-hard: the worst off are given more weight in
@@ -11,6 +11,7 @@ mod weighting;
 
 use super::{Method, Options, Outcome};
 use crate::engine::Engine;
+use crate::fairness::free_moves;
 use crate::model::{Allocation, Instance, Partial, Result};
 use crate::search::{self, Candidate, Goal, Measure, Searcher};
 use crate::solve::exchanges::Holdings;
@@ -54,10 +55,13 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     }
     let standing = |one: &&Partial| task.standing(one.utilities());
     let highest = candidates.iter().chain([&partial]).max_by_key(standing).unwrap_or(&partial);
-    if !instance.gives_out_all() && instance.unequal_shares().is_none() {
+    if !instance.gives_out_all() {
         let mut holdings = Holdings::new(instance, highest.bundles().to_vec(), &best.prices);
         holdings.floors = task.floors(highest.utilities());
-        repair(engine, &mut holdings, is_exact, REPAIR_EFFORT)?;
+        match instance.unequal_shares() {
+            None => repair(engine, &mut holdings, is_exact, REPAIR_EFFORT)?,
+            Some(_) => holdings.remove_waste(engine)?,
+        };
         candidates.push(holdings.partial);
     }
     let mut rank = (task.standing(partial.utilities()), merit(&task, &partial)?);
@@ -69,7 +73,7 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     }
 
     let mut outcome = Outcome::new(instance, Method::Maximin, partial.to_allocation());
-    outcome.guarantees.extend(rank.1.0.then_some(envy::property(instance)));
+    outcome.guarantees.extend(rank.1.1.then_some(envy::property(instance)));
     outcome.worst_off = Some(task.worst_off(&partial, bound));
     if !instance.gives_out_all() {
         let optimum = Partial::new(&goods, &best.bundles).welfare();
@@ -81,10 +85,11 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
 }
 
 /// What decides between allocations that do alike by the worst off.
-fn merit(task: &Task, partial: &Partial) -> Result<(bool, i64, usize, Reverse<u64>)> {
+fn merit(task: &Task, partial: &Partial) -> Result<(bool, bool, i64, usize, Reverse<u64>)> {
     let fairness = task.engine.check_envy(task.instance, &partial.to_allocation())?;
     let is_fair = fairness.holds(envy::property(task.instance)) == Some(true);
-    Ok((is_fair, partial.welfare(), partial.size(), Reverse(partial.unevenness())))
+    let is_thrifty = free_moves(partial).is_empty();
+    Ok((is_thrifty, is_fair, partial.welfare(), partial.size(), Reverse(partial.unevenness())))
 }
 
 /// The exact result by flows, if nobody takes more than one good. With chores, those who go free

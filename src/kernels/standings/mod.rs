@@ -110,7 +110,8 @@ struct Check<'a> {
 impl<'a> Check<'a> {
     fn new(instance: &'a Instance, allocation: &'a Allocation, weights: Option<&'a [u32]>) -> Self {
         let is_apart = instance.has_copies() || instance.caps_worths();
-        let supply = (is_apart || instance.sparse().is_some()).then(|| Supply::of(instance));
+        let supply =
+            (is_apart || instance.sparse_for_one_pass().is_some()).then(|| Supply::of(instance));
         let mut unallocated = Vec::new();
         if supply.is_none() && allocation.members.len() < instance.goods() {
             unallocated.extend(allocation.unallocated(instance).iter().map(|&good| good as u32));
@@ -188,7 +189,7 @@ pub(crate) fn standings(
 ) -> Result<Vec<Standing>> {
     const STEP: &str = "the fairness check";
     let check = Check::new(instance, allocation, weights);
-    if let Some((values, supply)) = instance.sparse().zip(check.supply.as_ref()) {
+    if let Some((values, supply)) = instance.sparse_for_one_pass().zip(check.supply.as_ref()) {
         return step!(
             engine,
             STEP,

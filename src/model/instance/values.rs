@@ -80,6 +80,13 @@ impl Instance {
         (!self.has_burdens()).then(|| self.cells.sparse(self.goods())).flatten()
     }
 
+    /// The same for one pass over the bundles. In a division that reads a full matrix just once, so
+    /// counting its zeros first would not pay.
+    pub(crate) fn sparse_for_one_pass(&self) -> Option<&Sparse> {
+        let pays = self.cells.kept_sparse().is_some() || self.has_copies();
+        pays.then(|| self.sparse()).flatten()
+    }
+
     /// Brings the values to the host for `what`, which needs a full matrix.
     pub(crate) fn require_dense(&self, what: impl std::fmt::Display) -> Result<()> {
         self.require_room_for_dense(what)?;

@@ -25,42 +25,65 @@ impl Holdings<'_> {
 
     /// What a good is worth to an agent over its price. No good at all is worth 0.
     pub(super) fn surplus(&self, agent: usize, good: u32) -> i64 {
-        let value = self.instance.row(agent).get(good as usize);
-        value.map_or(0, |&value| i64::from(value) - self.prices[good as usize])
+        let price = self.prices.get(good as usize);
+        price.map_or(0, |price| i64::from(self.instance.worth(agent, good as usize)) - price)
     }
 
-    /// The goods that bring `relief`, by their value in `row`, for the least surplus when `agent`
+    /// The goods that bring `relief`, by their value to `watcher`, for the least surplus when `agent`
     /// takes them for `drops`: as many as have about `holders` holders.
     pub fn cheapest_reliefs(
         &self,
-        agent: usize,
-        drops: u32,
-        row: &[u32],
+        (agent, drops): (usize, u32),
+        watcher: usize,
         relief: impl Fn(u32) -> i64,
         holders: usize,
     ) -> Vec<u32> {
-        let (held, mut keys) = (self.surplus(agent, drops), vec![0; row.len()]);
-        let goods = self.instance.row(agent).iter().zip(self.prices).zip(row);
-        vectorized!(for (key, ((&own, price), &value)) in keys.iter_mut().zip(goods) {
-            let (loss, relief) = ((held - i64::from(own) + price).max(1), relief(value));
+        let held = self.surplus(agent, drops);
+        self.best_goods([agent, watcher], holders, |surplus, value| {
+            let (loss, relief) = ((held - surplus).max(1), relief(value));
             // Positive floats are in the order of their bits.
             let rate = -i64::from((float(loss) / float(relief)).to_bits());
-            *key = if relief > 0 { rate } else { CLOSED };
-        });
-        self.best_goods(agent, keys, holders)
+            if relief > 0 { rate } else { CLOSED }
+        })
     }
 
     /// The goods with the most surplus for an agent: as many as have about `holders` holders.
     pub fn best_buys(&self, agent: usize, holders: usize) -> Vec<u32> {
-        let goods = self.instance.row(agent).iter().zip(self.prices);
-        let keys = vectorized!(goods.map(|(&value, price)| i64::from(value) - price).collect());
-        self.best_goods(agent, keys, holders)
+        self.best_goods([agent; 2], holders, |surplus, _| surplus)
     }
 
-    fn best_goods(&self, agent: usize, mut keys: Vec<i64>, holders: usize) -> Vec<u32> {
+    /// The open goods with the highest `key` of the agent's surplus and the watcher's value. Of sparse
+    /// values, only the goods that the agent lists are looked at.
+    #[inline]
+    fn best_goods(
+        &self,
+        [agent, watcher]: [usize; 2],
+        holders: usize,
+        key: impl Fn(i64, u32) -> i64,
+    ) -> Vec<u32> {
+        let (instance, count) = (self.instance, (holders / self.usual_load).max(LEAST_TAKES));
+        if let Some(sparse) = instance.sparse() {
+            let mut watched = sparse.pairs(watcher).peekable();
+            let keyed = |(good, own): (u32, u32)| {
+                while watched.next_if(|pair| pair.0 < good).is_some() {}
+                let value = watched.next_if(|pair| pair.0 == good).map_or(0, |pair| pair.1);
+                match self.partial.holds(agent, good as usize) {
+                    true => CLOSED,
+                    false => key(i64::from(own) - self.prices[good as usize], value),
+                }
+            };
+            let best =
+                best_indexes(&Vec::from_iter(sparse.pairs(agent).map(keyed)), count, agent).0;
+            return best.into_iter().map(|place| sparse.row(agent).0[place as usize]).collect();
+        }
+        let mut keys = vec![0; instance.goods()];
+        let goods = instance.row(agent).iter().zip(self.prices).zip(instance.row(watcher));
+        vectorized!(for (slot, ((&own, price), &value)) in keys.iter_mut().zip(goods) {
+            *slot = key(i64::from(own) - price, value);
+        });
         let held = self.partial.bundle(agent).iter().map(|&good| good as usize);
-        held.chain(self.instance.conflicts_of(agent)).for_each(|good| keys[good] = CLOSED);
-        best_indexes(&keys, (holders / self.usual_load).max(LEAST_TAKES), agent).0
+        held.chain(instance.conflicts_of(agent)).for_each(|good| keys[good] = CLOSED);
+        best_indexes(&keys, count, agent).0
     }
 }
 

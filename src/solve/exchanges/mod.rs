@@ -4,9 +4,17 @@ mod choice;
 
 pub(crate) use choice::BestExchanges;
 
-use super::{Bundles, size, utility};
-use crate::model::{Instance, Move, NONE, Partial};
-use std::cell::Cell;
+use super::envy::Position;
+use super::{Bundles, size};
+use crate::engine::Engine;
+use crate::fairness::{best_free_move, free_moves};
+use crate::model::{Instance, Move, NONE, Partial, Result};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+/// Stands for an agent's best spare good until it has looked.
+const UNKNOWN: u32 = NONE - 1;
+/// The spare goods that are tried for an agent who lists none of them.
+const MOST_UNLISTED: usize = 64;
 
 /// An agent gives up one good and takes another. Either may be [`NONE`].
 #[derive(Clone, Copy, Debug)]
@@ -37,8 +45,20 @@ impl Exchange {
     }
 
     /// The good that loses a holder, and the one that gains one. After a swap they are the same.
-    fn freed_and_drawn(&self) -> (u32, u32) {
+    pub fn freed_and_drawn(&self) -> (u32, u32) {
         (self.own.drops, self.partner.unwrap_or(self.own).takes)
+    }
+
+    pub fn frees_a_copy(&self) -> bool {
+        let (freed, drawn) = self.freed_and_drawn();
+        freed != drawn
+    }
+
+    /// The changes that undo it.
+    pub fn reversed(&self) -> Self {
+        let back =
+            |one: Change| Change { drops: one.takes, takes: one.drops, gain: -one.gain, ..one };
+        Self { own: back(self.own), partner: self.partner.map(back) }
     }
 
     pub fn gain(&self) -> i64 {
@@ -49,8 +69,6 @@ impl Exchange {
 pub(crate) struct Holdings<'a> {
     pub instance: &'a Instance,
     pub partial: Partial<'a>,
-    /// What each bundle is worth by the stored values.
-    pub utilities: Vec<u64>,
     /// No exchange lowers a utility to below these.
     pub floors: Vec<i64>,
     /// The optimum's prices, which guide the search.
@@ -61,8 +79,8 @@ pub(crate) struct Holdings<'a> {
     usual_load: usize,
     /// The goods with a copy to spare, in order.
     spare: Vec<u32>,
-    /// For each agent, its best spare good when it last looked, or `None` if it must look again.
-    fallbacks: Vec<Cell<Option<u32>>>,
+    /// For each agent, its best spare good when it last looked, or [`UNKNOWN`].
+    fallbacks: Vec<AtomicU32>,
 }
 
 impl<'a> Holdings<'a> {
@@ -76,14 +94,11 @@ impl<'a> Holdings<'a> {
         let is_spare = |&good: &u32| holders[good as usize].len() < instance.supply(good as usize);
         Self {
             instance,
-            utilities: (0..bundles.len())
-                .map(|agent| utility(instance, agent, &bundles[agent]))
-                .collect(),
             floors: vec![i64::MIN; bundles.len()],
             prices,
             usual_load: size(&bundles).div_ceil(holders.len().max(1)).max(1),
             spare: (0..holders.len() as u32).filter(is_spare).collect(),
-            fallbacks: vec![Cell::new(None); bundles.len()],
+            fallbacks: bundles.iter().map(|_| UNKNOWN.into()).collect(),
             holders,
             partial: Partial::new(instance, bundles),
         }
@@ -97,8 +112,52 @@ impl<'a> Holdings<'a> {
         self.partial.bundle_after(change.to_move())
     }
 
-    pub fn utility_after(&self, change: &Change) -> u64 {
-        self.utilities[change.agent as usize].wrapping_add_signed(change.gain)
+    pub fn has_spare(&self) -> bool {
+        !self.spare.is_empty()
+    }
+
+    #[inline]
+    pub fn holders_of(&self, good: usize) -> impl Iterator<Item = usize> + '_ {
+        self.holders[good].iter().map(|holder| holder.0 as usize)
+    }
+
+    #[inline]
+    pub(super) fn position(&self, agent: usize) -> Position {
+        let utility = self.partial.utilities()[agent];
+        Position::new(self.instance, (agent, utility), || self.partial.bundle(agent))
+    }
+
+    pub(super) fn position_after(&self, change: &Change) -> Position {
+        let agent = change.agent as usize;
+        let utility = self.partial.utilities()[agent] + change.gain;
+        Position::new(self.instance, (agent, utility), || self.bundle_after(change))
+    }
+
+    /// A move to a free place, as an exchange.
+    pub fn alone(&self, step: Move) -> Exchange {
+        let Move { agent, drops, takes } = step;
+        Exchange {
+            own: Change { agent, drops, takes, gain: self.partial.gain(step) },
+            partner: None,
+        }
+    }
+
+    /// Lets agents take free places while any gains by it. False if none did.
+    pub fn remove_waste(&mut self, engine: &Engine) -> Result<bool> {
+        for pass in 0.. {
+            engine.progress("filling free places", 0, 0)?;
+            let mut moves = free_moves(&self.partial);
+            if moves.is_empty() {
+                return Ok(pass > 0);
+            }
+            moves.sort_by_key(|&step| -self.partial.gain(step));
+            for agent in moves.into_iter().map(|step| step.agent as usize) {
+                while let Some(step) = best_free_move(&self.partial, agent) {
+                    self.apply(&self.alone(step));
+                }
+            }
+        }
+        Ok(true)
     }
 
     /// Whether an exchange from [`Self::each_exchange`] keeps the assignment feasible.
@@ -111,31 +170,49 @@ impl<'a> Holdings<'a> {
         !exchange.changes().any(sinks) && self.partial.allows(&moves[..exchange.changes().count()])
     }
 
-    /// Whether an exchange moves a holder from one good to another with at least two fewer.
-    pub fn evens_loads(&self, exchange: &Exchange) -> bool {
+    /// Whether an exchange raises the total, or else leaves fewer agents with nothing, or else moves
+    /// a holder from one good to another with at least two fewer.
+    #[inline]
+    pub fn improves(&self, exchange: &Exchange) -> bool {
+        if exchange.gain() != 0 {
+            return exchange.gain() > 0;
+        }
+        let served = |change: &Change| {
+            let own = self.partial.utilities()[change.agent as usize];
+            i32::from(own + change.gain > 0) - i32::from(own > 0)
+        };
+        let served = exchange.changes().filter(|_| !self.instance.has_burdens()).map(served).sum();
         let (freed, drawn) = exchange.freed_and_drawn();
-        freed != drawn
-            && self.holders[freed as usize].len() > self.holders[drawn as usize].len() + 1
+        let evens = freed != drawn
+            && self.holders[freed as usize].len() > self.holders[drawn as usize].len() + 1;
+        (served, evens) > (0i32, false)
     }
 
     /// A spare good that an agent may take: its best when it last looked. [`NONE`] if it has none.
     fn fallback(&self, agent: usize) -> u32 {
-        if let Some(good) =
-            self.fallbacks[agent].get().filter(|&good| good == NONE || self.is_spare(good))
-        {
-            return good;
+        let known = self.fallbacks[agent].load(Relaxed);
+        if known == NONE || (known != UNKNOWN && self.is_spare(known)) {
+            return known;
         }
-        let (gain, mut best) = (|good: u32| self.instance.gain(agent, good as usize), NONE);
-        for &good in &self.spare {
-            if (best == NONE || gain(good) > gain(best))
+        let (instance, mut best) = (self.instance, (i64::MIN, NONE));
+        let mut offer = |good: u32, gain: i64| {
+            if gain > best.0
+                && self.is_spare(good)
                 && !self.partial.holds(agent, good as usize)
-                && !self.instance.is_conflict(agent, good as usize)
+                && !instance.is_conflict(agent, good as usize)
             {
-                best = good;
+                best = (gain, good);
             }
+        };
+        if let Some(sparse) = instance.sparse() {
+            sparse.pairs(agent).for_each(|(good, value)| offer(good, value.into()));
+            self.spare.iter().take(MOST_UNLISTED).for_each(|&good| offer(good, 0));
+        } else {
+            let (row, sign) = (instance.row(agent), instance.signed(1));
+            self.spare.iter().for_each(|&good| offer(good, sign * i64::from(row[good as usize])));
         }
-        self.fallbacks[agent].set(Some(best));
-        best
+        self.fallbacks[agent].store(best.1, Relaxed);
+        best.1
     }
 
     /// Visits the exchanges in which `agent` drops one good, or nothing, and takes another: from
@@ -152,12 +229,11 @@ impl<'a> Holdings<'a> {
     ) -> usize {
         /// Holders whose values are fetched together, so that the cache misses overlap.
         const BATCH: usize = 64;
-        let (values, goods) = (self.instance.values(), self.instance.goods());
         let (sign, shift) = (self.instance.signed(1), i64::from(self.instance.shift()));
         let gain_of = |value: u32| sign * (i64::from(value) - shift);
         let worth = |agent: u32, good: u32| match good {
             NONE => 0,
-            _ => gain_of(values[agent as usize * goods + good as usize]),
+            _ => gain_of(self.instance.worth(agent as usize, good as usize)),
         };
         let agent = agent as u32;
         let own = Change { agent, drops, takes, gain: worth(agent, takes) - worth(agent, drops) };
@@ -199,8 +275,7 @@ impl<'a> Holdings<'a> {
         for change in exchange.changes() {
             let agent = change.agent as usize;
             self.partial.apply(change.to_move());
-            self.utilities[agent] = self.utility_after(change);
-            self.fallbacks[agent].set(None);
+            self.fallbacks[agent] = UNKNOWN.into();
             if let Some(holders) = self.holders.get_mut(change.drops as usize) {
                 holders.retain(|holder| holder.0 != change.agent);
             }
@@ -208,8 +283,8 @@ impl<'a> Holdings<'a> {
                 holders.push((change.agent, self.instance.worth(agent, change.takes as usize)));
             }
         }
-        let (freed, drawn) = exchange.freed_and_drawn();
-        for good in [freed, drawn].into_iter().filter(|&good| good != NONE) {
+        let goods = exchange.changes().flat_map(|change| [change.drops, change.takes]);
+        for good in goods.filter(|&good| good != NONE) {
             match (self.spare.binary_search(&good), self.is_spare(good)) {
                 (Err(place), true) => self.spare.insert(place, good),
                 (Ok(place), false) => _ = self.spare.remove(place),

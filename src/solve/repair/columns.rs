@@ -1,24 +1,28 @@
 //! The values good by good, since a changed bundle has to be seen through every agent's eyes.
 
 use crate::kernels::simd::vectorized;
-use crate::model::{Instance, Result, zeroed};
+use crate::model::{Instance, Result, Sparse, zeroed};
 use fearless_simd::{f32x16, prelude::*, u32x16};
 use rayon::prelude::*;
 
 /// A larger matrix is not copied in full.
 const MOST_EXACT_CELLS: usize = 4_000_000;
 
-pub(super) enum Columns {
+pub(super) enum Columns<'a> {
     Exact(Vec<u32>),
     /// A byte for each value, rounded up, and for each agent the worth of a step of its bytes.
     Rough(Vec<u8>, Vec<u32>),
+    /// The listed pairs, and for each agent a sum without the best and that best, 0 between uses.
+    Listed(&'a Sparse, Vec<(u64, u32)>),
 }
 
-impl Columns {
-    pub fn new(instance: &Instance) -> Result<Self> {
+impl<'a> Columns<'a> {
+    pub fn new(instance: &'a Instance) -> Result<Self> {
         /// Goods that are transposed together.
         const BAND: usize = 256;
-        if instance.cell_count() <= MOST_EXACT_CELLS {
+        if let Some(sparse) = instance.sparse() {
+            return Ok(Self::Listed(sparse.by_good(), vec![(0, 0); instance.agents()]));
+        } else if instance.cell_count() <= MOST_EXACT_CELLS {
             return instance.values_by_good().map(Self::Exact);
         }
         let agents = instance.agents();
@@ -44,45 +48,44 @@ impl Columns {
         Ok(Self::Rough(bytes, steps))
     }
 
-    pub fn is_exact(&self) -> bool {
-        matches!(self, Self::Exact(_))
-    }
-
     /// What a step of an agent's cells is worth.
     pub fn step(&self, agent: usize) -> u32 {
         match self {
-            Self::Exact(_) => 1,
+            Self::Exact(_) | Self::Listed(..) => 1,
             Self::Rough(_, steps) => steps[agent],
         }
     }
 
     /// All agents to whom a bundle without its best good is worth more steps than `scale` times their
-    /// limit, and perhaps a few who come near.
-    pub fn exceeding(&self, bundle: &[u32], limits: &[f32], scale: f32) -> Vec<usize> {
+    /// limit, and perhaps a few who come near. Also returns the work done.
+    pub fn exceeding(&mut self, bundle: &[u32], limits: &[f32], scale: f32) -> (Vec<usize>, u64) {
         // Each addition of floats may round.
         let scale = scale * (1.0 - 1e-6 * (bundle.len() + 4) as f32);
-        match self {
+        let found = match self {
             Self::Exact(values) => {
                 vectorized!(simd => exceeding(simd, values, bundle, limits, scale))
             }
             Self::Rough(bytes, _) => {
                 vectorized!(simd => exceeding(simd, bytes, bundle, limits, scale))
             }
-        }
-    }
-
-    /// For each agent, at least what a bundle is worth without its best good.
-    pub fn rests(&self, agents: usize, bundle: &[u32]) -> Vec<u64> {
-        match self {
-            Self::Exact(values) => vectorized!(rests(values, agents, bundle)),
-            Self::Rough(bytes, steps) => vectorized!({
-                let mut rests = rests(bytes, agents, bundle);
-                for (rest, &step) in rests.iter_mut().zip(steps) {
-                    *rest *= u64::from(step);
-                }
-                rests
-            }),
-        }
+            Self::Listed(by_good, sums) => {
+                let pairs = || bundle.iter().flat_map(|&good| by_good.pairs(good as usize));
+                let (mut found, mut work) = (Vec::new(), 0);
+                pairs().for_each(|(agent, value)| {
+                    let (rest, best) = &mut sums[agent as usize];
+                    (*rest, *best) = (*rest + u64::from(value.min(*best)), value.max(*best));
+                    work += 4;
+                });
+                pairs().for_each(|(agent, _)| {
+                    let rest = std::mem::take(&mut sums[agent as usize]).0;
+                    if rest > 0 && rest as f32 > limits[agent as usize] * scale {
+                        found.push(agent as usize);
+                    }
+                });
+                return (found, work);
+            }
+        };
+        (found, (limits.len() / 4 * (bundle.len() + 1)) as u64)
     }
 }
 
@@ -128,21 +131,4 @@ fn exceeding<S: Simd, T: Copy + Into<u32>>(
         found.extend((gap < 0.0).then_some(agent));
     }
     found
-}
-
-#[inline(always)]
-fn rests<T: Copy + Ord + Default + Into<u64>>(
-    cells: &[T],
-    agents: usize,
-    bundle: &[u32],
-) -> Vec<u64> {
-    let (mut rests, mut best) = (vec![0u64; agents], vec![T::default(); agents]);
-    for &good in bundle {
-        let column = &cells[good as usize * agents..][..agents];
-        for ((rest, best), &value) in rests.iter_mut().zip(&mut best).zip(column) {
-            *rest += value.min(*best).into();
-            *best = value.max(*best);
-        }
-    }
-    rests
 }

@@ -1,135 +1,218 @@
-//! Local search that removes envy beyond one good, and then wins back what welfare it can.
+//! Local search that removes envy beyond one item, and then wins back what welfare it can. It is
+//! sequential, on the host, but for the passes that find everyone's threshold.
 //!
-//! Every repair lowers the unfairness, and no later exchange raises it, so the search ends.
+//! No step leaves waste: an exchange is followed by a vacancy chain, in which whoever gains takes each
+//! place that fell free, and the whole chain is kept or undone. Every repair lowers the unfairness,
+//! and no later step raises it, so the search ends.
 
-mod bars;
 mod columns;
+mod remedies;
+mod thresholds;
 
-use super::exchanges::{BestExchanges, Exchange, Holdings};
+use super::exchanges::{Exchange, Holdings};
 use crate::engine::Engine;
+use crate::fairness::{best_free_move, best_way_to_take};
 use crate::model::{NONE, Result};
-use bars::{Bars, highest_bars};
+use remedies::{REACHES, Reach};
+use std::cmp::Reverse;
+use thresholds::{Thresholds, highest_thresholds};
 
-/// How far the search for one remedy goes.
-#[derive(Clone, Copy)]
-struct Reach {
-    /// The exchanges that are weighed in full.
-    weighed: usize,
-    /// The holders that are asked for a good, for each good that might be given up.
-    asked: usize,
-    /// Whether exchanges that pass the envy on are left out, though they may lower its total.
-    is_wary: bool,
-}
-
-/// First a short search, and longer ones where that fails.
-const SHORT: Reach = Reach { weighed: 24, asked: 100, is_wary: true };
-const MIDDLE: Reach = Reach { weighed: 48, asked: 1200, is_wary: false };
-const LONG: Reach = Reach { weighed: 2000, asked: 100_000, is_wary: false };
-/// Each of the two phases stops after this much work for each cell, and some more. It counts steps
+/// Each of the two phases stops after this much work for each value, and some more. It counts steps
 /// and not time, so that the result is the same everywhere.
-const WORK_PER_CELL: u64 = 300;
+const WORK_PER_VALUE: u64 = 300;
 const LEAST_WORK: u64 = 150_000_000;
-/// Up to this many agents, welfare is regained with more care: all bars are worked out afresh after
-/// each pass, and more exchanges are tried.
+/// Up to this many agents, welfare is regained with more care: all thresholds are worked out afresh
+/// after each pass, and more exchanges are tried.
 const FEW_AGENTS: usize = 1000;
+/// Those who are offered a place that fell free, before its chain is undone.
+const MOST_TAKERS: usize = 8;
 
 struct Repair<'a, 'h> {
     engine: &'a Engine,
     holdings: &'h mut Holdings<'a>,
-    bars: Bars<'a>,
+    thresholds: Thresholds<'a>,
+    /// The stored value that a good must pass to tempt each agent, in steps of the columns.
+    worst_held: Vec<f32>,
     /// The agents whose bundles have changed.
     moved: Vec<bool>,
     most_work: u64,
 }
 
-/// Repairs the holdings, and says whether they are now fair. From a start that `is_optimal`, only
-/// the agents whom the repairs touch have welfare to regain. `effort` multiplies the work allowed
-/// for repairs.
+/// An assignment without waste, and each agent's highest EF1 threshold in it.
+pub(crate) struct Diagnosis<'a, 'h> {
+    engine: &'a Engine,
+    holdings: &'h mut Holdings<'a>,
+    highest: Vec<i64>,
+    is_optimal: bool,
+}
+
+impl<'a, 'h> Diagnosis<'a, 'h> {
+    /// A start that `is_optimal` has no waste, and only the agents whom the repairs touch have
+    /// welfare to regain.
+    pub fn new(
+        engine: &'a Engine,
+        holdings: &'h mut Holdings<'a>,
+        is_optimal: bool,
+    ) -> Result<Self> {
+        if !is_optimal {
+            holdings.remove_waste(engine)?;
+        }
+        Ok(Self { engine, highest: highest_thresholds(engine, holdings)?, holdings, is_optimal })
+    }
+
+    /// How many agents are below their threshold.
+    pub fn envious(&self) -> usize {
+        let utilities = self.holdings.partial.utilities();
+        self.highest.iter().zip(utilities).filter(|(threshold, own)| own < threshold).count()
+    }
+
+    /// Repairs the holdings, and says whether they are now fair. `effort` multiplies the least work
+    /// that is allowed for repairs.
+    pub fn repair(self, effort: u64) -> Result<bool> {
+        if self.is_optimal && self.envious() == 0 {
+            return Ok(true);
+        }
+        let Self { engine, holdings, highest, is_optimal } = self;
+        let (agents, values) = (highest.len(), holdings.instance.stored_count() as u64);
+        let mut repair = Repair {
+            engine,
+            thresholds: Thresholds::new(holdings, highest)?,
+            holdings,
+            worst_held: vec![0.0; agents],
+            moved: vec![!is_optimal; agents],
+            most_work: LEAST_WORK * effort + WORK_PER_VALUE * values,
+        };
+        (0..agents).for_each(|agent| repair.note_worst_held(agent));
+        for reach in REACHES {
+            while repair.remove_envy(reach)? {}
+        }
+        let is_fair = repair.is_fair();
+        if is_fair || repair.thresholds.work < repair.most_work {
+            (repair.thresholds.work, repair.most_work) = (0, LEAST_WORK + WORK_PER_VALUE * values);
+            repair.thresholds.is_fair = is_fair;
+            repair.regain_welfare()?;
+        }
+        // A place under a stated limit can fall free for other goods than the one that was dropped.
+        if repair.holdings.instance.has_limits() && repair.holdings.remove_waste(engine)? {
+            repair.thresholds =
+                Thresholds::new(repair.holdings, highest_thresholds(engine, repair.holdings)?)?;
+        }
+        Ok(repair.is_fair())
+    }
+}
+
+/// Removes waste and envy, and says whether the holdings are now fair.
 pub(crate) fn repair<'a>(
     engine: &'a Engine,
     holdings: &mut Holdings<'a>,
     is_optimal: bool,
     effort: u64,
 ) -> Result<bool> {
-    let (instance, agents) = (holdings.instance, holdings.partial.bundles().len());
-    let highest = highest_bars(instance, holdings.partial.bundles());
-    if is_optimal && highest.iter().zip(&holdings.utilities).all(|(bar, own)| own >= bar) {
-        return Ok(true);
-    }
-    let most_work = LEAST_WORK + WORK_PER_CELL * instance.cell_count() as u64;
-    let mut repair = Repair {
-        engine,
-        bars: Bars::new(holdings, highest)?,
-        holdings,
-        moved: vec![!is_optimal; agents],
-        most_work: most_work * effort,
-    };
-    for reach in [SHORT, MIDDLE, LONG] {
-        while repair.remove_envy(reach)? {}
-    }
-    if repair.bars.work >= repair.most_work
-        && (0..agents).any(|agent| repair.envy_of(agent).is_some())
-    {
-        return Ok(false);
-    }
-    (repair.bars.work, repair.most_work) = (0, most_work);
-    repair.bars.highest = highest_bars(instance, repair.holdings.partial.bundles());
-    repair.bars.is_fair = (0..agents).all(|agent| repair.envy_of(agent).is_none());
-    while repair.regain_welfare()? {
-        if agents <= FEW_AGENTS {
-            repair.bars.highest = highest_bars(instance, repair.holdings.partial.bundles());
-        }
-    }
-    Ok((0..agents).all(|agent| repair.envy_of(agent).is_none()))
+    Diagnosis::new(engine, holdings, is_optimal)?.repair(effort)
 }
 
 impl Repair<'_, '_> {
-    /// The agent whom `agent` envies most beyond one good, and by how much.
-    fn envy_of(&mut self, agent: usize) -> Option<(usize, i64)> {
-        let own = self.holdings.utilities[agent];
-        if self.bars.highest[agent] <= own {
-            return None;
-        }
-        let (other, bar) = self.bars.most_envied(self.holdings, agent);
-        (bar > own).then(|| (other, (bar - own) as i64))
+    fn is_fair(&mut self) -> bool {
+        (0..self.moved.len())
+            .all(|agent| self.thresholds.most_envied(self.holdings, agent).is_none())
     }
 
-    /// Makes the first of the exchanges that changes the unfairness by at most `most`, if any does.
+    fn note_worst_held(&mut self, agent: usize) {
+        let (partial, instance) = (&self.holdings.partial, self.holdings.instance);
+        let held = partial.bundle(agent).iter().map(|&good| instance.worth(agent, good as usize));
+        let worst = held.chain((!partial.is_full(agent)).then_some(instance.shift())).min();
+        // Half a unit more leaves out the goods that are only as good.
+        let step = self.thresholds.columns.step(agent) as f32;
+        self.worst_held[agent] = worst.map_or(f32::MAX, |worst| (worst as f32 + 0.5) / step);
+    }
+
+    fn apply(&mut self, exchange: &Exchange) {
+        self.holdings.apply(exchange);
+        for agent in exchange.changes().map(|change| change.agent as usize) {
+            self.thresholds.renew(self.holdings, agent);
+            self.note_worst_held(agent);
+        }
+    }
+
+    /// Makes the first of the exchanges that, with its vacancy chain, changes the unfairness by at
+    /// most `most`, if any does.
     fn apply_first(&mut self, exchanges: Vec<Exchange>, most: i128) -> bool {
         for exchange in exchanges {
-            if self.bars.allow(self.holdings, &exchange, most) {
-                self.holdings.apply(&exchange);
-                for agent in exchange.changes().map(|change| change.agent as usize) {
-                    self.bars.renew(self.holdings, agent);
-                    self.moved[agent] = true;
-                }
+            let Some(allowance) = self.thresholds.leftover(self.holdings, &exchange, most) else {
+                continue;
+            };
+            self.apply(&exchange);
+            let mut chain = vec![exchange];
+            if self.fill_vacancies(&mut chain, allowance) {
+                let changes = chain.iter().flat_map(Exchange::changes);
+                changes.for_each(|change| self.moved[change.agent as usize] = true);
                 return true;
+            }
+            chain.iter().rev().for_each(|step| self.apply(&step.reversed()));
+            if self.thresholds.work >= self.most_work {
+                break;
             }
         }
         false
     }
 
-    /// How much further below their bars an exchange would leave its agents.
-    #[inline]
-    fn harm(&self, exchange: &Exchange) -> i64 {
-        let mut harm = 0;
-        for change in exchange.changes() {
-            let agent = change.agent as usize;
-            let slack = self.holdings.utilities[agent].saturating_sub(self.bars.highest[agent]);
-            harm += (-change.gain - slack as i64).max(0);
+    /// Extends a chain until it leaves no waste. False if that takes more unfairness than is allowed.
+    fn fill_vacancies(&mut self, chain: &mut Vec<Exchange>, mut allowance: i128) -> bool {
+        let mut next = 0;
+        while let Some(step) = chain.get(next).copied() {
+            let moves = self.moves_opened_by(&step);
+            if moves.is_empty() {
+                next += 1;
+                continue;
+            }
+            let weigh = |step: Exchange| {
+                Some((step, self.thresholds.leftover(self.holdings, &step, allowance)?))
+            };
+            let Some((step, left)) = moves.into_iter().find_map(weigh) else { return false };
+            self.apply(&step);
+            chain.push(step);
+            allowance = left;
         }
-        harm
+        true
+    }
+
+    /// The best gainful moves to a free place that a step has made possible: into the good that it
+    /// freed, by its own agents, or out of a good that it took past its minimum.
+    fn moves_opened_by(&mut self, step: &Exchange) -> Vec<Exchange> {
+        let (holdings, (freed, drawn)) = (&*self.holdings, step.freed_and_drawn());
+        let (partial, mut moves) = (&holdings.partial, Vec::new());
+        if freed != NONE && partial.spare(freed as usize) > 0 {
+            // Twice the good, without its best, is the good itself.
+            let (takers, work) =
+                self.thresholds.columns.exceeding(&[freed; 2], &self.worst_held, 1.0);
+            self.thresholds.work += work + 64 * takers.len() as u64;
+            moves.extend(
+                takers.into_iter().filter_map(|one| best_way_to_take(partial, one, freed as usize)),
+            );
+        }
+        if moves.is_empty() && holdings.has_spare() {
+            let has_minimum = drawn != freed && holdings.instance.min_copies(drawn as usize) > 0;
+            let released = has_minimum.then(|| holdings.holders_of(drawn as usize)).into_iter();
+            let agents =
+                step.changes().map(|change| change.agent as usize).chain(released.flatten());
+            moves.extend(agents.filter_map(|agent| best_free_move(partial, agent)));
+            self.thresholds.work += (holdings.instance.stored_count() / self.moved.len()) as u64;
+        }
+        let mut moves = Vec::from_iter(moves.into_iter().map(|one| holdings.alone(one)));
+        moves.sort_by_key(|one| (Reverse(one.gain()), one.own.agent));
+        moves.truncate(MOST_TAKERS);
+        moves
     }
 
     /// One pass over the envious agents. False if it changed nothing.
     fn remove_envy(&mut self, reach: Reach) -> Result<bool> {
         let mut changed = false;
         for agent in 0..self.moved.len() {
-            while self.bars.work < self.most_work
-                && let Some((other, deficit)) = self.envy_of(agent)
+            while self.thresholds.work < self.most_work
+                && let Some(envied) = self.thresholds.most_envied(self.holdings, agent)
             {
                 self.engine.progress("repairing envy", agent, self.moved.len())?;
-                let remedies = self.remedies(agent, other, deficit, reach);
+                let remedies = self.remedies(agent, envied, reach);
                 if !self.apply_first(remedies, -1) {
                     break;
                 }
@@ -139,84 +222,24 @@ impl Repair<'_, '_> {
         Ok(changed)
     }
 
-    /// Exchanges that better the envious agent's bundle, or worsen the envied one in its eyes, in
-    /// order of welfare lost for each unit of envy removed.
-    fn remedies(
-        &mut self,
-        agent: usize,
-        other: usize,
-        deficit: i64,
-        reach: Reach,
-    ) -> Vec<Exchange> {
-        let (holdings, row) = (&*self.holdings, self.holdings.instance.row(agent));
-        let value = |good: u32| row.get(good as usize).map_or(0, |&value| i64::from(value));
-        // Who gives up which good, and the relief from one taken: a sign times its value, plus a constant.
-        let mut options = Vec::new();
-        for drops in holdings.drops(agent, |good| row[good]) {
-            options.push((agent, drops, (1, -value(drops))));
-        }
-        for drops in
-            holdings.drops(other, |good| !row[good]).into_iter().filter(|&good| good != NONE)
-        {
-            // Its best good is left out of the bar, so removing that one takes off only the second best.
-            let others = holdings.partial.bundles()[other].iter().filter(|&&good| good != drops);
-            let counted = value(drops).min(others.map(|&good| value(good)).max().unwrap_or(0));
-            options.push((other, drops, (-1, counted)));
-        }
-        let (mut best, mut asked) = (BestExchanges::new(reach.weighed), 0);
-        for &(mover, drops, (sign, constant)) in &options {
-            let relief = move |value: u32| (sign * i64::from(value) + constant).min(deficit);
-            for takes in holdings.cheapest_reliefs(mover, drops, row, relief, reach.asked) {
-                let relief = relief(row[takes as usize]);
-                let affordable = best.cutoff() * relief as f64;
-                asked += holdings.each_exchange(mover, (drops, takes), affordable, |exchange| {
-                    let progress = relief - if reach.is_wary { self.harm(&exchange) } else { 0 };
-                    if progress > 0 {
-                        best.offer(
-                            (0.5 - exchange.gain() as f64) / progress as f64,
-                            exchange,
-                            holdings,
-                        );
-                    }
-                });
+    /// Passes of exchanges that improve the assignment without adding envy, until there are none.
+    fn regain_welfare(&mut self) -> Result<()> {
+        let (agents, mut changed) = (self.moved.len(), true);
+        let is_thorough = agents <= FEW_AGENTS;
+        for pass in 0.. {
+            if !std::mem::take(&mut changed) {
+                break;
+            } else if pass == 0 || is_thorough {
+                self.thresholds.replace_highest(highest_thresholds(self.engine, self.holdings)?);
             }
-        }
-        self.bars.work += (16 * best.seen + 4 * asked + 4 * options.len() * row.len()) as u64;
-        best.finish()
-    }
-
-    /// One pass of exchanges that raise welfare, or even out the loads at no cost, without adding
-    /// envy. False if there were none.
-    fn regain_welfare(&mut self) -> Result<bool> {
-        // An exchange that helps raises the surplus of one of its agents, and is found from there.
-        let (weighed, holders, affordable) = match self.moved.len() <= FEW_AGENTS {
-            true => (SHORT.weighed, 4 * SHORT.asked, f64::INFINITY),
-            false => (8, SHORT.asked, 0.0),
-        };
-        let mut changed = false;
-        for agent in 0..self.moved.len() {
-            if !std::mem::take(&mut self.moved[agent]) || self.bars.work >= self.most_work {
-                continue;
-            }
-            self.engine.progress("regaining welfare", agent, self.moved.len())?;
-            let (holdings, row) = (&*self.holdings, self.holdings.instance.row(agent));
-            let (mut best, mut asked) = (BestExchanges::new(weighed), 0);
-            let wanted = holdings.best_buys(agent, holders);
-            for drops in holdings.drops(agent, |good| row[good]) {
-                for &takes in &wanted {
-                    asked +=
-                        holdings.each_exchange(agent, (drops, takes), affordable, |exchange| {
-                            let helps = exchange.gain() > 0
-                                || (exchange.gain() == 0 && holdings.evens_loads(&exchange));
-                            if helps && self.harm(&exchange) == 0 {
-                                best.offer(-exchange.gain() as f64, exchange, holdings);
-                            }
-                        });
+            for agent in 0..agents {
+                if std::mem::take(&mut self.moved[agent]) && self.thresholds.work < self.most_work {
+                    self.engine.progress("regaining welfare", agent, agents)?;
+                    let improvements = self.improvements(agent, is_thorough);
+                    changed |= self.apply_first(improvements, 0);
                 }
             }
-            self.bars.work += (8 * asked + 4 * row.len()) as u64;
-            changed |= self.apply_first(best.finish(), 0);
         }
-        Ok(changed)
+        Ok(())
     }
 }
