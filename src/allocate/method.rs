@@ -178,7 +178,7 @@ pub struct Outcome {
     /// value is the largest.
     pub rates: Option<Vec<Fraction>>,
     /// From [`Method::FairAssignment`] and [`Method::Maximin`], the highest welfare under the same
-    /// constraints, and from [`Method::Welfare`] where it is not proved. Limits and clashes that do
+    /// constraints, and from [`Method::Welfare`] where it falls short of that. Limits and clashes that do
     /// not nest are left out of it, so it is then an upper bound.
     pub optimum: Option<u64>,
     /// From [`Method::Fairest`], [`Method::Nash`] and [`Method::Leximin`], how far the search got.

@@ -38,7 +38,8 @@ use crate::fairness::Property;
 use crate::model::{Allocation, Error, Instance, Result};
 
 impl Engine {
-    /// Divides the goods by a method, with the default [`Options`].
+    /// Divides the goods by a method, with the default [`Options`]. Any draw is by seed 0, as
+    /// nothing here could record another.
     ///
     /// ```
     /// use evenhand::{Engine, Instance, Method};
@@ -48,7 +49,7 @@ impl Engine {
     /// # Ok::<(), evenhand::Error>(())
     /// ```
     pub fn allocate(&self, instance: &Instance, method: Method) -> Result<Allocation> {
-        Ok(self.allocate_with(instance, method, &Options::new())?.allocation)
+        Ok(self.allocate_with(instance, method, &Options::new().with_seed(0))?.allocation)
     }
 
     /// Divides the goods, and says which method ran and what it guarantees.

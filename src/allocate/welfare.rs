@@ -39,8 +39,7 @@ fn assign(engine: &Engine, instance: &Instance, options: &Options) -> Result<Out
         let search =
             Search::new(nodes_in(instance, best.work), best.proof != Proof::Open, gap.min(1.0));
         outcome.search = Some(search.resting_on_floats(best.proof == Proof::Floats));
-        outcome.optimum =
-            (best.proof == Proof::Open && !instance.gives_out_all()).then_some(best.bound as u64);
+        outcome.optimum = (lacking > 0 && !instance.gives_out_all()).then_some(best.bound as u64);
     }
     let is_proved_by_prices = lacking == 0 && !instance.gives_out_all();
     Ok(if is_proved_by_prices { outcome.with_proof(instance, &relaxed) } else { outcome })

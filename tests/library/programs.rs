@@ -51,7 +51,8 @@ fn neighbourhoods_reach_a_planted_optimum_at_any_thread_count() {
 
 #[test]
 fn limits_that_collide_are_named_without_the_others() {
-    let credits = |bounds| Limit::new(Span::Each, Span::All, bounds).with_good_weights([4; 12]);
+    let credits =
+        |bounds| Limit::new(Span::Each, Span::All, bounds).with_good_weights([4, 8].repeat(6));
     let limits = [
         credits(9..=100).with_name("at least 9 credits"),
         Limit::new(Span::Each, Span::Group(vec![0, 1]), ..=1).with_name("harmless"),

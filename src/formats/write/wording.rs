@@ -1,8 +1,10 @@
 //! The sentences that the text, HTML and JSON reports share. Names in them are not yet escaped.
 
 use super::{Report, reading::Worth};
+use crate::allocate::Method;
 use crate::fairness::{Breach, Fairness, Property, Transfer, Witness};
 use crate::model::{Allocation, Fraction, Instance, Limits, Slot, listing};
+use crate::solve::flow;
 
 /// A property's short name, and what it means for goods.
 fn for_goods(property: Property) -> (&'static str, &'static str) {
@@ -326,10 +328,14 @@ impl Report<'_> {
             });
             lines.push(format!("Maximin shares: {}.", listing(named, 12)));
         }
-        let bound = if self.instance.has_clashes() {
-            "without regard to fairness or clashes"
-        } else {
-            "without regard to fairness"
+        let is_welfare = self.outcome().is_some_and(|one| one.method == Method::Welfare);
+        let bound = match (is_welfare, flow::holds_all_limits(self.instance)) {
+            (true, _) => "without the constraints that do not nest",
+            (_, true) => "without regard to fairness",
+            _ if self.instance.has_limits() => {
+                "without regard to fairness or to the limits that do not nest"
+            }
+            _ => "without regard to fairness or clashes",
         };
         lines.extend(self.optimum().map(|(optimum, [part, whole])| {
             if self.instance.shift() > 0 && total.to_f64() <= 0.0 {

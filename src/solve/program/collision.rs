@@ -44,7 +44,7 @@ pub(crate) fn no_allocation(
         let floats = if proof == Proof::Floats { ", by a proof that rests on floats" } else { "" };
         (
             ShortfallKind::Limits,
-            format!("No allocation meets these limits together{floats}: {names}. {unmet}"),
+            format!("No allocation meets these limits together{floats}: {names}."),
         )
     } else {
         let summary = format!(
