@@ -228,8 +228,13 @@ fn pairs(goal: &Goal) -> Vec<Pair> {
         for holder in 0..instance.agents() {
             let capped =
                 !instance.is_chores() && instance.capacity(holder) > instance.capacity(viewer);
-            let compares = viewer != holder && !capped;
-            let ratio = if compares { fixed_ratio(weight(viewer), weight(holder)) } else { 0 };
+            let (own, theirs): (u64, u64) = (weight(viewer), weight(holder));
+            let ratio = match instance.is_chores() {
+                _ if viewer == holder || capped => 0,
+                // The kernel cannot scale costs. Plain envy bounds that of the smaller share.
+                true => ONE * u32::from(own <= theirs),
+                false => fixed_ratio(own, theirs),
+            };
             // Until there are utilities to beat, everything is above them.
             pairs.push(Pair { ratio, below: 0, above: 0 });
         }
