@@ -16,16 +16,8 @@ pub(crate) mod ties;
 pub(crate) mod turns;
 pub(crate) mod wishlist;
 
-use crate::model::Instance;
-
 pub(crate) use crate::model::Bundles;
 
 pub(crate) fn size(bundles: &Bundles) -> usize {
     bundles.iter().map(Vec::len).sum()
-}
-
-/// What a bundle within an agent's quota is worth to it.
-pub(crate) fn utility(instance: &Instance, agent: usize, bundle: &[u32]) -> u64 {
-    let row = instance.row(agent);
-    bundle.iter().map(|&good| u64::from(row[good as usize])).sum()
 }

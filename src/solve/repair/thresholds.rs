@@ -9,7 +9,7 @@ use crate::fairness::for_each_above;
 use crate::kernels::simd::grain;
 use crate::kernels::standings::standings;
 use crate::model::{Instance, Result};
-use crate::solve::envy::{Position, View};
+use crate::solve::envy::View;
 use crate::solve::exchanges::{Change, Exchange, Holdings};
 use rayon::prelude::*;
 
