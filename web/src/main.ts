@@ -178,7 +178,9 @@ async function divide(): Promise<void> {
   try {
     const answer = await runner.ask("answer", request);
     const report = answer.error ? [message(answer.error, true)] : await reportOf(runner, answer);
-    const notices = answer.notices.map((text) => message(text, false));
+    const notices = answer.notices
+      .filter((text) => !editor.shows(text))
+      .map((text) => message(text, false));
     result.replaceChildren(...notices, ...report, ...commandOf(answer, request));
     if (answer.error) pointAt(answer.error);
     status.textContent = answer.error ? "That could not be done." : "Done.";

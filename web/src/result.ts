@@ -57,10 +57,14 @@ export async function reportOf(solver: Solver, answer: Answer): Promise<HTMLElem
 }
 
 export function commandOf(answer: Answer, request: Request): HTMLElement[] {
+  // A line must not break at a flag's hyphens.
+  const words = answer.command
+    .split(/(--[a-z-]+)/)
+    .map((part, at) => (at % 2 ? element("span", { className: "flag" }, part) : part));
   const files = request.files.map(({ name, bytes }) => button(name, () => download(name, bytes)));
   return [
     element("h2", {}, "The command that gives the same result"),
-    element("pre", { id: "command" }, answer.command),
+    element("pre", { id: "command" }, ...words),
     element("div", { className: "buttons" }, "Its files:", ...files),
   ];
 }

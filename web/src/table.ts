@@ -55,6 +55,11 @@ export class TableEditor {
     });
   }
 
+  /** Whether a notice already stands by the table. */
+  shows(text: string): boolean {
+    return this.preview?.remarks.some((remark) => remark.text === text) ?? false;
+  }
+
   private replace(table: Table, isNew = true): void {
     this.table = table;
     this.preview = undefined;

@@ -104,13 +104,13 @@ test("an option's error is shown at its field", async ({ page }) => {
 test("a saved job opens as it was", async ({ page }) => {
   await choose(page, "A rent");
   await cell(page, 2, 2).fill("990");
-  await page.getByLabel("The whole rent").fill("2,500");
+  await page.getByLabel("The whole rent").fill("2500");
   const saved = await downloaded(page, "Save the job");
   await page.reload();
   await openJob(page, saved);
   await expect(cell(page, 2, 2)).toHaveValue("990");
   await divide(page);
-  await expect(page.locator("#command")).toHaveText("evenhand allocate rooms.csv --rent 2,500");
+  await expect(page.locator("#command")).toHaveText("evenhand allocate rooms.csv --rent 2500");
 });
 
 test("version 1 still opens, and what the page cannot show is refused", async ({ page }) => {
