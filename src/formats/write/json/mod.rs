@@ -129,7 +129,15 @@ impl Report<'_> {
             outcome.prices.as_ref()?.iter().enumerate().map(|(good, &price)| {
                 (self.good(good), literal(Worth::signed(self.instance, price)))
             });
-        Some(object([("prices", object(prices))]))
+        let of_limits = outcome.limit_prices.iter().map(|&(slot, price)| {
+            let price = literal(Worth::signed(self.instance, price));
+            object([("limit", text(self.instance.slot_name(slot))), ("price", price)])
+        });
+        let mut members = vec![("prices", object(prices))];
+        if !outcome.limit_prices.is_empty() {
+            members.push(("limit_prices", list(of_limits)));
+        }
+        Some(object(members))
     }
 
     fn checked<'s>(&'s self, Checked { allocation, fairness }: Checked<'s>) -> Members<'s> {
