@@ -6,7 +6,7 @@ use crate::model::{Instance, Partial, Result};
 /// The most cells at which trying everything is worth an attempt.
 pub(crate) const TINY_CELLS: usize = 64;
 /// A fraction of a second's worth.
-pub(crate) const MOST_STEPS: u64 = 2_000_000;
+pub(crate) const MOST_STEPS: u64 = 200_000;
 
 pub(crate) trait Visitor {
     /// Whether nothing of interest can come of `partial` by handing out the goods from `next` on.
