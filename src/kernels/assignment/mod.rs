@@ -204,7 +204,13 @@ impl Assignment {
     pub fn estimate(&self, engine: &Engine, weights: &Instance) -> Result<Vec<i64>> {
         let zeros_open = !self.barred.is_complement() && !self.needs_weight.contains(&true);
         let levels = estimate_levels(engine, weights, self.tightened().each_ref(), zeros_open)?;
-        Ok(levels.into_iter().nth(GOODS).unwrap_or_default())
+        // The auction's prices come down from above, and on sparse weights those that are a little
+        // too high cost the finish far more than those that are a little too low.
+        let mean = weights.sparse().map_or(0, |sparse| {
+            let sum: i64 = sparse.values.iter().map(|&value| i64::from(value)).sum();
+            sum / sparse.values.len().max(1) as i64
+        });
+        Ok(levels[GOODS].iter().map(|&price| price - (mean / 512).min(price.max(0))).collect())
     }
 
     fn tightened(&self) -> [Forest; 2] {

@@ -159,7 +159,7 @@ impl<'a> Market<'a> {
 
     /// Rounds over listed pairs cost little beside the exact finish, so they go on for longer.
     pub fn partial_bids(&self, when_dense: usize) -> usize {
-        if self.lists.is_some() { when_dense / 4 } else { when_dense }
+        if self.lists.is_some() { when_dense / 16 } else { when_dense }
     }
 
     fn scale(&self) -> Stage {
