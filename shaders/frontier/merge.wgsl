@@ -41,7 +41,8 @@ fn are_equal(one: Child, other: Child) -> bool {
         let states = states_of(one, quad);
         var balance = occurrences(states, states);
         for (var peer = 0u; peer < params.quads; peer++) {
-            if all(occurrences(States(kinds(quad), vec4u()), States(kinds(peer), vec4u())) == vec4u()) {
+            // Only the kinds matter here. With constant worths, SwiftShader gives a wrong result.
+            if all(occurrences(States(kinds(quad), kinds(quad)), States(kinds(peer), kinds(peer))) == vec4u()) {
                 continue;
             }
             if peer != quad {

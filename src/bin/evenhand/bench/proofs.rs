@@ -24,6 +24,7 @@ pub const PROOFS: &[(&str, Proof)] = &[
     ("a search among chores", chores),
     ("an auction on lists", listed_auction),
     ("a check of lists, past the quotas", listed_check),
+    ("a check of long bundles, past the quotas", capped_check),
     ("sorts in blocks", sorts_in_blocks),
     ("a chain on the device", chain),
     ("long paths", long_paths),
@@ -66,6 +67,12 @@ fn listed_check(engine: &Engine) -> Result<()> {
     let bids = Instance::generate_listed(Family::Conference, 600, 1200, 20, 1)?;
     let pairs = Allocation::from_bundles((0..600).map(|agent| [2 * agent, 2 * agent + 1]))?;
     engine.check(&bids.with_quotas(vec![1; 600])?, &pairs).map(drop)
+}
+
+fn capped_check(engine: &Engine) -> Result<()> {
+    let instance = Instance::generate(Family::Uniform, 8, 4000, 1)?;
+    let allocation = engine.allocate(&instance, Method::Welfare)?;
+    engine.check(&instance.with_quotas(vec![5; 8])?, &allocation).map(drop)
 }
 
 fn sorts_in_blocks(engine: &Engine) -> Result<()> {
