@@ -63,6 +63,7 @@ impl Forest {
     }
 
     /// A node and all that hold it, from the inside out.
+    #[cfg(test)]
     pub fn path(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
         std::iter::successors(Some(node), |&node| self.parent(node))
     }
