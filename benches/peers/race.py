@@ -17,6 +17,7 @@ import fairpyx
 import lists
 import numpy as np
 import programs
+import randomized
 import solvers
 from baselines import Array
 from command import FOLDER, Row, built, measured
@@ -279,6 +280,7 @@ def main() -> None:
     groups += [nash, rent, conference, maximin, integer_programs, earlier_release]
     groups += [lists.sparse_conferences, lists.sparse_schools, lists.sparse_seniors]
     groups += [lists.sparse_growth]
+    groups += [randomized.randomized]
     for group in groups:
         for name, peer, their, our, remark in group() if wanted(group.__name__) else []:
             cells = f"{their * 1e3:,.0f} | {our * 1e3:,.1f} | {their / our:,.1f}x"

@@ -70,7 +70,10 @@ fn the_families_like_users_values_never_change() {
         let mix = |digest: u64, &value| digest.wrapping_mul(31).wrapping_add(u64::from(value));
         instance.values().iter().fold(0, mix)
     });
-    assert_eq!(digests, [0, 0, 0]);
+    assert_eq!(
+        digests,
+        [15_511_063_936_616_311_331, 10_382_128_130_584_188_430, 4_799_490_856_397_990_862]
+    );
 }
 
 #[test]
