@@ -100,10 +100,10 @@ fn cost_of(listed: Option<usize>, cells: usize, nodes: [usize; 2], is_ramp: bool
     // What values like reviewers' scores take.
     let stages = if is_ramp { 12 } else { 8 };
     let rounds = (stages * ROUNDS) as f64;
-    // A listed pair is an index, a value and a gathered level, on each side. The CPU goes over a
-    // dense row for the second time while it is in the cache.
+    // A listed pair is an index, a value and a gathered level, on each side, and a ramp takes the CPU
+    // half as long again. It goes over a dense row for the second time while it is in the cache.
     let (cpu, gpu, uploaded) = match listed {
-        Some(pairs) => (6 * pairs, 6 * pairs, 4 * pairs),
+        Some(pairs) => (if is_ramp { 9 } else { 6 } * pairs, 6 * pairs, 4 * pairs),
         None => (3 * cells / 2, 2 * cells, 0),
     };
     let words = uploaded + 6 * stages * (nodes[AGENTS] + nodes[GOODS]);

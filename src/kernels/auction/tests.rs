@@ -1,8 +1,9 @@
 use super::*;
 use crate::model::{Family, MILLION, NONE};
 
+/// Every pair has a score, so that the bounds can be met without pairs at 0.
 fn conference(papers: usize, reviewers: usize) -> Instance {
-    Instance::generate(Family::Conference, papers, reviewers, 1).unwrap()
+    Instance::generate_listed(Family::Conference, papers, reviewers, reviewers, 1).unwrap()
 }
 
 /// Three reviewers for each paper, of whom one or more are senior: every third is.
@@ -50,14 +51,14 @@ fn a_ramps_levels_meet_every_nested_bound() {
             }
         }
     }
+    let mut misplaced = 0.0;
     for (side, sums) in sides.iter().zip(sums) {
         for (node, sum) in sums.into_iter().enumerate() {
-            assert!(
-                (side.floors[node] as f64 - 0.1..side.ceilings[node] as f64 + 0.1).contains(&sum),
-                "{node}: {sum}"
-            );
+            misplaced +=
+                (sum - sum.clamp(side.floors[node] as f64, side.ceilings[node] as f64)).abs();
         }
     }
+    assert!(misplaced < 0.1, "{misplaced} of 600 pairs");
 }
 
 #[cfg(feature = "gpu")]
