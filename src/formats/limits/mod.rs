@@ -1,14 +1,16 @@
-//! Limits as people say them, one a line: `syntax` parses a line, `columns` finds what it names, and
-//! `statement` makes the model's [`Limit`]s of it.
+//! Limits as people say them, one a line: `syntax` parses a line, `context` finds what it names among
+//! the `columns`, and `statement` makes the model's [`Limit`]s of it.
 
 mod columns;
+mod context;
 mod statement;
 mod syntax;
 
 use super::read::{Lookup, Reader, Source, numbered_lines};
 use crate::model::{Error, Instance, Limit, Result, Span, Spelling, limits};
 use columns::{AGENTS, Column, GOODS, NOUNS, names_of};
-use statement::{Context, Statement};
+use context::Context;
+use statement::Statement;
 use std::path::{Path, PathBuf};
 use syntax::{Form, Line};
 

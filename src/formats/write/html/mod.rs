@@ -34,7 +34,10 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
         alert(out, summary, &steps)?;
     }
     match report.result {
-        Err(shortfall) => alert(out, &shortfall.to_string(), &[])?,
+        Err(shortfall) => {
+            alert(out, &shortfall.to_string(), &[])?;
+            doubts(report, out)?;
+        }
         Ok(checked) => result(report, checked, out)?,
     }
     background(report, out)?;
@@ -48,16 +51,12 @@ fn result(report: &Report, checked: Checked, out: &mut impl Write) -> Result<()>
         out,
         report.rank_summary().into_iter().chain(usage.as_ref().and_then(Usage::cancelled_line)),
     )?;
+    paragraphs(
+        out,
+        report.lottery().map(|seed| format!("Chance had a part in it, by the seed {seed}.")),
+    )?;
     people::table(report, checked, usage.as_ref(), out)?;
-    let doubts = reading::doubts(instance);
-    if !doubts.is_empty() {
-        writeln!(
-            out,
-            r#"<div class="doubt"><strong>Please check how the file was read.</strong>"#
-        )?;
-        paragraphs(out, reading::read_as(instance).into_iter().chain(doubts))?;
-        writeln!(out, "</div>")?;
-    }
+    doubts(report, out)?;
     let sections =
         report.settled().map(|one| report.settlement_sections(checked, one, MOST_AGENTS));
     for (heading, lines) in sections.into_iter().flatten() {
@@ -88,6 +87,20 @@ fn result(report: &Report, checked: Checked, out: &mut impl Write) -> Result<()>
         assignment::worst_off(report, overview, out)?;
     }
     envies::write(report, checked, out)
+}
+
+fn doubts(report: &Report, out: &mut impl Write) -> Result<()> {
+    let instance = report.instance;
+    let doubts = reading::doubts(instance);
+    if !doubts.is_empty() {
+        writeln!(
+            out,
+            r#"<div class="doubt"><strong>Please check how the file was read.</strong>"#
+        )?;
+        paragraphs(out, reading::read_as(instance).into_iter().chain(doubts))?;
+        writeln!(out, "</div>")?;
+    }
+    Ok(())
 }
 
 /// How it was read and worked out. It is printed only if the reader has opened it.
