@@ -34,7 +34,8 @@ class FairpyxAlgorithm:
         report = allocate(values, self._method, **{**self._keywords, **keywords})
         for agent, bundle in report.allocation.items():
             # Only the last good may pass the target weight.
-            alloc.give_bundle(agent, sorted(bundle, key=alloc.instance.item_weight))
+            weight = getattr(alloc.instance, "item_weight", lambda _: 1)
+            alloc.give_bundle(agent, sorted(bundle, key=weight))
         if explanation_logger:
             explanation_logger.info("%s", report)
 

@@ -165,11 +165,13 @@ def _nested(values: Any) -> Table:
 def _fairpyx_limits(instance: Any, source: Any, builder: Any) -> dict[str, Any]:
     """The weights and the categories, where they can bind. `source` has the categories."""
     agents, goods, keys = list(instance.agents), list(instance.items), dict[str, Any]()
-    weights = {good: instance.item_weight(good) for good in goods}
-    targets = {agent: instance.agent_target_weight(agent) for agent in agents}
-    if min(targets.values()) < sum(weights.values()):
-        keys |= {"item_weights": weights, "agent_target_weights": targets}
-    capacities = (builder or source).agents_category_capacities
+    # Older releases of fairpyx have neither.
+    if hasattr(instance, "item_weight"):
+        weights = {good: instance.item_weight(good) for good in goods}
+        targets = {agent: instance.agent_target_weight(agent) for agent in agents}
+        if min(targets.values()) < sum(weights.values()):
+            keys |= {"item_weights": weights, "agent_target_weights": targets}
+    capacities = getattr(builder or source, "agents_category_capacities", None)
     if capacities and source.item_categories:
         categories = {good: source.item_categories[good] for good in goods}
         keys["item_categories"] = {good: str(category) for good, category in categories.items()}

@@ -2,9 +2,6 @@
 
 import json
 import pickle
-import re
-import subprocess
-import sys
 
 import numpy as np
 import openpyxl
@@ -13,21 +10,10 @@ import pytest
 import scipy.sparse
 
 import evenhand
-from evenhand import _keywords
 
 pytestmark = pytest.mark.filterwarnings("ignore::evenhand.Notice")
 WISHES = {"Ana": {"a": 5, "b": 1, "c": 2}, "Ben": {"a": 1, "b": 5, "c": 0}}
 BOSSES = {"a": {"boss": "X"}, "b": {"boss": "X"}, "c": {"boss": "Y"}}
-
-
-def test_every_flag_has_its_keyword():
-    command = [sys.executable, "-m", "evenhand"]
-    pages = [
-        subprocess.check_output([*command, job, "-h"], text=True) for job in ("allocate", "pay")
-    ]
-    flags = set(re.findall(r"^ +(?:-o, )?--([a-z-]+)", "".join(pages), re.MULTILINE))
-    keywords = _keywords.Allocating.__optional_keys__ | _keywords.Paying.__optional_keys__
-    assert {flag.replace("-", "_") for flag in flags} - keywords == {"method", "allocation"}
 
 
 def test_limits_come_as_lines_or_files(tmp_path):

@@ -1,5 +1,6 @@
 """fairpyx's instances, and our methods under its `divide`."""
 
+import inspect
 import pickle
 
 import fairpyx
@@ -84,6 +85,10 @@ def test_entitlements_are_shares():
     assert evenhand.allocate(values, "fairest", shares=[3, 1]).allocation == divided
 
 
+takes = inspect.signature(fairpyx.Instance).parameters
+
+
+@pytest.mark.skipif("item_categories" not in takes, reason="this fairpyx has no categories")
 def test_categories_count_what_was_given_before():
     instance = fairpyx.Instance(
         valuations={"Ann": {"x": 9, "y": 8, "z": 1}, "Bob": {"x": 1, "y": 2, "z": 7}},
@@ -97,6 +102,7 @@ def test_categories_count_what_was_given_before():
     assert builder.sorted() == {"Ann": ["y"], "Bob": ["x", "z"]}
 
 
+@pytest.mark.skipif("item_weights" not in takes, reason="this fairpyx has no weights")
 def test_target_weights_pass_fairpyxs_own_validation():
     instance = fairpyx.Instance(
         valuations={"Ann": {"x": 9, "y": 8, "z": 1}, "Bob": {"x": 1, "y": 2, "z": 7}},

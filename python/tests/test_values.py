@@ -229,7 +229,7 @@ def test_other_errors_are_pythons_own(tmp_path):
     with pytest.raises(evenhand.UnsuitableError):
         allocate(VALUES, "adjusted-winner")
     with pytest.raises(evenhand.TooLargeError):
-        allocate(scipy.sparse.coo_array((10**5, 10**6)))
+        allocate(scipy.sparse.coo_array((10**5, 10**6)), "market")
 
 
 def test_a_notice_points_at_the_caller():

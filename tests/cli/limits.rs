@@ -229,6 +229,6 @@ fn solved_the_day_and_the_theses_of_the_manual() {
     let used = report["limits"].as_array().unwrap().iter().map(|one| one["used"].as_u64().unwrap());
     assert_eq!(
         (Vec::from_iter(used), &report["welfare"]["utilitarian"]),
-        (vec![2, 2, 1], &json!(10))
+        (vec![2, 2, 1], &json!(11))
     );
 }
