@@ -27,7 +27,7 @@ pub(super) fn write(report: &Report, checked: Checked, out: &mut impl Write) -> 
         let why = if holds {
             String::new()
         } else {
-            format!(r#" <span class="note">Here {}.</span>"#, html(&why))
+            format!(r#" <span class="note">Not here: {}.</span>"#, html(&why))
         };
         let (first, rest) = meaning.split_at(1);
         writeln!(
