@@ -43,6 +43,7 @@ def allocate(values: Any, method: str = "auto", **keywords: Unpack[Allocating]) 
         quota, copies, min_copies: a number for all, a dict by name, `(number, dict)`, or a list.
         fill: make each quota a demand.
         conflicts, forced: pairs of an agent and a good, or a dict of each agent's goods.
+        eligible: a grid or pairs of who may have what. With unlisted="never", only listed pairs.
         agents, goods: rosters of those who take part, even without values. A frame's other
             columns, or a dict of dicts, are attributes.
         limit, limits: lines such as "each agent: at most 1 per period", or a file of them.
@@ -56,7 +57,7 @@ def allocate(values: Any, method: str = "auto", **keywords: Unpack[Allocating]) 
         perturbation: draw by chance, and spread the probabilities, from 0 to 1.
     Reading:
         transpose, ranks, scores, layout, columns, name_column, skip_columns, sheet, header, names,
-        skip_rows, decimal, totals, encoding.
+        skip_rows, use_columns, header_rows, drop_rows, repeats, decimal, totals, encoding.
     Running:
         backend, verify, gpu_memory: as for `Engine`. Or pass `engine`, to keep its device.
         progress: a tqdm bar, or a function of `(stage, done, total)`. An exception stops the job.

@@ -16,6 +16,9 @@ fn uploads_have_their_systems_forms() {
         run("--format openreview").json(),
         json!({"1": [{"aggregate_score": 0.7, "user": "c@x.org"}], "2": [{"aggregate_score": 0.8, "user": "a@x.org"}]})
     );
+    run("--format openreview -o up.json").expect(0, &[]);
+    let again = desk.run("check s.csv --allocation up.json --format openreview").expect(0, &[]);
+    assert_eq!(again.out, desk.read("up.json"));
     assert!(run("--format hotcrp -o up.csv").err.is_empty());
     assert_eq!(desk.read("up.csv"), "paper,action,email\n1,primary,c@x.org\n2,primary,a@x.org\n");
     run("--format hotcrp --alternates 1").expect(0, &["no place for --alternates"]);

@@ -163,6 +163,11 @@ impl<'a> Node<'a> {
             .filter(|&index| by_index && index < lookup.len())
         {
             Some(index) => Ok(index),
+            // OpenReview's matcher has an object for each reviewer.
+            None if node.is_object() => {
+                let user = field(&node.members()?, "user").unwrap_or(node);
+                lookup.find(&user.name()?).map_err(|cause| user.invalid(cause))
+            }
             None => lookup.find(&node.name()?).map_err(|cause| node.invalid(cause)),
         };
         self.members()?.into_iter().map(find).collect()
