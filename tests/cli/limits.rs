@@ -222,7 +222,11 @@ fn solved_the_day_and_the_theses_of_the_manual() {
         });
         assert!(am != pm && report["allocation"][name].as_array().unwrap().len() == 2);
     }
-    assert_eq!((table.as_object().unwrap().len(), &table["Greta"]), (8, &table["Hiro"]));
+    assert_eq!((table.as_object().unwrap().len(), &table["Greta"]), (12, &table["Hiro"]));
+    // With a first and a second choice, nothing that is left would be better.
+    for (name, _) in report["not_given"].as_object().unwrap() {
+        assert!(report["utilities"][name].as_u64() < Some(5), "{name}");
+    }
 
     let theses = "thesis.csv --goods thesis-projects.csv --quota 1 --fill";
     let report = allocate(&[], theses, &["each supervisor: at most 2"]);

@@ -93,8 +93,24 @@ impl<'a> PassedOver<'a> {
             .iter()
             .map(|&(_, good, value)| (good, i64::from(value) - i64::from(instance.shift())));
         let goods = self.valued(agent).chain(barred).filter(|one| one.1 > bar);
-        let best = self.best(agent, goods, MOST_EXPLAINED, |_| Self::explains(self.report));
+        let best = self.best(agent, goods, MOST_EXPLAINED, |good| !self.is_outdone(agent, good));
         best.into_iter().map(|(good, gain)| (good, self.reason(agent, good, gain))).collect()
+    }
+
+    /// Whether an agent has filled a group that the good is in, such as a period, with nothing worse.
+    fn is_outdone(&self, agent: usize, good: usize) -> bool {
+        let (instance, limits) = (self.instance, self.instance.limits());
+        let is_filled = |&(slot, _): &(Slot, u32)| {
+            limits.of(slot).agents == Span::Each
+                && self.held.used(slot) >= limits.bounds(slot).most.max(1)
+        };
+        let has_no_worse = |(slot, _): (Slot, u32)| {
+            let held = self.held.bundle(agent).iter().map(|&own| own as usize);
+            let mut within = held.filter(|&own| limits.of(slot).goods.covers(own));
+            within.all(|own| instance.gain(agent, own) >= instance.gain(agent, good))
+        };
+        !instance.is_conflict(agent, good)
+            && limits.containing(agent, good).filter(is_filled).any(has_no_worse)
     }
 
     fn reason(&self, agent: usize, good: usize, gain: i64) -> Reason {
