@@ -25,7 +25,17 @@ from ._errors import InputError, TooLargeError, warn
 _READ_IN_PLACE = frozenset(map(np.dtype, np.typecodes["AllInteger"] + "fd"))
 # With one of these keywords, a frame of numbers is more than a table of values.
 _ABOUT_CELLS = frozenset(
-    "layout columns name_column use_columns skip_columns drop_rows repeats names totals".split()
+    [
+        "layout",
+        "columns",
+        "name_column",
+        "use_columns",
+        "skip_columns",
+        "drop_rows",
+        "repeats",
+        "names",
+        "totals",
+    ]
 )
 _NONE: dict[str, Any] = {}
 

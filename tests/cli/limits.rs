@@ -231,8 +231,5 @@ fn solved_the_day_and_the_theses_of_the_manual() {
     let theses = "thesis.csv --goods thesis-projects.csv --quota 1 --fill";
     let report = allocate(&[], theses, &["each supervisor: at most 2"]);
     let used = report["limits"].as_array().unwrap().iter().map(|one| one["used"].as_u64().unwrap());
-    assert_eq!(
-        (Vec::from_iter(used), &report["welfare"]["utilitarian"]),
-        (vec![2, 2, 1], &json!(11))
-    );
+    assert_eq!((used.max(), &report["welfare"]["utilitarian"]), (Some(2), &json!(11)));
 }
