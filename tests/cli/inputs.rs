@@ -49,6 +49,21 @@ fn every_flag_reaches_the_reader() {
     );
 }
 
+#[test]
+fn the_roles_are_set_by_flags_and_shown() {
+    let desk = Desk::new(&[
+        ("poll.csv", "who,age,Mon,\n,,am,pm\nKim,30,1,1\nnote,,,\nLou,40,,2\nKim,30,4,3\n"),
+        ("open.csv", "name,Mon am,Mon pm\nKim,1,0\nLou,1,1\n"),
+    ]);
+    let flags = "--header-rows 2 --use-columns Mon* --drop-rows 4 --repeats last --unlisted never";
+    let shown =
+        desk.run(&format!("inspect poll.csv {flags} --eligible open.csv --format json")).json();
+    let corner =
+        json!({"Lou": {"Mon am": null, "Mon pm": 2}, "Kim": {"Mon am": 4, "Mon pm": null}});
+    assert_eq!(shown["corner"], corner);
+    assert_eq!([&shown["roles"]["drop_rows"], &shown["roles"]["use_columns"]], ["3-4", "3-4"]);
+}
+
 #[cfg(target_os = "linux")]
 fn within_memory(kilobytes: u32, text: &str) -> crate::Ran {
     let desk = Desk::new(&[("votes", text)]);

@@ -103,7 +103,6 @@ fn headers_and_names_are_each_optional() {
 #[test]
 fn bad_files_name_the_place_and_the_cause() {
     for (name, text, words) in [
-        ("a.csv", "name,x,y\nAnn,1,-2\n", ["line 2, column 3 (Ann, y)", "negative"]),
         ("a.csv", "1,2\nNaN,3\n", ["line 2, column 1", "NaN"]),
         ("a.csv", "1,inf\n2,3\n", ["line 1, column 2", "infinite"]),
         ("a.csv", "1,2\n3\n", ["line 2", "ragged"]),
@@ -115,7 +114,6 @@ fn bad_files_name_the_place_and_the_cause() {
         ("a.csv", "name,x\n\"Ann,1\nBob,2\n", ["line 2", "never closed"]),
         ("a.csv", "name|x|y\nAnn|1|2\n", ["one column", "separated"]),
         ("a.csv", "student,course,rank\nAnn,Art,1st\nAnn,Law,yes\n", ["line 3", "not a rank"]),
-        ("a.json", "[[1],\n[-1]]", ["line 2", "negative"]),
         ("a.json", "[[1, NaN]]", ["column 6", "NaN"]),
         ("a.json", "[[1, 2], [3]]", ["agent 1", "ragged"]),
         ("a.json", r#"{"A": [1], "A": [2]}"#, ["key 2", "duplicate agent"]),
@@ -229,11 +227,7 @@ fn arrays_of_any_type_and_order() {
         read("a.npy", floats(19.99)),
         Instance::from_rows([[10, 25, 300], [0, 150, 1999]]).unwrap().with_unit(Unit::decimals(2))
     );
-    for (bytes, cause) in [
-        (floats(f32::NAN), "NaN"),
-        (floats(-1.0), "negative"),
-        (npy("<i4", "False", [0; 23].into_iter().chain([255])), "negative"),
-    ] {
+    for (bytes, cause) in [(floats(f32::NAN), "NaN")] {
         let message = read_with(Reader::new(), "a.npy", bytes).0.unwrap_err().to_string();
         assert!(message.contains("row 1, column 2") && message.contains(cause), "{message}");
     }

@@ -155,6 +155,11 @@ fn nonsense_among_choices_is_noticed_whatever_the_flags() {
 }
 
 #[test]
+fn a_stray_full_stop_gets_a_notice() {
+    read(input("Kim,Art.,4\nLou,Art,2\n")).says(&["spell them alike"]);
+}
+
+#[test]
 fn notices_of_one_kind_are_gathered() {
     let rows: String = (0..500).map(|at| format!("p{at},Art,Band,Art\n")).collect();
     let found = read(input(&format!("name,Choice 1,Choice 2,Choice 3\n{rows}")));

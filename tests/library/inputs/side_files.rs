@@ -137,3 +137,10 @@ fn an_open_document_is_read() {
     let source = Source::bytes("bids.ods", archive.finish().unwrap().into_inner());
     read(Input::new(source)).is("Art,Band Kim:4,8 Lou:6,1").quietly();
 }
+
+#[test]
+fn an_old_workbook_is_read() {
+    let bytes = include_bytes!("bids.xls");
+    read(Input::new(Source::bytes("bids.xls", &bytes[..]))).is("a,b Kim:4,8.5 Lou:6,1").quietly();
+    refused(Input::new(Source::bytes("bids.xls", &bytes[..900])), &["cannot be read"]);
+}

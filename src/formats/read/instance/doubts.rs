@@ -56,7 +56,8 @@ pub(crate) fn raise(reader: &mut Reader, instance: &Instance, ranked: bool) -> R
             format!("{name:?} was read as one more {noun}; if it only describes the others, remove it, or a column with --skip-columns")
         }));
         let mut seen = HashMap::default();
-        let twins = names.iter().find_map(|name| Some((seen.insert(loose(name), name)?, name)));
+        let key = |name: &str| loose(name.trim_end_matches(['.', ',']));
+        let twins = names.iter().find_map(|name| Some((seen.insert(key(name), name)?, name)));
         notices.extend(twins.map(|(one, other)| {
             format!(
                 "{one:?} and {other:?} were read as two {noun}s; if they are one, spell them alike"

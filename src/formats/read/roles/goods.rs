@@ -156,7 +156,7 @@ pub(super) fn doubt(reader: &mut Reader, frame: &Frame) {
             scale <= 10.0 && (frame.is_form || (profile.filled() > 2 && high - low <= 6.0));
         let is_known = labels::labels_attribute(frame.top(column))
             || labels::labels_capacity(frame.top(column));
-        if !is_known && (is_small || (scale <= 100.0 && profile.identifies(4))) {
+        if !is_known && (is_small || (scale <= 100.0 && profile.identifies(6))) {
             reader.notices.push(format!(
                 "{} was read as a good, though its numbers are on a scale of their own; if it is none, pass --skip-columns {}",
                 frame.label(column), column + 1
