@@ -87,11 +87,7 @@ fn an_error_suggests_one_command_that_works() {
             "--repeats last",
             "a,c,b Lou:2,1,0 Kim:0,2,1",
         ),
-        (
-            "pupil,club\nKim,Art\nKim,Band\nLou,Art\n",
-            "--layout ticks --use-columns 2",
-            "Art,Band Kim:1,1 Lou:1,0",
-        ),
+        ("pupil,club\nKim,Art\nKim,Band\nLou,Art\n", "--layout ticks", "Art,Band Kim:1,1 Lou:1,0"),
         (
             "wie,wat,blok,cijfer\nKim,vase,I,4\nKim,rug,I,8\nLou,vase,I,6\nLou,rug,I,0\n",
             "--columns 1,2,4",

@@ -260,7 +260,9 @@ fn in_one_cell(frame: &Frame, values: &[usize], is_told: bool) -> Option<(Layout
                     || frame.profile(column).answers().all(|cell| cell.ends_with(';')))
     };
     let may_name = |column: usize| {
-        frame.columns.len() > 1 && column == frame.columns[0] && frame.name_columns.is_empty()
+        (frame.columns.len() > 1 || frame.width() == 1 && !is_told)
+            && column == frame.columns[0]
+            && frame.name_columns.is_empty()
     };
     let columns = frame.having(|column, one| {
         one.count(Kind::Text) > 0

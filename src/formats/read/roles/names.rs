@@ -157,7 +157,7 @@ fn best(
     answer: Option<&usize>,
 ) -> Option<usize> {
     let key = key.filter(|&key| {
-        !is_stamp(frame, key) && !(frame.is_form && frame.profile(key).is(Kind::Time))
+        !(is_stamp(frame, key) || (frame.is_form && frame.profile(key).is(Kind::Time)))
     });
     let is_serial = key.is_some_and(|key| !frame.profile(key).is_text());
     let is_unique = key.is_some_and(|key| frame.profile(key).is_unique());

@@ -106,7 +106,7 @@ fn drop_repeats(reader: &mut Reader, named: &mut Vec<(&Row, String)>, repeats: R
 pub(crate) fn note_left_out(reader: &mut Reader, frame: &Frame) {
     let is_idle = |&&column: &&usize| {
         let is_void = frame.top(column).is_empty() && frame.below(column).all(str::is_empty);
-        !is_void && !(frame.is_headed() && reader.is_attribute(frame.top(column)))
+        !(is_void || (frame.is_headed() && reader.is_attribute(frame.top(column))))
     };
     let labels = frame.left_out.iter().filter(is_idle).map(|&column| frame.label(column));
     let notice = left_out_notice(labels.collect());
