@@ -6,12 +6,15 @@ use super::{Error, Instance, MILLION, Result, Sparse};
 const USUAL_CAP: u32 = 900_000;
 const USUAL_PERTURBATION: u32 = 100_000;
 
+/// Millionths, or else what is wrong with the number that was given.
+type Stated = Result<u32, String>;
+
 /// The terms as they were stated. A fraction that is not from 0 to 1 is kept as its text.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct StatedChance {
-    pub cap: Option<Result<u32, String>>,
-    pub perturbation: Option<Result<u32, String>>,
-    pub caps: Option<Vec<(usize, usize, Result<u32, String>)>>,
+    pub cap: Option<Stated>,
+    pub perturbation: Option<Stated>,
+    pub caps: Option<Vec<(usize, usize, Stated)>>,
 }
 
 /// The probabilities `x` are to have the highest `Σ value·(x − perturbation·x²)`, each within its cap.
@@ -25,7 +28,7 @@ pub(crate) struct Chance {
 }
 
 /// A fraction from 0 to 1 in millionths, rounded down so that a cap is never passed.
-pub(crate) fn millionths(fraction: f64) -> Result<u32, String> {
+pub(crate) fn millionths(fraction: f64) -> Stated {
     match (0.0..=1.0).contains(&fraction) {
         // The float nearest to a decimal may lie just below it.
         true => Ok((fraction * f64::from(MILLION) + 1e-6) as u32),
@@ -41,7 +44,7 @@ impl StatedChance {
     pub fn resolve(&self, instance: &Instance) -> Result<Chance> {
         let (cap, perturbation) =
             if self.is_empty() { (USUAL_CAP, USUAL_PERTURBATION) } else { (MILLION, 0) };
-        let term = |stated: &Option<Result<u32, String>>, usual, flag| {
+        let term = |stated: &Option<Stated>, usual, flag| {
             stated.clone().unwrap_or(Ok(usual)).map_err(|cause| Error::input(flag, cause))
         };
         Ok(Chance {
@@ -52,7 +55,7 @@ impl StatedChance {
     }
 }
 
-fn own_caps(instance: &Instance, caps: &[(usize, usize, Result<u32, String>)]) -> Result<Sparse> {
+fn own_caps(instance: &Instance, caps: &[(usize, usize, Stated)]) -> Result<Sparse> {
     let (agents, goods) = (instance.agents(), instance.goods());
     let fault =
         |agent, good, cause| Error::input(format!("the cap on pair ({agent}, {good})"), cause);

@@ -38,7 +38,7 @@ pub use spelling::Spelling;
 pub(crate) use allocation::carve;
 pub(crate) use cells::{Cells, largest};
 pub(crate) use chance::{Chance, StatedChance, decimal, millionths};
-pub(crate) use instance::{Feature, Limits, Setting, Slot};
+pub(crate) use instance::{Feature, Limits, Slot};
 pub(crate) use limit::{Bounds, Kind, Weights};
 pub(crate) use memory::zeroed;
 pub(crate) use names::{Names, listing};

@@ -21,10 +21,6 @@ impl Move {
     pub fn taking(agent: usize, good: usize) -> Self {
         Self { agent: agent as u32, drops: NONE, takes: good as u32 }
     }
-
-    pub fn dropping(agent: usize, good: usize) -> Self {
-        Self { agent: agent as u32, drops: good as u32, takes: NONE }
-    }
 }
 
 /// What stands in the way of a move.

@@ -111,10 +111,8 @@ fn tokens<'a>(
     let (mut tokens, mut rest) = (Vec::<Token>::new(), text.trim_start());
     let sign_at =
         |text: &str| signs.iter().find(|&sign| text.starts_with(sign)).map(|one| one.len());
-    while !rest.is_empty()
-        && !rest.starts_with('#')
-        && !(is_head && tokens.last().is_some_and(|last| last.is(":")))
-    {
+    let ends_head = |tokens: &[Token]| is_head && tokens.last().is_some_and(|last| last.is(":"));
+    while !(rest.is_empty() || rest.starts_with('#') || ends_head(&tokens)) {
         let (text, is_quoted);
         if let Some(inner) = rest.strip_prefix(['"', '“', '„']) {
             ((text, rest), is_quoted) = (quoted(inner, rest.starts_with('"'))?, true);

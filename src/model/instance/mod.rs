@@ -10,7 +10,7 @@ mod terms;
 mod values;
 
 pub(crate) use limits::{Limits, Slot};
-pub(crate) use setting::{Feature, Setting};
+pub(crate) use setting::Feature;
 
 use crate::model::{Cells, Error, Names, Provenance, Result, Unit, limits::cells};
 use constraints::Constraints;
