@@ -38,7 +38,9 @@ def by_flow(path: Path, quota: int, copies: int) -> tuple[float, int]:
     return time.perf_counter() - started, -int(flow.optimal_cost())
 
 
-def race(family: str, agents: int, goods: int, quota: int, copies: int, *more: str) -> Iterator[Row]:
+def race(
+    family: str, agents: int, goods: int, quota: int, copies: int, *more: str
+) -> Iterator[Row]:
     path, name = generated(family, agents, goods), f"{family}, {agents} x {goods}"
     flags = [f"--quota={quota}", f"--copies={copies}", *more]
     their, optimum = by_flow(path, quota, copies)

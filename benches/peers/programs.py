@@ -84,7 +84,7 @@ class Program:
         return list(json.loads(self.path.read_text())["item_capacities"])
 
     def admits(self, held: Array) -> bool:
-        chosen = np.append(held.ravel(), held.any(axis=0)[: self.groups])
+        chosen = np.append(held.ravel(), held.max(axis=0)[: self.groups])
         return all(low <= chosen[cells] @ by <= high for cells, by, low, high in self.rows)
 
 
@@ -216,4 +216,10 @@ def race(
         solver, best = highest_minimum(values)
         seconds, held = Program("", values, []).by_us(command, folder, "leximin")
         remark = f"{(held * values).sum(axis=1).min() / best:.2%} of its minimum"
-        yield f"leximin, estate, {len(values)} x {values.shape[1]}", "HiGHS", solver, seconds, remark
+        yield (
+            f"leximin, estate, {len(values)} x {values.shape[1]}",
+            "HiGHS",
+            solver,
+            seconds,
+            remark,
+        )
