@@ -1,8 +1,6 @@
 """Runs evenhand and its peers on the same inputs, compares the answers, and prints the ratios."""
 
-import json
 import math
-import os
 import subprocess
 import sys
 import time
@@ -185,37 +183,6 @@ def maximin() -> Iterator[Row]:
         yield f"maximin, topics, 300 x 200, seed {seed}", "HiGHS", solver, seconds, remark
 
 
-def allocated_by(program: str, path: Path, flags: str) -> tuple[float, str]:
-    """The seconds that a command spends on allocating, and how good its result is."""
-    command = [program, "allocate", str(path), "--backend=cpu", "--stats", "--format=json"]
-    report = json.loads(subprocess.check_output([*command, *flags.split()]))
-    if not report["properties"]["ef1"]:
-        sys.exit(f"{program} {flags}: the result is not EF1")
-    share = report["welfare"].get("share_of_optimum")
-    return report["stats"]["ms"]["allocate"] / 1e3, f"EF1 at {share:.2%}" if share else "EF1"
-
-
-def earlier_release() -> Iterator[Row]:
-    """Against the command that EVENHAND_BASELINE names, if it is set."""
-    if not (baseline := os.environ.get("EVENHAND_BASELINE")):
-        return
-    popularity, factors = uniform(1, 5000), uniform(1000, 2)[:, 1:]
-    # The k-th most popular course is worth 1/k as much as the first, on average.
-    courses = uniform(3000, 60) // np.arange(1, 61, dtype=np.uint32)
-    jobs = [
-        ("market", "topics", generated("topics", 2000, 20_000), ""),
-        ("fair-assignment", "uniform", uniform(5, 50_000), "--quota 10000"),
-        ("fair-assignment", "courses", courses, "--quota 5 --copies 250"),
-        ("matching-rounds", "proportional rows", factors * popularity, ""),
-    ]
-    for method, kind, values, limits in jobs:
-        path, flags = saved(values), f"--method {method} {limits}"
-        their = allocated_by(baseline, path, flags)
-        our = min(allocated_by(built("--bin", "evenhand"), path, flags) for _ in range(3))
-        name = f"{method}, {kind}, {values.shape[0]} x {values.shape[1]}"
-        yield name, "the baseline", their[0], our[0], f"{our[1]}; the baseline {their[1]}"
-
-
 def nash() -> Iterator[Row]:
     """Geometric means over three estates of each size, against the faster solver on each."""
     for agents, goods in [(5, 20), (6, 30), (10, 30)]:
@@ -277,7 +244,7 @@ def main() -> None:
     print(f"peaks: {peaks()[0] / 1e9:.1f} GB/s read, {peaks()[1] / 1e9:.0f} G min-plus steps/s\n")
     print("| job | peer | its ms | our ms | ratio | |\n|---|---|---|---|---|---|")
     groups = [large_matrix, against_fairpyx, shortest_paths, long_rows, assignment, files]
-    groups += [nash, rent, conference, maximin, integer_programs, earlier_release]
+    groups += [nash, rent, conference, maximin, integer_programs]
     groups += [lists.sparse_conferences, lists.sparse_schools, lists.sparse_seniors]
     groups += [lists.sparse_growth]
     groups += [randomized.randomized]
