@@ -30,7 +30,12 @@ pub(crate) fn highest_welfare(
         && instance.is_constrained()
         && !is_payable(engine, instance, &outcome.allocation)?
     {
-        outcome = searched(engine, instance, outcome, &[], options)?;
+        // Settling itself picks among the allocations of the same welfare.
+        let (ties, cpu) = (ties::all(instance, &outcome.allocation)?, Engine::cpu());
+        let mut verdicts = ties.iter().flatten().map(|tie| is_payable(&cpu, instance, tie));
+        if verdicts.find(|verdict| !matches!(verdict, Ok(false))).transpose()?.is_none() {
+            outcome = searched(engine, instance, outcome, &[], options)?;
+        }
     }
     Ok(outcome)
 }

@@ -93,12 +93,10 @@ impl Judge<'_> {
         let Self { instance, allocation, .. } = *self;
         let values = self.values(agent, other)?;
         // The goods of the other's bundle and the chores of one's own, by what their removal helps.
+        let own = if instance.has_burdens() { self.values(agent, agent)? } else { Vec::new() };
         let mut removable = Vec::new();
-        for (holder, sign) in [(other, 1), (agent, -1)] {
-            if sign < 0 && !instance.has_burdens() {
-                break;
-            }
-            for (good, value) in allocation.bundle(holder).zip(self.values(agent, holder)?) {
+        for (holder, sign, values) in [(other, 1, &values), (agent, -1, &own)] {
+            for (good, &value) in allocation.bundle(holder).zip(values) {
                 let amount = i64::from(value) - i64::from(instance.shift());
                 if (amount >= 0) == (sign == instance.signed(1)) {
                     removable.push((amount.abs(), good));

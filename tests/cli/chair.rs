@@ -69,13 +69,20 @@ fn rules_that_say_nothing_get_a_notice() {
 #[cfg(unix)]
 #[test]
 fn an_interrupt_leaves_no_temporary_file() {
-    use std::os::unix::process::ExitStatusExt;
+    use std::os::unix::process::{CommandExt, ExitStatusExt};
     let desk = Desk::new(&[]);
     let names =
         || Vec::from_iter(desk.0.path().read_dir().unwrap().map(|file| file.unwrap().file_name()));
     let before = names().len();
-    let mut child =
-        desk.command("generate uniform --agents 3000 --goods 3000 -o big.json").spawn().unwrap();
+    let mut command = desk.command("generate uniform --agents 3000 --goods 3000 -o big.json");
+    // SAFETY: `signal` may be called after a fork. A job in the background would ignore the interrupt.
+    unsafe {
+        command.pre_exec(|| {
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            Ok(())
+        })
+    };
+    let mut child = command.spawn().unwrap();
     while names().len() == before {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(2));

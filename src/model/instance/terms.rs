@@ -133,11 +133,11 @@ impl Instance {
     /// given out, or fill every quota, so the number of pairs is fixed. Each chore is worth something,
     /// unless a cost fills 32 bits.
     pub(crate) fn as_gains(&self) -> Self {
-        let top = self.largest_value().saturating_add(1);
-        match self.is_chores() {
-            true => self.as_goods(|_, row| row.iter_mut().for_each(|cost| *cost = top - *cost)),
-            false => self.with_values_of(self),
+        if !self.is_chores() {
+            return self.with_values_of(self);
         }
+        let top = self.largest_value().saturating_add(1);
+        self.as_goods(|_, row| row.iter_mut().for_each(|cost| *cost = top - *cost))
     }
 
     /// Makes each pair in conflict a good worth 0, or a chore that nobody would trade for.

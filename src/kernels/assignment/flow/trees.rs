@@ -16,7 +16,7 @@ use crate::kernels::assignment::{FAR, Weight};
 use crate::kernels::forest::GOODS;
 use crate::model::{NONE, Result};
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::{BinaryHeap, VecDeque, binary_heap::PeekMut};
 
 /// The agents at the front of a column, beside its holders.
 const FRONT: usize = 12;
@@ -130,6 +130,11 @@ impl Trees {
             let Reverse((time, entry)) = ready.or_else(|| self.later.pop())?;
             if self.due[entry as usize] == time {
                 (self.now, self.due[entry as usize]) = (time, FAR);
+                // All that is due goes before what it sets off. Otherwise a tree that could end at
+                // once would first grow over whatever the last one has let go of.
+                while let Some(top) = self.later.peek_mut().filter(|top| top.0.0 == time) {
+                    self.ready.push_back(PeekMut::pop(top).0.1);
+                }
                 return Some(entry as usize);
             }
         }
