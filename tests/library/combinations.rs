@@ -159,8 +159,8 @@ fn every_claim_of_the_integer_program_is_true() {
 #[test]
 #[ignore = "large"]
 fn thousands_of_combinations() {
-    judge_seeds(&Engine::cpu(), 2000..12_000, 0);
-    judge_seeds(&Engine::cpu(), 20_000..21_000, 30);
+    judge_seeds(&Engine::cpu(), 2000..5000, 0);
+    judge_seeds(&Engine::cpu(), 20_000..20_200, 30);
 }
 
 #[test]

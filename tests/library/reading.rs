@@ -227,10 +227,9 @@ fn arrays_of_any_type_and_order() {
         read("a.npy", floats(19.99)),
         Instance::from_rows([[10, 25, 300], [0, 150, 1999]]).unwrap().with_unit(Unit::decimals(2))
     );
-    for (bytes, cause) in [(floats(f32::NAN), "NaN")] {
-        let message = read_with(Reader::new(), "a.npy", bytes).0.unwrap_err().to_string();
-        assert!(message.contains("row 1, column 2") && message.contains(cause), "{message}");
-    }
+    let message = read_with(Reader::new(), "a.npy", floats(f32::NAN)).0.unwrap_err().to_string();
+    assert!(message.contains("row 1, column 2") && message.contains("NaN"), "{message}");
+    assert_eq!(read("a.npy", floats(-1.0)).signed_value(1, 2), Some(-100));
 }
 
 #[test]
