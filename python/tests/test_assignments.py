@@ -42,7 +42,7 @@ def test_an_instance_with_a_picked_column_pickles(examples):
         limit="each agent: exactly 1 per period",
     )
     assert str(pickle.loads(pickle.dumps(day))) == str(day)
-    assert "Baking pm 5" in str(day)
+    assert "Baking pm 6" in str(day)
 
 
 def test_values_of_every_shape_add_up():

@@ -187,7 +187,7 @@ def test_a_bad_allocation_is_refused(values, bundles):
     [
         (np.array([[1, np.nan]]), {}, "row 0, column 1"),
         ([[1, float("inf")]], {}, "infinite"),
-        (np.array([[1, -2]]), {}, "negative"),
+        (np.array([[1, -2]]), {"quota": 1}, "negative"),
         ([[1, 2], [3]], {}, "ragged"),
         (np.ones(3), {}, "2 dimensions"),
         (np.ones((2, 2), complex), {}, "complex"),
