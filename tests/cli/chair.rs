@@ -102,6 +102,18 @@ fn the_page_judges_what_people_end_with() {
 }
 
 #[test]
+fn the_page_of_an_estate_with_a_bequest_has_no_places_and_claims_no_failed_settlement() {
+    let desk = Desk::new(&[("piano.csv", "Bob,piano\n")]);
+    let page = |terms: &str| desk.run(&format!("allocate estate.csv {terms} --format html")).out;
+    let fairest = page("--forced estate-bequest.csv --method fairest");
+    assert!(fairest.contains("ring (promised)") && fairest.contains("envy cannot be avoided"));
+    assert!(!fairest.contains("is full") && !fairest.contains("Places taken"));
+    assert!(!page("--forced estate-bequest.csv").contains("cannot be avoided"));
+    let refused = page("--forced piano.csv --settle");
+    assert!(refused.contains("settles nothing") && !refused.contains("By everyone"));
+}
+
+#[test]
 fn files_add_up_by_name_and_by_weight() {
     let desk = Desk::new(&[
         SCORES,

@@ -43,22 +43,20 @@ impl Report<'_> {
             (is_best_for_worst, "the worst off are as well off as they could be".into()),
             (
                 holds(if are_equals { Prop } else { Wprop }),
-                "everyone does at least as well as their fair share".into(),
+                "nobody does worse than their fair share".into(),
             ),
             (
                 are_equals && !one_each && holds(Ef1),
-                format!("nobody prefers what someone else got by more than one {thing}"),
+                format!("nobody envies anybody by more than the worth of one {thing}"),
             ),
             (
                 !one_each && holds(Wef1),
-                format!(
-                    "in proportion, nobody prefers what someone else got by more than one {thing}"
-                ),
+                format!("in proportion, all envy is within the worth of one {thing}"),
             ),
         ];
         let fair = fair.into_iter().find(|one| one.0).map(|one| one.1);
         let efficient = (holds(Po) || holds(Fpo))
-            .then(|| "no change could help one person without hurting another".to_owned());
+            .then(|| "no change could help one without hurting another".to_owned());
         let parts = Vec::from_iter(fair.into_iter().chain(efficient));
         match (parts.is_empty(), fairness.largest_envy()) {
             (false, _) => format!("By everyone's own values, {}.", parts.join(", and ")),

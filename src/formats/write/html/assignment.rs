@@ -8,20 +8,26 @@ use crate::formats::escape::html;
 use crate::model::listing;
 use std::io::{Result, Write};
 
-pub(super) fn spreads(report: &Report, overview: &Overview, out: &mut impl Write) -> Result<()> {
-    writeln!(out, r#"<div class="maps">"#)?;
-    if let Some(choices) = report.rank_spread() {
-        chart("Choices that were granted", ["Choice", "Times"], &choices, out)?;
+pub(super) fn at_a_glance(
+    report: &Report,
+    overview: &Overview,
+    out: &mut impl Write,
+) -> Result<()> {
+    let worth = wording::headings(report.instance).1;
+    writeln!(out, r#"<h2>At a glance</h2><div class="maps">"#)?;
+    match report.rank_spread() {
+        Some(choices) => chart("Choices that were granted", ["Choice", "Times"], &choices, out)?,
+        None => chart("How well each one does", [worth, "How many"], &overview.worths(), out)?,
     }
-    let (noun, worth) = wording::headings(report.instance);
     chart(
-        &format!("{worth}s of the bundles"),
-        ["To its holder", "Agents"],
-        &overview.worths(),
+        "How evenly the places are filled",
+        ["Places taken", "How many"],
+        &overview.loads(),
         out,
     )?;
-    chart("Loads", ["Holders", &format!("{noun}s")], &overview.loads(), out)?;
-    writeln!(out, "</div>")
+    writeln!(out, "</div>")?;
+    // With ranks, the first table has said who got a low choice.
+    report.rank_summary().map_or_else(|| worst_off(report, overview, out), |_| Ok(()))
 }
 
 /// A table whose rows are bars, so that it reads as well without its style.
@@ -48,22 +54,21 @@ fn chart(
     writeln!(out, "</table></figure>")
 }
 
-pub(super) fn worst_off(report: &Report, overview: &Overview, out: &mut impl Write) -> Result<()> {
+fn worst_off(report: &Report, overview: &Overview, out: &mut impl Write) -> Result<()> {
     let (instance, agents) = (report.instance, overview.worst_off());
     if agents.is_empty() {
         return Ok(());
     }
-    let (noun, worth) = wording::headings(instance);
+    let (gets, worth) = (super::people::gets(report), wording::headings(instance).1);
     writeln!(
         out,
-        r#"<h3>The worst off</h3><table class="people"><thead><tr><th>Name<th>{noun}s<th class="n">{worth} to them</thead><tbody>"#
+        r#"<h3>The worst off</h3><table class="people"><thead><tr><th>Name<th>{gets}<th class="n">{worth} to them</thead><tbody>"#
     )?;
     for &agent in &agents {
-        let goods = overview.checked.allocation.bundle(agent).map(|good| {
-            let detail =
-                report.choice(agent, good).unwrap_or_else(|| report.value(agent, good).to_string());
-            format!("{} ({detail})", instance.good_name(good))
-        });
+        let goods =
+            overview.checked.allocation.bundle(agent).map(|good| {
+                format!("{} ({})", instance.good_name(good), report.value(agent, good))
+            });
         let goods =
             if goods.len() == 0 { "<i>nothing</i>".into() } else { html(&listing(goods, 20)) };
         let own = report.utility(agent, overview.checked.fairness.utilities()[agent]);
@@ -76,9 +81,7 @@ pub(super) fn worst_off(report: &Report, overview: &Overview, out: &mut impl Wri
     writeln!(out, "</tbody></table>")?;
     match overview.unnamed_at_the_bottom() {
         0 => Ok(()),
-        count => {
-            note(out, &format!("The same goes for {}.", wording::counted(count, "more agent")))
-        }
+        count => note(out, &format!("The same goes for {count} more.")),
     }
 }
 

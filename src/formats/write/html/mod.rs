@@ -19,6 +19,8 @@ const MOST_AGENTS: usize = 5000;
 const MOST_GOODS: usize = 20_000;
 /// A longer list starts folded, though it is printed.
 const MOST_OPEN_ROWS: usize = 60;
+/// Up to this many agents, there are no charts.
+const MOST_UNCHARTED: usize = 8;
 
 pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     writeln!(
@@ -46,15 +48,16 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
 
 fn result(report: &Report, checked: Checked, out: &mut impl Write) -> Result<()> {
     let (instance, usage) = (report.instance, Usage::of(report));
-    writeln!(out, r#"<p class="lead">{}</p>"#, html(&report.headline(checked)))?;
+    let lead = match report.asks_for_money() && !report.has_money() {
+        true => "No money was found to go with the division below, so it settles nothing.".into(),
+        false => report.headline(checked),
+    };
+    writeln!(out, r#"<p class="lead">{}</p>"#, html(&lead))?;
     paragraphs(
         out,
         report.rank_summary().into_iter().chain(usage.as_ref().and_then(Usage::cancelled_line)),
     )?;
-    paragraphs(
-        out,
-        report.lottery().map(|seed| format!("Chance had a part in it, by the seed {seed}.")),
-    )?;
+    paragraphs(out, chance(report))?;
     people::table(report, checked, usage.as_ref(), out)?;
     doubts(report, out)?;
     let sections =
@@ -63,13 +66,15 @@ fn result(report: &Report, checked: Checked, out: &mut impl Write) -> Result<()>
         list(out, heading, lines.len())?;
         writeln!(out, "<ul>{}</ul></details>", items(&lines))?;
     }
-    let overview = Overview::of(report);
+    let has_places = !is_estate(report);
+    let overview = Overview::of(report).filter(|_| has_places);
     if let Some(overview) = &overview {
         assignment::holders(report, overview, out)?;
     }
     for (heading, lines) in PassedOver::of(report)
         .iter()
         .flat_map(|one| one.sections(instance.agents().min(MOST_AGENTS)))
+        .filter(|&(heading, _)| has_places || heading == "Alternates")
     {
         list(out, heading, lines.len())?;
         pairs(out, lines.into_iter().map(|(agent, line)| (instance.agent_name(agent), line)))?;
@@ -81,12 +86,30 @@ fn result(report: &Report, checked: Checked, out: &mut impl Write) -> Result<()>
         writeln!(out, "</details>")?;
     }
     verdicts::write(report, checked, out)?;
-    if let Some(overview) = &overview {
-        writeln!(out, "<h2>At a glance</h2>")?;
-        assignment::spreads(report, overview, out)?;
-        assignment::worst_off(report, overview, out)?;
+    // Money evens out the worths, and a short table needs no summary.
+    if let Some(overview) =
+        overview.filter(|_| !report.has_money() && instance.agents() > MOST_UNCHARTED)
+    {
+        assignment::at_a_glance(report, &overview, out)?;
     }
     envies::write(report, checked, out)
+}
+
+/// Whether each thing has one holder and nobody a quota, as in an estate with a bequest. There are then
+/// no places to fill, whatever else constrains it.
+fn is_estate(report: &Report) -> bool {
+    let instance = report.instance;
+    instance.quotas().is_none()
+        && report.rank_summary().is_none()
+        && (0..instance.goods()).all(|good| instance.copies(good) == 1)
+}
+
+fn chance(report: &Report) -> Option<String> {
+    let what = match report.probabilities() {
+        Some(_) => "The pairs were drawn at random, with the better matches the likelier",
+        None => "Ties were broken by lottery",
+    };
+    Some(format!("{what}. The seed {} repeats the draw.", report.lottery()?))
 }
 
 fn doubts(report: &Report, out: &mut impl Write) -> Result<()> {

@@ -18,14 +18,16 @@ pub(super) fn table(
     let (instance, agents) = (report.instance, report.instance.agents());
     let timetable = usage.and_then(Usage::timetable);
     let has_bundles = timetable.as_ref().is_none_or(|table| !table.is_whole());
-    let gets = if instance.is_chores() { "Does" } else { "Gets" };
+    let (gets, is_estate) = (gets(report), super::is_estate(report));
     let periods = timetable.iter().flat_map(|table| table.headings());
     let texts = Vec::from_iter(periods.chain(has_bundles.then_some(gets)).map(html));
     let amounts = amounts(report, checked);
     if agents > MOST_OPEN_ROWS {
         list(out, &format!("All {agents}, by name"), agents)?;
     }
-    write!(out, r#"<div class="wide"><table class="people"><thead><tr><th>Name"#)?;
+    // A phone has no room for the amounts beside the goods.
+    let stacked = if report.has_money() && texts.len() == 1 { " stacked" } else { "" };
+    write!(out, r#"<div class="wide"><table class="people{stacked}"><thead><tr><th>Name"#)?;
     texts.iter().try_for_each(|heading| write!(out, "<th>{heading}"))?;
     amounts.iter().try_for_each(|(heading, _)| write!(out, r#"<th class="n">{heading}"#))?;
     writeln!(out, "</thead><tbody>")?;
@@ -33,6 +35,9 @@ pub(super) fn table(
         write!(out, "<tr><th>{}", html(&instance.agent_name(agent)))?;
         let named = |good| match report.choice(agent, good) {
             Some(choice) => format!("{} ({choice})", instance.good_name(good)),
+            None if is_estate && instance.is_forced(agent, good) => {
+                format!("{} (promised)", instance.good_name(good))
+            }
             None => instance.good_name(good).into_owned(),
         };
         let bundle = has_bundles.then(|| {
@@ -69,13 +74,31 @@ pub(super) fn table(
             &format!("A fair share is {part} of what everything together {verb} that person."),
         )?;
     }
+    if report.has_money() {
+        let sum = match instance.is_chores() {
+            true => {
+                "the money that they receive, less what they pay and what their chores cost them"
+            }
+            false => {
+                "what their part is worth to them, plus what they receive or less what they pay"
+            }
+        };
+        note(out, &format!("Each person ends with {sum}."))?;
+    }
     wording::shares(instance)
         .iter()
         .try_for_each(|all| note(out, &format!("Their shares: {all}.")))?;
-    let left =
-        if instance.is_division() { checked.allocation.unallocated(instance) } else { Vec::new() };
+    let left = if is_estate || instance.is_division() {
+        checked.allocation.unallocated(instance)
+    } else {
+        Vec::new()
+    };
     let names = listing(left.iter().map(|&good| instance.good_name(good)), 200);
     super::paragraphs(out, (!left.is_empty()).then(|| format!("Not allocated: {names}.")))
+}
+
+pub(super) fn gets(report: &Report) -> &'static str {
+    if report.instance.is_chores() { "Does" } else { "Gets" }
 }
 
 /// Money changes what a share comes to, and in an assignment nobody asks for one.
