@@ -7,6 +7,12 @@ use evenhand::Family;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
+An agent is whoever receives things, such as an heir, a pupil or a paper. A good is what is given
+out, such as a piano, a seat or a reviewer. A file of values has a row for each agent:
+  name,piano,car
+  Ann,4200,3000
+  Bob,1000,5200
+
 Examples:
   evenhand allocate estate.csv --method fairest
   evenhand allocate estate.csv --settle
@@ -71,7 +77,7 @@ pub enum Command {
         /// The number of goods
         #[arg(long, value_name = "M")]
         goods: usize,
-        /// The goods in each agent's list, for conference (100) and schools (12)
+        /// How many goods each agent values, for conference (100 by default) and schools (12)
         #[arg(long, value_name = "N")]
         listed: Option<usize>,
         /// The same seed gives the same instance
@@ -104,13 +110,13 @@ pub enum Backend {
 #[derive(Args)]
 #[command(next_help_heading = "Running")]
 pub struct Common {
-    /// Where to compute, with the same results: auto takes a hardware GPU where the job repays it, and gpu any adapter
+    /// Where to compute; the results are the same. auto uses a hardware GPU for steps that it would speed up, and gpu uses any adapter, even a software one
     #[arg(long, global = true, value_enum, default_value_t = Backend::Auto)]
     pub backend: Backend,
-    /// The most device memory to use, in MB; a larger job works in blocks, or leaves the GPU
+    /// The most device memory to use, in MB; a larger job is split into blocks, or else cannot run on the GPU
     #[arg(long, global = true, value_name = "MB", value_parser = clap::value_parser!(u32).range(1..))]
     pub gpu_memory: Option<u32>,
-    /// Run on the GPU, run again on the CPU, and compare
+    /// Run each step on the GPU and on the CPU, and exit with status 3 if they differ
     #[arg(long, global = true)]
     pub verify: bool,
     /// text, json, csv, html, xlsx, openreview or hotcrp; by default the extension of -o picks it
@@ -119,7 +125,7 @@ pub struct Common {
     /// Write to this file, which is replaced whole or not at all
     #[arg(short, long, global = true, value_name = "FILE", help_heading = None, display_order = 90)]
     pub output: Option<PathBuf>,
-    /// Add timings, where each step ran, and the GPU's counts to the report
+    /// Add to the report the timings, where each step ran, and the GPU's dispatches and transfers
     #[arg(long, global = true)]
     pub stats: bool,
 }

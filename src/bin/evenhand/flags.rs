@@ -24,22 +24,26 @@ pub fn allocate() -> Vec<Arg> {
         text(
             "seed",
             "N",
-            "Seeds the lottery and the randomized methods; by default a lottery or randomized draws it, and otherwise it is 0",
+            "Repeats a draw. Without it, --lottery and --method randomized pick a seed at random and report it, and other methods use 0",
         ),
         text(
             "order",
             "NAMES",
             "The order of turns in round-robin: every agent's name, with commas between",
         ),
-        text("effort", "NODES", "The most nodes for a search; by default, a few seconds' worth"),
+        text(
+            "effort",
+            "NODES",
+            "How long a search may go on, in nodes of its tree; the default takes a few seconds",
+        ),
     ];
     let chance = [
         count(
             "max-probability",
-            "Draw the assignment by chance, with no pair likelier than Q: a number, a file of agent,good,limit, or one of each",
+            "Draw the assignment at random, and give no pair a probability above Q. A file of agent,good,limit caps single pairs; give the flag twice for both",
         )
         .value_name("Q|FILE"),
-        text("perturbation", "A", "Draw it by chance, and spread the probabilities: from 0, not at all, to 1"),
+        text("perturbation", "A", "Draw the assignment at random, and spread the probability over more pairs: 0 not at all, 1 the most"),
     ];
     let methods = Method::ALL.iter().map(|method| spelled(method).help(method.summary()));
     let method =
@@ -56,11 +60,11 @@ pub fn allocate() -> Vec<Arg> {
 
 pub fn check() -> Vec<Arg> {
     let own = vec![
-        file("allocation", "A JSON or CSV report, or a JSON object of bundles").required(true),
+        file("allocation", "Who holds what: a JSON, CSV or xlsx report, rows of agent,good, or a JSON object of bundles").required(true),
         text(
             "effort",
             "NODES",
-            "The most nodes for deciding a required po or mms; by default, a few seconds' worth",
+            "How long the search that decides --require po or mms may go on, in nodes of its tree; the default takes a few seconds",
         ),
         require(),
         alternates(),
@@ -71,7 +75,7 @@ pub fn check() -> Vec<Arg> {
 pub fn pay() -> Vec<Arg> {
     let reassign = switch(
         "reassign",
-        "If no payments can work, hand the same bundles out again so that they do",
+        "If no payments can remove the envy, first give the same bundles to other agents, so that some can",
     );
     [vec![reassign.help_heading(MONEY)], money(), check()].concat()
 }
@@ -80,10 +84,10 @@ pub fn inspect() -> Vec<Arg> {
     let values =
         Arg::new("values").value_name("VALUES").required(true).value_parser(value_parser!(PathBuf));
     let own = vec![
-        values.help("CSV, TSV, xlsx, ods, xls, JSON, npy or PrefLib; - reads standard input"),
-        file("add", "Further values to add to the first, pair by pair, such as bids to affinities")
+        values.help("What each good is worth to each agent, as CSV, TSV, xlsx, ods, xls, JSON, npy or PrefLib; - reads standard input"),
+        file("add", "Another file of values, which is added to the first pair by pair, such as reviewers' bids to their affinity scores")
             .action(ArgAction::Append),
-        text("weights", "LIST", "What the values and each --add count for, as in 1,0.5")
+        text("weights", "LIST", "The factors by which the values and each --add file are multiplied, as in 1,0.5")
             .allow_hyphen_values(true),
         switch("chores", "The values are costs, and every chore must be done"),
         file(
@@ -103,7 +107,11 @@ fn require() -> Arg {
 }
 
 fn alternates() -> Arg {
-    text("alternates", "N", "Also list each agent's best further goods that it may hold")
+    text(
+        "alternates",
+        "N",
+        "Also list N reserves for each agent: the best goods that it did not get and may hold",
+    )
 }
 
 fn money() -> Vec<Arg> {
@@ -111,7 +119,10 @@ fn money() -> Vec<Arg> {
     let flags = [
         switch("settle", "Settle up: the participants pay each other, until nobody envies anybody"),
         amount("cash", "Settle up, with this much cash to hand out as well"),
-        amount("rent", "Give everyone one room, at envy-free rents that add up to this"),
+        amount(
+            "rent",
+            "Give everyone one room, and split this total rent so that nobody envies anybody",
+        ),
         file(
             "rules",
             "Rules that the payments must obey, one a line, such as `Ann pays at most 900`",
@@ -125,25 +136,25 @@ fn constraints() -> Vec<Arg> {
     let flags = [
         count(
             "copies",
-            "How many agents may hold each good: a number, a file of good,number, or twice for both",
+            "How many agents may hold each good (1 by default): a number, or a file of good,number. Give it twice for a number and its exceptions",
         ),
-        count("min-copies", "How many agents must hold each good"),
+        count("min-copies", "How many agents must hold each good, such as a reviewer's least load; given as --copies is"),
         count(
             "quota",
-            "How many goods each agent may hold: a number, a file of agent,number, or twice for both",
+            "The most goods that each agent may hold: a number, or a file of agent,number. Give it twice for a number and its exceptions",
         ),
-        switch("fill", "Make each quota a demand"),
+        switch("fill", "Each agent must get exactly its --quota"),
         file("conflicts", "A file of agent,good pairs that are never assigned").action(ArgAction::Append),
         file(
             "forced",
-            "Pairs that are always assigned: a file of agent,good, or an earlier JSON or CSV report",
+            "Pairs that are always assigned, such as a bequest: a file of agent,good, or an earlier JSON, CSV or xlsx report",
         ),
         text("unlisted", "RULE", "Whether a pair that the values leave out is worth 0, or is never assigned")
             .value_parser(one_of(Unlisted::ALL)),
         file("eligible", "A grid of who may have what, where an empty cell, a 0 or a no bars the pair"),
-        file("agents", "A roster of agents, who take part even if the values leave them out"),
-        file("goods", "A roster of goods. The other columns of a roster are attributes, for limits"),
-        text("values-for", "COLUMN", "The values name what this column of --goods holds, such as the activity of each session"),
+        file("agents", "A list of all agents, who then take part even if the values leave them out. Limits may name its other columns"),
+        file("goods", "A list of all goods, likewise. Limits may name its other columns, such as a period or a supervisor"),
+        text("values-for", "COLUMN", "Each good takes the values given for its entry in this column of --goods, as when pupils rank activities and the goods are their sessions"),
         text("limit", "TEXT", "A limit, such as `each agent: at most 1 per period`, `each good: none or at least 3` or `apart: Ana, Ben`")
             .action(ArgAction::Append),
         file("limits", "A file of limits, one a line").action(ArgAction::Append),
@@ -153,16 +164,16 @@ fn constraints() -> Vec<Arg> {
 
 fn reading() -> Vec<Arg> {
     let flags = [
-        switch("transpose", "Swap agents and goods"),
+        switch("transpose", "Swap agents and goods, for a file whose rows or first column hold the goods"),
         yes_or_no("ranks", "The values are ranks, and 1 is best; --ranks=no overrules headings that say so")
             .num_args(0..=1)
             .require_equals(true)
             .default_missing_value("yes"),
-        text("scores", "LIST", "What words are worth, as in eager=3,never=conflict, or ranks or PrefLib's categories, as in 10,5,1"),
-        text("layout", "LAYOUT", "A row an agent, one agent,good,value a row, a name and goods in order of preference, or goods that are each worth 1")
+        text("scores", "LIST", "The points for words, as in eager=3,never=conflict, or for ranks or PrefLib's categories from the best down, as in 10,5,1"),
+        text("layout", "LAYOUT", "What a row holds. table: an agent's value for each good. list: one agent,good,value. choices: an agent's goods in order of preference. ticks: an agent's goods, each worth 1")
             .value_parser(one_of(Layout::ALL)),
         text("columns", "AGENT,GOOD,VALUE", "The columns of a list, by heading or by number from 1"),
-        text("name-column", "COLUMN", "The column that names the agents, by heading or number, or several to join"),
+        text("name-column", "COLUMN", "The column that names the agents, by heading or number. Several are joined, as for first and last names"),
         text("use-columns", "COLUMNS", "The columns of values, or of choices in order: headings, numbers, ranges such as 3-7, or headings with *")
             .action(ArgAction::Append),
         text("skip-columns", "COLUMNS", "Columns to leave out, by heading or number, with commas between")
@@ -171,7 +182,7 @@ fn reading() -> Vec<Arg> {
         yes_or_no("header", "Whether the first row is a header"),
         yes_or_no("names", "Whether the first column names the agents"),
         text("skip-rows", "N", "Skip this many lines at the top"),
-        text("header-rows", "N", "Join this many rows of headings"),
+        text("header-rows", "N", "The headings take up this many rows, which are joined"),
         text("drop-rows", "LINES", "Lines to leave out, as in 7,10-12").action(ArgAction::Append),
         text("repeats", "WHICH", "The answer that counts, where someone has answered more than once")
             .value_parser(one_of(Repeats::ALL)),
