@@ -38,6 +38,13 @@ export function message(text: string, isError: boolean): HTMLElement {
   return element("p", { className: isError ? "message error" : "message" }, text);
 }
 
+/** Opens the folds that an element is in. */
+export function reveal(inner: Element | null): void {
+  const fold = inner?.closest("details");
+  fold?.toggleAttribute("open", true);
+  if (fold) reveal(fold.parentElement);
+}
+
 export function fileButton(label: string, onFile: (file: File) => void): HTMLElement {
   const input = element("input", { type: "file", hidden: true });
   input.onchange = () => {

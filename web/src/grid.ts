@@ -1,7 +1,7 @@
 // A table's cells, with the role of each row and column, and each remark beside its cell.
 
 import { element, message, select } from "./dom";
-import type { Axis, Preview } from "./protocol";
+import type { Axis, Preview, Remark } from "./protocol";
 
 export type RoleChange = (axis: Axis, index: number, role: string) => void;
 
@@ -35,6 +35,8 @@ export class Grid {
   /** By line. */
   private readonly rows = new Map<number, HTMLTableRowElement>();
   private readonly inputs: HTMLInputElement[][] = [];
+  /** The roles, if there are any, take the first cell of each row. */
+  private readonly margin: number;
   private readonly general = element("div", { role: "status" });
 
   /** With `onEdit` the cells can be typed in, which changes `rows`. */
@@ -44,6 +46,7 @@ export class Grid {
     onEdit?: () => void,
     private onRole?: RoleChange,
   ) {
+    this.margin = onRole ? 1 : 0;
     const width = widthOf(rows.map((row) => row.cells));
     for (let column = 0; column < width; column++) this.heads.push(element("th", { scope: "col" }));
     for (const row of rows) {
@@ -103,22 +106,26 @@ export class Grid {
         const isUnused = roles.includes("skip") || role === "title";
         const isLabel = role === "header" || (role && roles.includes("name"));
         cell.className = isUnused ? "unused" : isLabel ? "label" : "";
-        cell.firstElementChild?.removeAttribute("aria-description");
       });
     }
-    this.remark(preview);
   }
 
-  private remark({ remarks }: Preview): void {
+  remark(remarks: Remark[]): void {
+    for (const cell of this.root.querySelectorAll("td")) {
+      cell.classList.remove("refused", "noticed");
+      cell.firstElementChild?.removeAttribute("aria-description");
+    }
     for (const old of this.root.querySelectorAll(".remark")) old.remove();
     this.general.replaceChildren();
     for (const { text, line, column, is_error } of remarks) {
       const mark = is_error ? "refused" : "noticed";
       const row = this.rows.get(line ?? 0);
-      const cell = column === null ? undefined : (row ?? this.topRow(line))?.cells[column];
+      const cell =
+        column === null ? undefined : (row ?? this.topRow(line))?.cells[column - 1 + this.margin];
       cell?.classList.add(mark);
       cell?.firstElementChild?.setAttribute("aria-description", text);
-      const note = () => element("td", { colSpan: this.heads.length + 1 }, message(text, is_error));
+      const note = () =>
+        element("td", { colSpan: this.heads.length + this.margin }, message(text, is_error));
       row?.after(element("tr", { className: "remark" }, note()));
       // An error may have scrolled out of sight.
       if (!row || (is_error && this.rows.size > 12)) this.general.append(message(text, is_error));

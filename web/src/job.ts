@@ -51,7 +51,8 @@ export function requestOf(job: Job): Request {
     }
   }
   // WebAssembly has no randomness of its own.
-  if (request.options.lottery && !request.options.seed) {
+  const { lottery, max_probability, perturbation, seed } = request.options;
+  if ((lottery || max_probability || perturbation) && !seed) {
     const [drawn = 0n] = crypto.getRandomValues(new BigUint64Array(1));
     request.options.seed = String(drawn % SEEDS);
   }

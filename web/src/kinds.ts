@@ -14,7 +14,7 @@ export type Field = { option: string; label: string; hint?: string } & (
   | { type: "text" | "switch" }
   | { type: "choice"; choices: [value: string, label: string][] }
   /** A setting for each line, or with `file`, one file of that name. */
-  | { type: "lines"; file?: string }
+  | { type: "lines"; examples: string[]; file?: string }
   | { type: "table"; heading: string[] }
 );
 
@@ -54,19 +54,19 @@ const limits = (...examples: string[]): Field => ({
   type: "lines",
   option: "limit",
   label: "Limits, one a line",
-  hint: examples.join("\n"),
+  examples,
 });
-const rules = (hint: string): Field => ({
+const rules = (...examples: string[]): Field => ({
   type: "lines",
   option: "rules",
   file: "rules.txt",
   label: "Rules on the money, one a line",
-  hint,
+  examples,
 });
 
 const lottery = flag("lottery", "Break ties by lottery");
 const seed = text("seed", "The lottery's seed, to repeat a draw", "drawn at random");
-const effort = text("effort", "The most divisions that a search may weigh", "some seconds' worth");
+const effort = text("effort", "The most divisions to try", "enough for a few seconds");
 const searching = choice("method", "Aim for", {
   fairest: "the fairest division",
   auto: "a fair division, quickly",
@@ -128,18 +128,18 @@ export const KINDS: [Kind, ...Kind[]] = [
     title: "An estate",
     summary: "Things among heirs",
     heading: "What each thing is worth to each heir",
-    hint: "A row for each heir and a column for each thing, in money or in points.",
+    hint: "A row for each heir and a column for each thing, in money or in points. Give a debt a minus sign.",
     fields: [
       searching,
       text("cash", "Cash to hand out as well", "none"),
       flag("settle", "The heirs pay each other, until nobody envies anybody"),
       lottery,
-      limits("each agent: at most 2"),
+      limits("each agent: at most 2", "together: clock, ring"),
     ],
     more: [
       table("shares", "Unequal shares", "name", "share"),
       table("forced", "Things that are already promised", "name", "thing"),
-      rules("Ann pays at most 900"),
+      rules("Ann pays at most 900", "Cy receives at least 500"),
       seed,
       effort,
     ],
@@ -152,7 +152,11 @@ export const KINDS: [Kind, ...Kind[]] = [
     summary: "Rooms among housemates",
     heading: "What each housemate would pay for each room",
     hint: "A row for each housemate and a column for each room.",
-    fields: [text("rent", "The whole rent"), lottery, rules("Dana pays at most 900")],
+    fields: [
+      text("rent", "The whole rent"),
+      lottery,
+      rules("Femi pays at most 1000", "Dana pays at least 600"),
+    ],
     more: [seed],
     options: { rent: "2400" },
     tables: { values: ["rooms.csv", rooms] },
@@ -163,8 +167,12 @@ export const KINDS: [Kind, ...Kind[]] = [
     summary: "Tasks that must be done",
     heading: "How much each person minds each chore",
     hint: "A row for each person and a column for each chore. A higher number is a worse chore.",
-    fields: [searching, lottery, limits("each agent: at least 2")],
+    fields: [searching, lottery, limits("each agent: at least 2", "apart: cooking, dishes")],
     more: [
+      text("copies", "People needed for each chore", "1"),
+      text("quota", "The most chores for one person", "any number"),
+      table("copies", "Chores that need another number of people", "chore", "people"),
+      table("goods", "All chores, with columns that limits may name", "chore", "day"),
       table("shares", "Unequal shares of the work", "name", "share"),
       table("conflicts", "Chores that someone cannot do", "name", "chore"),
       seed,
@@ -188,12 +196,16 @@ export const KINDS: [Kind, ...Kind[]] = [
       limits("each good: none or at least 3", "apart: Amara, Bruno"),
     ],
     more: [
-      text("copies", "The size of any other group"),
+      text("copies", "The size of groups not listed above", "1"),
       text("min_copies", "The fewest pupils in a group", "0"),
       table("agents", "All pupils, with columns that limits may name", "name", "class"),
-      table("goods", "All groups, with columns that limits may name", "group", "period"),
       table("forced", "Places that are already promised", "name", "group"),
-      text("values_for", "The column of the groups that the choices name"),
+      table("goods", "All groups, with columns that limits may name", "group", "period"),
+      text(
+        "values_for",
+        "If an activity has several groups, the column above that names it",
+        "activity",
+      ),
       seed,
     ],
     options: { quota: "1", fill: true, method: "maximin", lottery: true },
@@ -211,13 +223,18 @@ export const KINDS: [Kind, ...Kind[]] = [
       assigning,
       flag("fill", "Every paper must get all its reviews"),
       table("conflicts", "Conflicts of interest", "paper", "reviewer"),
-      limits("each good: at least 1"),
+      limits("each reviewer: at least 1", "apart: Ada, Ben"),
     ],
     more: [
       text("min_copies", "The fewest papers for a reviewer", "0"),
       table("copies", "Reviewers with a load of their own", "reviewer", "papers"),
       table("goods", "All reviewers, with columns that limits may name", "reviewer", "institution"),
       table("forced", "Reviews that are already agreed", "paper", "reviewer"),
+      table("add", "Bids to add to the scores", "paper", "reviewer", "bid"),
+      text("weights", "What the scores and the bids count for", "1,1"),
+      text("alternates", "Reserve reviewers for each paper", "0"),
+      text("max_probability", "Draw at random, with no pair likelier than", "such as 0.9"),
+      text("perturbation", "Spread that draw, from 0 to 1", "such as 0.1"),
       lottery,
       seed,
     ],

@@ -1,12 +1,12 @@
 // Puts the page together, and runs the job.
 
 import { contentsOf, MOST_MEGABYTES } from "./bytes";
-import { button, download, element, fileButton, find, message } from "./dom";
+import { button, download, element, fileButton, find, message, reveal } from "./dom";
 import type { RoleChange } from "./grid";
-import { exampleOf, type Job, requestOf, type Table } from "./job";
+import { bytesOf, exampleOf, type Job, requestOf, type Table } from "./job";
 import { type Field, KINDS, READING, READING_OPTIONS } from "./kinds";
-import { fieldOf } from "./options";
-import { type Preview, ROLE_OPTIONS } from "./protocol";
+import { fieldOf, sideTables } from "./options";
+import { type Preview, type Remark, ROLE_OPTIONS } from "./protocol";
 import { commandOf, reportOf } from "./result";
 import { open, save } from "./saved";
 import { Cancelled, Solver } from "./solver";
@@ -51,14 +51,35 @@ function changed(): void {
 
 async function preview(): Promise<void> {
   const edit = edits;
-  const found = await reader
-    .ask("preview", requestOf(job))
-    .catch((error) => editor.fail(error.message));
-  if (found && edit === edits) {
+  try {
+    for (const side of sideTables()) await showCells(side);
+    const found = await reader.ask("preview", requestOf(job));
+    if (edit !== edits) return;
     editor.show(found);
+    editor.remark(placeInSideTables(found.remarks));
     showSheets(found);
     showRemedies(found);
+  } catch (error) {
+    if (edit === edits) editor.fail((error as Error).message);
   }
+}
+
+/** A side table that came as a file is previewed by itself, for its cells alone. */
+async function showCells(side: TableEditor): Promise<void> {
+  const table = side.unseen();
+  if (!table) return;
+  const files = [{ option: "values", name: table.name, bytes: bytesOf(table) }];
+  const found = await reader.ask("preview", { options: {}, files });
+  if (side.unseen() === table) side.show(found);
+}
+
+/** Shows each side table the remarks that name it, and gives the others. */
+function placeInSideTables(remarks: Remark[]): Remark[] {
+  return sideTables().reduce((rest, side) => {
+    const claimed = rest.map((remark) => (editor.claim(remark) ? undefined : side.claim(remark)));
+    side.remark(claimed.filter((remark) => remark !== undefined));
+    return rest.filter((_, at) => !claimed[at]);
+  }, remarks);
 }
 
 /** Replaces the roles, and sets any other of the options by which the values are read. */
@@ -155,11 +176,12 @@ function show(next: Job): void {
 
 /** A message about an option is shown at its field too. */
 function pointAt(text: string): void {
-  const flag = /^--[a-z-]+/.exec(text)?.[0];
-  const field = flag && document.querySelector(`.field[data-flag="${flag}"]`);
+  const fields = [...document.querySelectorAll<HTMLElement>(".field")];
+  const start = /^[^,: ]+/.exec(text)?.[0];
+  const field = fields.find(({ dataset }) => start && [dataset.flag, dataset.file].includes(start));
   if (!field) return;
   field.append(element("div", { className: "verdict" }, message(text, true)));
-  field.closest("details")?.toggleAttribute("open", true);
+  reveal(field);
 }
 
 function setRunning(isRunning: boolean): void {
@@ -179,7 +201,7 @@ async function divide(): Promise<void> {
     const answer = await runner.ask("answer", request);
     const report = answer.error ? [message(answer.error, true)] : await reportOf(runner, answer);
     const notices = answer.notices
-      .filter((text) => !editor.shows(text))
+      .filter((text) => ![editor, ...sideTables()].some((table) => table.shows(text)))
       .map((text) => message(text, false));
     result.replaceChildren(...notices, ...report, ...commandOf(answer, request));
     if (answer.error) pointAt(answer.error);

@@ -7,6 +7,13 @@ import { TableEditor } from "./table";
 
 export const flagOf = (option: string) => `--${option.replaceAll("_", "-")}`;
 
+/** The editors of the side tables, such as the places or the conflicts, by their elements. */
+const editors = new WeakMap<Element, TableEditor>();
+
+export function sideTables(): TableEditor[] {
+  return [...document.querySelectorAll(".field.table")].flatMap((one) => editors.get(one) ?? []);
+}
+
 function control(field: Field, job: Job, onChange: () => void): HTMLElement {
   const setting = job.options[field.option];
   const value = typeof setting === "string" ? setting : "";
@@ -36,16 +43,22 @@ export function fieldOf(field: Field, job: Job, onChange: () => void): HTMLEleme
   const label = [field.label, " ", element("code", {}, flagOf(field.option))];
   const made = element("div", { className: `field ${field.type}` });
   made.dataset.flag = flagOf(field.option);
+  if (field.type === "lines" && field.file) made.dataset.file = field.file;
   if (field.type === "table") {
     const blank = { name: `${field.option}.csv`, rows: [[...field.heading], [], []] };
     const editor = new TableEditor(field.label, job.tables[field.option] ?? blank, (table) => {
       job.tables[field.option] = table;
       onChange();
     });
+    editors.set(made, editor);
     const open = field.option in job.tables;
     made.append(element("details", { open }, element("summary", {}, ...label), editor.root));
   } else {
     made.append(element("label", {}, element("span", {}, ...label), control(field, job, onChange)));
+  }
+  if (field.type === "lines") {
+    const examples = field.examples.flatMap((line) => [" ", element("kbd", {}, line)]);
+    made.append(element("p", { className: "hint" }, "For example:", ...examples));
   }
   return made;
 }

@@ -1,16 +1,17 @@
 // A table that can be typed, pasted or dropped, with the buttons around its grid.
 
 import { contentsOf, encoded, split } from "./bytes";
-import { button, element, fileButton, message } from "./dom";
+import { button, element, fileButton, message, reveal } from "./dom";
 import { fitsGrid, Grid, type RoleChange } from "./grid";
 import type { Table } from "./job";
-import type { Preview } from "./protocol";
+import type { Preview, Remark } from "./protocol";
 
 export class TableEditor {
   readonly root = element("div", { className: "editor" });
   private readonly problem = element("div", { role: "alert" });
   private grid!: Grid;
   private preview?: Preview;
+  private remarks: Remark[] = [];
 
   /** `onChange` hears whether the table is another one, whose rows and columns may have moved. */
   constructor(
@@ -48,16 +49,37 @@ export class TableEditor {
   /** Shows how the library read the table. A file's cells are known only from that. */
   show(preview: Preview): void {
     this.preview = preview;
-    this.problem.replaceChildren();
     Grid.steadily(this.root, () => {
       if ("bytes" in this.table) this.draw();
-      this.grid.annotate(preview);
+      if (this.onRole) this.grid.annotate(preview);
     });
+  }
+
+  remark(remarks: Remark[]): void {
+    this.remarks = remarks;
+    this.problem.replaceChildren();
+    this.grid.remark(remarks);
+    if (remarks.some((remark) => remark.is_error)) reveal(this.root);
   }
 
   /** Whether a notice already stands by the table. */
   shows(text: string): boolean {
-    return this.preview?.remarks.some((remark) => remark.text === text) ?? false;
+    return this.remarks.some((remark) => remark.text === text);
+  }
+
+  /** The file, if its cells are not yet known. */
+  unseen(): Table | undefined {
+    return "bytes" in this.table && !this.preview ? this.table : undefined;
+  }
+
+  /** A message that starts with this table's name, with the line and column that follow the name. */
+  claim(remark: Remark): Remark | undefined {
+    const { name } = this.table;
+    const place = /^(?:, sheet ".*?")?(?:, lines? (\d+))?(?:, column (\d+))?[:, ]/.exec(
+      remark.text.slice(name.length),
+    );
+    if (!remark.text.startsWith(name) || !place) return undefined;
+    return { ...remark, line: Number(place[1]) || null, column: Number(place[2]) || null };
   }
 
   private replace(table: Table, isNew = true): void {
@@ -67,8 +89,12 @@ export class TableEditor {
     this.onChange(table, isNew);
   }
 
+  private nameWith(extension: string): string {
+    return this.table.name.replace(/(\.[^.]*)?$/, extension);
+  }
+
   private typed(rows: string[][]): Table {
-    return { name: this.table.name.replace(/(\.[^.]*)?$/, ".csv"), rows };
+    return { name: this.nameWith(".csv"), rows };
   }
 
   /** What is pasted in the first cell replaces the table, and elsewhere it covers the cells from there. */
@@ -92,7 +118,7 @@ export class TableEditor {
       this.replace(this.typed(rows), isWhole);
       this.grid.focus(top, left);
     } else if (isWhole) {
-      this.replace({ name: "pasted.txt", bytes: encoded(text) });
+      this.replace({ name: this.nameWith(".txt"), bytes: encoded(text) });
     } else {
       this.fail("That is too much for the grid. Paste a whole table in the first cell.");
     }

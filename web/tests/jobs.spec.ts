@@ -79,6 +79,28 @@ test("each lottery draws another seed, unless one is given", async ({ page }) =>
   expect(await drawn()).toBe("12");
 });
 
+test("a conference is drawn at random, by the browser's seed", async ({ page }) => {
+  await choose(page, "A conference");
+  await page.getByText("More options").click();
+  await page.getByLabel("Draw at random").fill("0.9");
+  await divide(page);
+  await expect(page.locator("#command")).toContainText(/--seed \d+/);
+  await expectTheCommandsResult(page);
+});
+
+test("every example of a limit or a rule can be used as it stands", async ({ page }) => {
+  for (const title of ["An estate", "A rent", "Chores", "A class", "A conference"]) {
+    await choose(page, title);
+    for (const field of await page.locator("#options .field.lines").all()) {
+      const examples = await field.locator("kbd").allTextContents();
+      await field.locator("textarea").fill(examples.join("\n"));
+    }
+    await divide(page);
+    await expect(page.frameLocator("iframe").locator(".lead")).toBeVisible();
+    await expect(page.frameLocator("iframe").locator(".alert")).toHaveCount(0);
+  }
+});
+
 test("a long search shows its progress, can be cancelled, and leaves the page working", async ({
   page,
 }) => {
@@ -99,6 +121,10 @@ test("an option's error is shown at its field", async ({ page }) => {
   await page.getByLabel("The whole rent").fill("plenty");
   await press(page, "Divide");
   await expect(page.locator("[data-flag='--rent'] .error")).toContainText("plenty");
+  await page.getByLabel("The whole rent").fill("2400");
+  await page.getByLabel("Rules on the money").fill("Dina pays at most 900");
+  await press(page, "Divide");
+  await expect(page.locator("[data-flag='--rules'] .error")).toContainText("Dina");
 });
 
 test("a saved job opens as it was", async ({ page }) => {

@@ -60,6 +60,30 @@ test("an error stands at its cell until that is mended", async ({ page }) => {
   await expect(page.locator(".refused, .remark")).toHaveCount(0);
 });
 
+test("a side table's error stands at its own cell, typed or dropped", async ({ page }) => {
+  await page.getByRole("radio", { name: "A class" }).check();
+  const places = page.locator(".field.table[data-flag='--copies']");
+  await places.getByLabel("row 3, column 1").fill("Flim");
+  await expect(places.locator(".refused input")).toHaveValue("Flim");
+  await expect(places.locator("tr:has(.refused) + .remark")).toContainText('did you mean "Film"');
+  await expect(page.locator("#values .error")).toHaveCount(0);
+  await places.getByLabel("row 3, column 1").fill("Film");
+  await expect(page.locator(".refused, .error")).toHaveCount(0);
+  const rows = [
+    ["workshop", "places"],
+    ["Robotics", 3],
+    ["Film", "two"],
+  ];
+  for (const [name, buffer] of [
+    ["places.csv", Buffer.from(rows.join("\n"))],
+    ["places.xlsx", workbook({ Places: rows })],
+  ] as const) {
+    await places.locator("[type=file]").setInputFiles({ name, buffer, mimeType: "" });
+    await expect(places.locator(".remark")).toContainText(name);
+    await expect(places.locator(".refused")).toHaveText("two");
+  }
+});
+
 test("what is pasted is read, and stays text", async ({ page }) => {
   await paste(
     page,
