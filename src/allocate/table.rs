@@ -96,29 +96,29 @@ impl Method {
         use {Reads::*, Run::*};
         const ALL: &[Feature] = &Feature::TERMS;
         match self {
-            Self::Auto => Entry::new("The strongest quick method", &[], Full(auto::allocate))
+            Self::Auto => Entry::new("Picks the quick method with the strongest guarantees", &[], Full(auto::allocate))
                 .taking(ALL).constrained(Stored),
-            Self::Fairest => Entry::new("A search for the fairest", &[], Full(fairest::allocate))
+            Self::Fairest => Entry::new("Searches for the fairest division", &[], Full(fairest::allocate))
                 .taking(ALL).constrained(Dense),
-            Self::Nash => Entry::new("A search for the highest product", &[], Full(nash_leximin::nash))
+            Self::Nash => Entry::new("Searches for the highest product of the utilities", &[], Full(nash_leximin::nash))
                 .taking(&[Shares]).constrained(Dense),
-            Self::Leximin => Entry::new("A search for the best for the worst off, and then the next", &[], Full(nash_leximin::leximin))
+            Self::Leximin => Entry::new("Searches for the best for the worst off, then the second worst off", &[], Full(nash_leximin::leximin))
                 .taking(ALL).constrained(Dense),
-            Self::Maximin => Entry::new("The highest minimum, at any size", &[Feasible], Full(maximin::allocate))
+            Self::Maximin => Entry::new("Raises the lowest utility, even in large assignments", &[Feasible], Full(maximin::allocate))
                 .taking(ALL).constrained(Stored),
             Self::Welfare => Entry::new("The highest total", &[Po, Fpo, EnvyFreeable], Full(welfare::allocate))
                 .taking(ALL).constrained(Stored).on_device(),
-            Self::FairAssignment => Entry::new("As full as can be, then no waste, then EF1, then the highest total", &[Feasible], Full(|engine, instance, options| match instance.gives_out_all() {
+            Self::FairAssignment => Entry::new("Fills as many places as it can, then seeks EF1 and the highest total", &[Feasible], Full(|engine, instance, options| match instance.gives_out_all() {
                 true => chores::fair_assignment(engine, instance, options),
                 false => fair_assignment::allocate(engine, instance, options),
             })).taking(&[Chores, BothSigns]).constrained(Stored),
-            Self::Randomized => Entry::new("A draw from the best probabilities under a cap", &[Feasible], Full(randomized::allocate))
+            Self::Randomized => Entry::new("Draws an assignment at random, with no pair too likely", &[Feasible], Full(randomized::allocate))
                 .taking(&[BothSigns]).constrained(Stored),
             Self::RoundRobin => Entry::new("Agents take turns to pick", &[Ef1], Full(round_robin::allocate))
                 .taking(ALL).constrained(Stored).without_limits(),
             Self::Market => Entry::new("A Fisher market", &[Ef1, Po, Fpo], Full(|engine, instance, _| market::allocate(engine, instance)))
                 .taking(&[Shares]),
-            Self::MatchingRounds => Entry::new("Small payments", &[Ef1, EnvyFreeable], Plain(|engine, instance, _| match instance.is_chores() {
+            Self::MatchingRounds => Entry::new("Rounds of matchings, for small payments", &[Ef1, EnvyFreeable], Plain(|engine, instance, _| match instance.is_chores() {
                 true => chores::matching_rounds(engine, instance),
                 false => matching_rounds::allocate(engine, instance),
             })).taking(&[Chores]),
@@ -131,7 +131,7 @@ impl Method {
             Self::Connected => Entry::new("For three agents, in runs of adjacent goods", &[Ef1], Plain(|engine, instance, _| connected::allocate(engine, instance)))
                 .on_device().in_order(),
             Self::Identical => Entry::new("For agents with the same values", &[Ef1], Plain(|engine, instance, _| identical::allocate(engine, instance))),
-            Self::Restricted => Entry::new("For restricted values", &[Ef1, EfxPositive, Po], Plain(|engine, instance, _| restricted::allocate(engine, instance))),
+            Self::Restricted => Entry::new("For restricted values, where each good is worth one price or 0", &[Ef1, EfxPositive, Po], Plain(|engine, instance, _| restricted::allocate(engine, instance))),
             Self::RestrictedMatching => Entry::new("For restricted values, by matrix inversion", &[Ef1, Po], Plain(|engine, instance, options| {
                 restricted_matching::allocate(engine, instance, options.seed.unwrap_or(0))
             })),

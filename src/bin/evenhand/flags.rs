@@ -13,7 +13,7 @@ pub fn allocate() -> Vec<Arg> {
     let method = text(
         "method",
         "M",
-        "How to divide the goods: fairest searches for the best division, and auto is quick",
+        "How to divide the goods: fairest searches for the best division, and auto is quick. In the list of methods, the guarantees follow a colon",
     );
     let pay = switch("pay", "Also find the least payments from outside that remove all envy");
     let ties = [
