@@ -201,11 +201,7 @@ export const KINDS: [Kind, ...Kind[]] = [
       table("agents", "All pupils, with columns that limits may name", "name", "class"),
       table("forced", "Places that are already promised", "name", "group"),
       table("goods", "All groups, with columns that limits may name", "group", "period"),
-      text(
-        "values_for",
-        "If an activity has several groups, the column above that names it",
-        "activity",
-      ),
+      text("values_for", "If an activity has several groups, the column above that names it"),
       seed,
     ],
     options: { quota: "1", fill: true, method: "maximin", lottery: true },

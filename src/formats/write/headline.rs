@@ -23,12 +23,14 @@ impl Report<'_> {
             let slack =
                 self.settled().filter(|one| !one.is_exact()).map(|one| one.unit().amount(1));
             let slack = slack.map_or(String::new(), |unit| format!(", to within {unit}"));
+            let or_less =
+                if instance.is_assignment() { ", or the most that they could hold" } else { "" };
             return match are_equals {
                 true => format!(
                     "Once the money is paid, nobody would rather be in anyone else's place, by their own values{slack}."
                 ),
                 false => format!(
-                    "Once the money is paid, everyone has at least their share, by their own values{slack}."
+                    "Once the money is paid, everyone has at least their share, by their own values{or_less}{slack}."
                 ),
             };
         }
