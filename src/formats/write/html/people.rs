@@ -123,11 +123,12 @@ fn amounts<'a>(report: &'a Report, Checked { fairness, .. }: Checked<'a>) -> Vec
         }
     }
     if report.has_money() {
-        let prefix = if report.paid().is_some() { "receives " } else { "" };
-        columns.push((
-            "Money".into(),
-            Box::new(move |agent| format!("{prefix}{}", report.payment(agent).unwrap_or_default())),
-        ));
+        let money = move |agent: usize| match report.paid() {
+            Some(paid) if paid.counts()[agent] == 0 => "<i>none</i>".into(),
+            Some(paid) => format!("receives {}", paid.unit().amount(paid.counts()[agent])),
+            None => report.payment(agent).unwrap_or_default(),
+        };
+        columns.push(("Money".into(), Box::new(money)));
         let ends = report.ends();
         columns.push(("Ends with".into(), Box::new(move |agent| ends[agent].clone())));
     }
