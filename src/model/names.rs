@@ -44,6 +44,10 @@ impl Names {
         }
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
     pub fn get(&self, index: usize) -> Cow<'_, str> {
         match self {
             Self::Listed(names) if index < names.len() => Cow::Borrowed(&names[index]),

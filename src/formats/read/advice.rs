@@ -1,9 +1,8 @@
 //! An error suggests options only after the file has been read with them, and has made sense.
 
-use super::instance::values::Parsed;
-use super::sheet::scores::Given;
-use super::{Reader, Source};
+use crate::formats::read::{Given, Parsed, Reader, Source};
 use crate::model::{Error, Result};
+use itertools::Itertools;
 
 /// Options by their names in a request, each with its text.
 pub(super) type Remedy = Vec<(&'static str, String)>;
@@ -14,6 +13,11 @@ const MOST_BYTES: u64 = 8 << 20;
 const MOST_STEPS: usize = 3;
 
 impl Reader {
+    /// Proposes an option, in case the reading fails.
+    pub(super) fn suggest(&mut self, option: &'static str, text: impl ToString) {
+        self.found.remedies.push(vec![(option, text.to_string())]);
+    }
+
     pub(super) fn parse_or_advise(&mut self, source: &Source) -> Result<Parsed> {
         let (place, cause) = match self.parse(source) {
             Err(Error::Input { place, cause }) => (place, cause),
@@ -21,28 +25,26 @@ impl Reader {
         };
         // Where the file is ambiguous, either flag would make sense of it.
         let is_open = cause.contains(" or --") || source.len()? > MOST_BYTES;
-        let found =
-            (!is_open).then(|| self.tried(source, &Vec::new(), &self.found.remedies, MOST_STEPS));
+        let steps = if is_open { 0 } else { MOST_STEPS };
         // What the error itself would suggest has not been tried.
         let untried = cause.rfind("; ").filter(|&at| cause[at..].contains(" --"));
         let plain = &cause[..untried.unwrap_or(cause.len())];
-        let cause = match found.flatten() {
-            Some((remedy, [agents, goods])) => {
-                let is_guess = remedy.iter().any(|(option, text)| {
-                    *option == "scores" && !text.split(',').all(|one| one.ends_with("=0"))
-                });
-                let guess =
-                    if is_guess { " (the numbers are a guess, and more is better)" } else { "" };
-                let flags = Vec::from_iter(remedy.iter().map(flag)).join(" ");
-                self.found.advice = remedy;
-                format!(
-                    "{plain}; it reads as {agents} agents and {goods} goods{guess} if you pass {flags}"
-                )
+        let Some((remedy, shape)) = self.tried(source, &[], &self.found.remedies, steps) else {
+            match self.found.hint {
+                hint if hint.is_empty() || is_open => bail!(place, "{cause}"),
+                hint => bail!(place, "{plain}; {hint}"),
             }
-            None if self.found.hint.is_empty() || is_open => cause,
-            None => format!("{plain}; {}", self.found.hint),
         };
-        Err(Error::Input { place, cause })
+        let flag = |(option, text): &(&str, String)| match *option {
+            "scores" => format!("--scores '{}'", text.replace('\'', r"'\''")),
+            _ => format!("--{} {text}", option.replace('_', "-")),
+        };
+        let scores = remedy.iter().filter(|one| one.0 == "scores").flat_map(|one| one.1.split(','));
+        let is_guess = { scores }.any(|one| !one.ends_with("=0"));
+        let guess = if is_guess { " (the numbers are a guess, and more is better)" } else { "" };
+        let flags = remedy.iter().map(flag).join(" ");
+        self.found.advice = remedy;
+        bail!(place, "{plain}; it reads as {shape}{guess} if you pass {flags}")
     }
 
     /// The first of the `remedies` under which the file makes sense, with any more that it takes,
@@ -50,67 +52,52 @@ impl Reader {
     fn tried(
         &self,
         source: &Source,
-        earlier: &Remedy,
+        earlier: &[(&'static str, String)],
         remedies: &[Remedy],
         steps: usize,
-    ) -> Option<(Remedy, [usize; 2])> {
-        let is_stated = |option: &str| match option {
-            "layout" => self.layout.is_some(),
-            "scores" => !matches!(self.scores.given, Given::Default),
-            "skip_rows" => self.skip_rows.is_some(),
-            "drop_rows" => !self.dropped_rows.is_empty(),
-            "repeats" => self.repeats.is_some(),
-            "skip_columns" => !self.skipped_columns.is_empty(),
-            "header_rows" => self.header.is_some(),
-            _ => {
-                self.columns.is_some()
-                    || self.name_column.is_some()
-                    || !self.used_columns.is_empty()
-            }
+    ) -> Option<(Remedy, String)> {
+        let kind = |flag: &str| match flag.trim_start_matches('-').replace('-', "_") {
+            name if ["name_column", "use_columns"].contains(&&*name) => "columns".into(),
+            name => name.replace("header_rows", "header"),
         };
         let is_new = |(option, _): &(&str, String)| {
-            !is_stated(option) && earlier.iter().all(|one| one.0 != *option)
+            self.stated_flags().all(|flag| kind(flag) != kind(option))
+                && earlier.iter().all(|one| one.0 != *option)
         };
         remedies.iter().filter(|remedy| steps > 0 && remedy.iter().all(is_new)).find_map(|remedy| {
-            let mut all = [&earlier[..], remedy].concat();
+            let mut all = [earlier, remedy].concat();
             // Only the last flag of a message can have its text in quotes.
             all.sort_by_key(|one| one.0 == "scores");
             let mut reader = self.clone().with_options(&all).ok()?;
-            match reader
-                .parse(source)
-                .map(|parsed| [parsed.instance.agents(), parsed.instance.goods()])
-            {
-                Ok(shape) => (shape[0] > 1 && shape[1] > 1 && !reader.found.is_doubtful)
-                    .then_some((all, shape)),
-                Err(_) => self.tried(source, &all, &reader.found.remedies, steps - 1),
-            }
+            let Ok(Parsed { instance, .. }) = reader.parse(source) else {
+                return self.tried(source, &all, &reader.found.remedies, steps - 1);
+            };
+            let (agents, goods) = (instance.agents(), instance.goods());
+            (agents > 1 && goods > 1 && !reader.found.is_doubtful)
+                .then(|| (all, format!("{agents} agents and {goods} goods")))
         })
     }
 
-    /// Sets the options that advice and roles are made of.
-    pub(super) fn with_options(self, options: &[(&'static str, String)]) -> Result<Self> {
-        options.iter().try_fold(self, |reader, (option, text)| {
-            let number = || text.parse().unwrap_or(0);
-            match *option {
-                "layout" => Ok(reader.with_layout(text.parse()?)),
-                "repeats" => Ok(reader.with_repeats(text.parse()?)),
-                "skip_rows" => Ok(reader.with_skipped_rows(number())),
-                "header_rows" => Ok(reader.with_header_rows(number())),
-                "names" => Ok(reader.with_names(text == "yes")),
-                "name_column" => Ok(reader.with_name_column(text)),
-                "drop_rows" => reader.with_drop_rows(text),
-                "columns" => reader.with_columns(text),
-                "use_columns" => reader.with_use_columns(text),
-                "skip_columns" => reader.with_skipped_columns(text),
-                _ => reader.with_scores(text),
-            }
-        })
-    }
-}
-
-fn flag((option, text): &(&str, String)) -> String {
-    match *option {
-        "scores" => format!("--scores '{}'", text.replace('\'', r"'\''")),
-        _ => format!("--{} {text}", option.replace('_', "-")),
+    /// The flags that the caller has set.
+    pub(super) fn stated_flags(&self) -> impl Iterator<Item = &'static str> + use<> {
+        let settings = [
+            ("--layout", self.layout.is_some()),
+            ("--header", self.header.is_some() && self.header_rows.is_none()),
+            ("--header-rows", self.header_rows.is_some()),
+            ("--use-columns", !self.used_columns.is_empty()),
+            ("--drop-rows", !self.dropped_rows.is_empty()),
+            ("--repeats", self.repeats.is_some()),
+            ("--names", self.names.is_some()),
+            ("--skip-rows", self.skip_rows.is_some()),
+            ("--decimal", self.decimal_mark.is_some()),
+            ("--totals", self.totals.is_some()),
+            ("--encoding", self.encoding.is_some()),
+            ("--scores", !matches!(self.scores.given, Given::Default)),
+            ("--ranks", self.ranks.is_some()),
+            ("--columns", self.columns.is_some()),
+            ("--name-column", self.name_column.is_some()),
+            ("--skip-columns", !self.skipped_columns.is_empty()),
+        ];
+        settings.into_iter().filter_map(|(flag, is_set)| is_set.then_some(flag))
     }
 }

@@ -1,6 +1,7 @@
 //! An instance: its shape and names here, and its values and terms in the files below.
 
 mod constraints;
+mod derived;
 mod forced;
 mod limits;
 mod recast;
@@ -9,6 +10,7 @@ mod shortfall;
 mod terms;
 mod values;
 
+pub(crate) use derived::Term;
 pub(crate) use limits::{Limits, Slot};
 pub(crate) use setting::Feature;
 

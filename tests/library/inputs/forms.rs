@@ -165,7 +165,7 @@ fn notices_of_one_kind_are_gathered() {
     let found = read(input(&format!("name,Choice 1,Choice 2,Choice 3\n{rows}")));
     assert_eq!(
         found.says(&["line 2: \"Art\" is listed twice", "line 3", "491 more"]).1.lines().count(),
-        2
+        1
     );
 }
 

@@ -1,103 +1,79 @@
-//! Gathers pairs that come one at a time, and makes an instance of them. A missing pair is 0.
+//! Makes an instance of pairs that come one at a time, from any format. A missing pair is 0.
 
-use super::values::{self, Parsed};
-use crate::formats::read::sheet::numbers::Value;
-use crate::formats::read::{Reader, Repeats, at_line};
-use crate::model::{Names, Result, Sparse, limits, zeroed};
-use foldhash::HashMap;
+use super::values;
+use crate::formats::read::{Parsed, Reader, Repeats, Row, Value, lines};
+use crate::model::{Names, Result, Sparse, zeroed};
+use itertools::Itertools;
+use rayon::prelude::*;
 
 /// Numbers names in order of first appearance.
-#[derive(Default)]
-pub(crate) struct Register<'a> {
-    pub names: Vec<&'a str>,
-    indexes: HashMap<&'a str, u32>,
+pub(super) type Register<T> = indexmap::IndexSet<T, foldhash::fast::RandomState>;
+
+pub(super) fn names(register: Register<impl Into<String>>) -> Names {
+    Names::Listed(register.into_iter().map(Into::into).collect())
 }
 
-impl<'a> Register<'a> {
-    pub fn get(&self, name: &str) -> Option<u32> {
-        self.indexes.get(name).copied()
+/// The names in a column, and the number of each row's. Each core numbers a part of the rows.
+pub(super) fn of_column<'a>(rows: &'a [Row], column: usize) -> Result<(Names, Vec<u32>)> {
+    let (mut numbers, size) =
+        (zeroed(rows.len())?, rows.len() / rayon::current_num_threads() + 4096);
+    let number = |(rows, numbers): (&'a [Row], &mut [u32])| {
+        let (mut known, mut last) = (Register::default(), None);
+        for (row, number) in rows.iter().zip(numbers) {
+            // The rows of one name often stand together, which spares looking it up.
+            let name = row.cell(column);
+            if last.is_none_or(|(other, _)| other != name) {
+                let (index, is_new) = known.insert_full(name);
+                last = Some((if is_new { row.name(column)? } else { name }, index as u32));
+            }
+            *number = last.map_or(0, |last| last.1);
+        }
+        Ok(known)
+    };
+    let parts = rows.par_chunks(size).zip(numbers.par_chunks_mut(size)).map(number);
+    let (parts, mut all) = (parts.collect::<Vec<Result<_>>>(), Register::default());
+    for (known, numbers) in parts.into_iter().zip(numbers.chunks_mut(size)) {
+        let places = known?.into_iter().map(|name| all.insert_full(name).0 as u32).collect_vec();
+        numbers.iter_mut().for_each(|number| *number = places[*number as usize]);
     }
-
-    pub fn index(&mut self, name: &'a str) -> u32 {
-        *self.indexes.entry(name).or_insert_with(|| {
-            self.names.push(name);
-            self.names.len() as u32 - 1
-        })
-    }
-
-    pub fn into_names(self) -> Names {
-        Names::Listed(self.names.into_iter().map(str::to_owned).collect())
-    }
+    Ok((names(all), numbers))
 }
 
-/// The pairs of `shape` in rows, each with the key that it came with, by a counting sort.
-/// `entries` are `[agent, good, key]`.
-pub(crate) fn in_rows(
-    [agents, goods]: [usize; 2],
-    entries: impl ExactSizeIterator<Item = [u32; 3]> + Clone,
-) -> Result<Sparse> {
-    limits::sides(agents, goods)?;
-    limits::at_most(entries.len(), limits::PAIRS, "pairs")?;
-    let mut starts = vec![0; agents + 1];
-    entries.clone().for_each(|[agent, ..]| starts[agent as usize + 1] += 1);
-    (0..agents).for_each(|agent| starts[agent + 1] += starts[agent]);
-    let (mut next, mut listed, mut keys) =
-        (starts.clone(), zeroed(entries.len())?, zeroed(entries.len())?);
-    for [agent, good, key] in entries {
-        let place = next[agent as usize] as usize;
-        (listed[place], keys[place], next[agent as usize]) = (good, key, place as u32 + 1);
-    }
-    let mut row = Vec::new();
-    for range in starts.windows(2).map(|ends| ends[0] as usize..ends[1] as usize) {
-        row.extend(range.clone().map(|place| (listed[place], keys[place])));
-        row.sort_unstable();
-        range.zip(row.drain(..)).for_each(|(place, pair)| (listed[place], keys[place]) = pair);
-    }
-    Ok(Sparse::new(starts, listed, keys, goods))
+pub(super) struct Entries {
+    /// Those of the agents and of the goods.
+    pub names: [Names; 2],
+    /// The agent of each entry, and its good.
+    pub pairs: [Vec<u32>; 2],
 }
 
-/// An agent and a good that come twice, and their two keys.
-pub(crate) fn first_repeat(pairs: &Sparse) -> Option<(usize, usize, [usize; 2])> {
-    (0..pairs.rows()).find_map(|agent| {
-        let (goods, keys) = pairs.row(agent);
-        let at = goods.windows(2).position(|two| two[0] == two[1])?;
-        Some((agent, goods[at] as usize, [keys[at] as usize, keys[at + 1] as usize]))
-    })
-}
-
-#[derive(Default)]
-pub(crate) struct Entries<'a> {
-    pub goods: Register<'a>,
-    /// An agent, a good, and a key by which the caller knows the pair.
-    pub pairs: Vec<[u32; 3]>,
-}
-
-impl Entries<'_> {
+impl Entries {
     /// `ranks` is what says that the values are ranks, if anything does. `line` and `value` are
-    /// given a key.
-    pub fn finish(
-        mut self,
+    /// given an entry's place.
+    pub fn read(
+        self,
         reader: &mut Reader,
-        agents: Names,
         ranks: Option<&str>,
         line: &dyn Fn(usize) -> u32,
         value: impl Fn(&Reader, usize) -> Result<Value> + Sync,
     ) -> Result<Parsed> {
+        let (Self { names: [agents, goods], pairs: [rows, columns] }, mut notices) = (self, vec![]);
+        let (mut pairs, all) =
+            (Sparse::of_places([agents.len(), goods.len()], [&rows, &columns])?, rows.len());
+        drop((rows, columns));
         if let Some(repeats) = reader.repeats {
-            self.drop_repeats(reader, repeats);
+            pairs = pairs.without_repeats(repeats == Repeats::Last);
+            let dropped = all - pairs.goods.len();
+            let notice =
+                format!("only the {repeats} value of each pair was kept, which leaves out");
+            reader.say_repeats(dropped, all, format!("{notice} {dropped} of the rows"));
+        } else if let Some((agent, good, places)) = pairs.first_repeat() {
+            reader.suggest("repeats", "last");
+            let (agent, good, [earlier, later]) =
+                (agents.get(agent), goods.get(good), places.map(line));
+            bail!(lines(&[later]), "duplicate pair {agent:?} and {good:?}, also on line {earlier}");
         }
-        let goods = self.goods.into_names();
-        let pairs = in_rows([agents.len(), goods.len()], self.pairs.iter().copied())?;
-        drop(self.pairs);
-        if let Some((agent, good, [earlier, later])) = first_repeat(&pairs) {
-            reader.found.remedies.push(vec![("repeats", "last".into())]);
-            let (agent, good, earlier) = (agents.get(agent), goods.get(good), line(earlier));
-            let cause = format!("duplicate pair {agent:?} and {good:?}, also on line {earlier}");
-            return Err(at_line(line(later), cause));
-        }
-        let mut notices = Vec::new();
         let (mut instance, seen) =
-            values::collect_pairs(&pairs, &mut notices, |key| value(reader, key))?;
+            values::collect_pairs(&pairs, &mut notices, |at| value(reader, at))?;
         reader.notices.append(&mut notices);
         (instance.agent_names, instance.good_names) = (agents.clone(), goods.clone());
         let place = |agent: usize, good: usize| {
@@ -105,18 +81,5 @@ impl Entries<'_> {
             format!("line {line} ({}, {})", agents.get(agent), goods.get(good))
         };
         reader.interpret(instance, &seen, ranks, &place)
-    }
-
-    fn drop_repeats(&mut self, reader: &mut Reader, repeats: Repeats) {
-        let all = self.pairs.len();
-        self.pairs.sort_unstable_by_key(|&[agent, good, key]| {
-            [agent, good, if repeats == Repeats::Last { !key } else { key }]
-        });
-        self.pairs.dedup_by_key(|pair| [pair[0], pair[1]]);
-        if let dropped @ 1.. = all - self.pairs.len() {
-            reader.notices.push(format!("only the {repeats} value of each pair was kept, which leaves out {dropped} of the rows"));
-            reader.apply(&["--repeats"]);
-            reader.found.is_doubtful |= 2 * dropped > all;
-        }
     }
 }

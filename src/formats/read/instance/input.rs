@@ -1,9 +1,9 @@
 //! Values and the constraints on them, and the order in which these apply.
 
-use super::unlisted::Unlisted;
-use crate::formats::read::instance::{array::Array, array::ArrayElement, scale, values::Parsed};
-use crate::formats::read::side::{capacities::Count, capacities::Counts};
-use crate::formats::read::{Reader, Source};
+use super::array::{Array, ArrayElement};
+use super::terms::Unlisted;
+use crate::formats::read::side::capacities::{Count, Counts};
+use crate::formats::read::{Parsed, Reader, Source};
 use crate::model::{Instance, Result};
 
 /// Everything that makes up an instance: values, rosters and constraints. [`Reader::read`] applies
@@ -26,6 +26,12 @@ use crate::model::{Instance, Result};
 #[derive(Clone, Debug)]
 pub struct Input<'a> {
     values: Values<'a>,
+    terms: Terms,
+}
+
+/// All that is said beside the values.
+#[derive(Clone, Debug, Default)]
+struct Terms {
     labels: [Option<Vec<String>>; 2],
     transpose: bool,
     rosters: [Option<Source>; 2],
@@ -58,22 +64,7 @@ impl From<Instance> for Input<'_> {
 
 impl<'a> Input<'a> {
     fn of(values: Values<'a>) -> Self {
-        Self {
-            values,
-            labels: [None, None],
-            transpose: false,
-            rosters: [None, None],
-            counts: Counts::default(),
-            added: Vec::new(),
-            weights: None,
-            values_for: None,
-            conflicts: Vec::new(),
-            forced: None,
-            unlisted: None,
-            eligible: None,
-            chores: None,
-            shares: None,
-        }
+        Self { values, terms: Terms::default() }
     }
 
     /// What messages call the values.
@@ -114,137 +105,61 @@ impl<'a> Input<'a> {
         columns: &'a [u32],
         values: &'a [T],
     ) -> Self {
-        Self::of(Values::Array(Array {
-            pairs: Some([rows, columns]),
-            ..Array::in_memory(shape, values)
-        }))
+        let pairs = Some([rows, columns]);
+        Self::of(Values::Array(Array { pairs, ..Array::in_memory(shape, values) }))
     }
 
-    /// Names the rows of the values, which are the agents unless they are transposed.
-    #[must_use]
-    pub fn with_row_names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.labels[0] = Some(names.into_iter().map(Into::into).collect());
-        self
-    }
-
-    /// Names the columns of the values.
-    #[must_use]
-    pub fn with_column_names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.labels[1] = Some(names.into_iter().map(Into::into).collect());
-        self
-    }
-
-    /// Swaps agents and goods, before the rosters and constraints apply (`--transpose`).
-    #[must_use]
-    pub fn with_transpose(self, transpose: bool) -> Self {
-        Self { transpose, ..self }
-    }
-
-    /// A roster of agents, who take part even if the values leave them out (`--agents`).
-    #[must_use]
-    pub fn with_agents(mut self, roster: Source) -> Self {
-        self.rosters[0] = Some(roster);
-        self
-    }
-
-    /// A roster of goods (`--goods`).
-    #[must_use]
-    pub fn with_goods(mut self, roster: Source) -> Self {
-        self.rosters[1] = Some(roster);
-        self
-    }
-
-    /// Adds a further file of values to the first, pair by pair (`--add`). A missing pair adds 0.
-    #[must_use]
-    pub fn with_add(mut self, values: Source) -> Self {
-        self.added.push(values);
-        self
-    }
-
-    /// What the first values and each that are added count for, as in `1,0.5` (`--weights`).
-    #[must_use]
-    pub fn with_weights(self, weights: impl Into<String>) -> Self {
-        Self { weights: Some(weights.into()), ..self }
-    }
-
-    /// The values name what this column of the [goods](Self::with_goods) holds, such as activities,
-    /// and each good takes the value of its own (`--values-for`).
-    #[must_use]
-    pub fn with_values_for(self, column: impl Into<String>) -> Self {
-        Self { values_for: Some(column.into()), ..self }
-    }
-
-    /// How many goods an agent may hold (`--quota`). It may be given twice: as a number for
-    /// everyone, and as a file of exceptions.
-    #[must_use]
-    pub fn with_quota(mut self, quota: impl Into<Count>) -> Self {
-        self.counts.quota.push(quota.into());
-        self
-    }
-
-    /// How many agents may hold a good (`--copies`), as a number, a file or both.
-    #[must_use]
-    pub fn with_copies(mut self, copies: impl Into<Count>) -> Self {
-        self.counts.copies.push(copies.into());
-        self
-    }
-
-    /// How many agents must hold a good (`--min-copies`), as a number, a file or both. The number
-    /// yields to a good's own lower maximum.
-    #[must_use]
-    pub fn with_min_copies(mut self, least: impl Into<Count>) -> Self {
-        self.counts.min_copies.push(least.into());
-        self
-    }
-
-    /// Makes each quota a demand (`--fill`). An agent without a quota demands nothing.
-    #[must_use]
-    pub fn with_fill(mut self, fill: bool) -> Self {
-        self.counts.fill = fill;
-        self
-    }
-
-    /// Pairs that are never assigned, or OpenReview's constraints (`--conflicts`). Several add up.
-    #[must_use]
-    pub fn with_conflicts(mut self, pairs: Source) -> Self {
-        self.conflicts.push(pairs);
-        self
-    }
-
-    /// Pairs that are always assigned, in any form that an allocation may have (`--forced`).
-    #[must_use]
-    pub fn with_forced(self, pairs: Source) -> Self {
-        Self { forced: Some(pairs), ..self }
-    }
-
-    /// Who may have what: a grid of ticks, or any other values, where a 0 bars the pair (`--eligible`).
-    #[must_use]
-    pub fn with_eligible(self, grid: Source) -> Self {
-        Self { eligible: Some(grid), ..self }
-    }
-
-    /// Whether a pair that a list, a form or an empty cell leaves out may be assigned (`--unlisted`).
-    #[must_use]
-    pub fn with_unlisted(self, unlisted: Unlisted) -> Self {
-        Self { unlisted: Some(unlisted), ..self }
-    }
-
-    /// The values are costs, and every chore must be done (`--chores`). Values of which none is
-    /// positive and some are negative are read as chores even without this.
-    #[must_use]
-    pub fn with_chores(self, chores: bool) -> Self {
-        Self { chores: chores.then_some(true), ..self }
+    setters! {
+        /// Names the rows of the values, which are the agents unless they are transposed.
+        with_row_names(names: impl IntoIterator<Item = impl Into<String>>) {
+            terms.labels[0] = Some(names.into_iter().map(Into::into).collect())
+        }
+        /// Names the columns of the values.
+        with_column_names(names: impl IntoIterator<Item = impl Into<String>>) {
+            terms.labels[1] = Some(names.into_iter().map(Into::into).collect())
+        }
+        /// Swaps agents and goods, before the rosters and constraints apply (`--transpose`).
+        with_transpose(transpose: bool) { terms.transpose = transpose }
+        /// A roster of agents, who take part even if the values leave them out (`--agents`).
+        with_agents(roster: Source) { terms.rosters[0] = Some(roster) }
+        /// A roster of goods (`--goods`).
+        with_goods(roster: Source) { terms.rosters[1] = Some(roster) }
+        /// Adds a further file of values to the first, pair by pair (`--add`). A missing pair adds 0.
+        with_add(values: Source) { terms.added.push(values) }
+        /// What the first values and each that are added count for, as in `1,0.5` (`--weights`).
+        with_weights(weights: impl Into<String>) { terms.weights = Some(weights.into()) }
+        /// The values name what this column of the [goods](Self::with_goods) holds, such as
+        /// activities, and each good takes the value of its own (`--values-for`).
+        with_values_for(column: impl Into<String>) { terms.values_for = Some(column.into()) }
+        /// How many goods an agent may hold (`--quota`). It may be given twice: as a number for
+        /// everyone, and as a file of exceptions.
+        with_quota(quota: impl Into<Count>) { terms.counts.quota.push(quota.into()) }
+        /// How many agents may hold a good (`--copies`), as a number, a file or both.
+        with_copies(copies: impl Into<Count>) { terms.counts.copies.push(copies.into()) }
+        /// How many agents must hold a good (`--min-copies`), as a number, a file or both. The number
+        /// yields to a good's own lower maximum.
+        with_min_copies(least: impl Into<Count>) { terms.counts.min_copies.push(least.into()) }
+        /// Makes each quota a demand (`--fill`). An agent without a quota demands nothing.
+        with_fill(fill: bool) { terms.counts.fill = fill }
+        /// Pairs that are never assigned, or OpenReview's constraints (`--conflicts`). Several add up.
+        with_conflicts(pairs: Source) { terms.conflicts.push(pairs) }
+        /// Pairs that are always assigned, in any form that an allocation may have (`--forced`).
+        with_forced(pairs: Source) { terms.forced = Some(pairs) }
+        /// Who may have what: a grid of ticks, or any other values, where a 0 bars the pair (`--eligible`).
+        with_eligible(grid: Source) { terms.eligible = Some(grid) }
+        /// Whether a pair that a list, a form or an empty cell leaves out may be assigned (`--unlisted`).
+        with_unlisted(unlisted: Unlisted) { terms.unlisted = Some(unlisted) }
+        /// The values are costs, and every chore must be done (`--chores`). Values of which none is
+        /// positive and some are negative are read as chores even without this.
+        with_chores(chores: bool) { terms.chores = chores.then_some(true) }
+        /// Rows of `agent,share`, with shares such as `2`, `1/4` or `25%` (`--shares`).
+        with_shares(shares: Source) { terms.shares = Some(shares) }
     }
 
     /// Keeps values that are all negative from being taken for chores.
-    pub(crate) fn never_chores(self) -> Self {
-        Self { chores: Some(false), ..self }
-    }
-
-    /// Rows of `agent,share`, with shares such as `2`, `1/4` or `25%` (`--shares`).
-    #[must_use]
-    pub fn with_shares(self, shares: Source) -> Self {
-        Self { shares: Some(shares), ..self }
+    pub(crate) fn never_chores(mut self) -> Self {
+        self.terms.chores = Some(false);
+        self
     }
 }
 
@@ -252,110 +167,87 @@ impl Reader {
     /// Reads values from CSV, TSV, `.xlsx`, JSON, `.npy` or PrefLib, with any constraints in them.
     /// They are always of goods: for chores, see [`read`](Self::read).
     pub fn instance(&mut self, source: &Source) -> Result<Instance> {
-        self.read(&Input { chores: Some(false), ..Input::new(source.clone()) })
+        self.read(&Input::new(source.clone()).never_chores())
     }
 
     /// Reads values, and applies rosters and constraints. The instance remembers how it was read,
     /// and reports on it say so.
     pub fn read(&mut self, input: &Input) -> Result<Instance> {
-        let earlier = self.notices.len();
-        (self.transposes, self.chores) = (input.transpose, input.chores);
-        let name = input.name();
-        let (mut instance, mut negative) =
-            self.named(name, |reader| reader.scored_values(input))?;
-        if !input.added.is_empty() || input.weights.is_some() {
-            let found = self.found.clone();
-            instance = self.summed(instance, &input.added, input.weights.as_deref())?;
-            self.found = found;
-            let lowest = instance.unit().amount(instance.shift().into());
-            negative = (instance.shift() > 0).then(|| ("the sum".into(), format!("-{lowest}")));
+        let (earlier, name, terms) = (self.notices.len(), input.name(), &input.terms);
+        (self.transposes, self.chores) = (terms.transpose, terms.chores);
+        let mut parsed = self.reading(name, |reader| reader.scored_values(input))?;
+        if !terms.added.is_empty() || terms.weights.is_some() {
+            let sum = self.summed(parsed.instance, &terms.added, terms.weights.as_deref())?;
+            parsed = Parsed::made_by("the sum", sum);
         }
-        let instance = self.constrained(instance, input)?;
-        let mut instance = self.named(name, |reader| reader.judge_signs(instance, negative))?;
-        if let Some(source) = &input.shares {
-            let shares = self.shares(source, &instance)?;
+        parsed.instance = self.constrained(parsed.instance, terms)?;
+        let mut instance = self.reading(name, |reader| reader.judge_signs(parsed))?;
+        if let Some(source) = &terms.shares {
+            let shares = self.reading(source.name(), |reader| reader.shares(source, &instance))?;
             instance = instance.with_shares(shares)?;
         }
         // Without the name of the values, a report is the same wherever they came from.
         let prefix = format!("{name}: ");
-        for notice in &self.notices[earlier..] {
-            let notice = notice.strip_prefix(&prefix).unwrap_or(notice).to_owned();
-            instance.provenance_mut().notices.push(notice);
-        }
+        let notices =
+            self.notices[earlier..].iter().map(|one| one.strip_prefix(&prefix).unwrap_or(one));
+        notices.for_each(|notice| instance.provenance_mut().notices.push(notice.to_owned()));
         Ok(instance)
     }
 
-    /// The values the right way round, with ranks as points, and the first that is negative.
-    pub(super) fn scored_values(
-        &mut self,
-        input: &Input,
-    ) -> Result<(Instance, Option<(String, String)>)> {
+    /// The values the right way round, with ranks as points.
+    pub(crate) fn scored_values(&mut self, Input { values, terms }: &Input) -> Result<Parsed> {
         self.applied.clear();
-        let Parsed { mut instance, ranked, may_be_ranks, mut negative } = match &input.values {
+        let mut parsed = match values {
             Values::File(source) => self.parse_or_advise(source)?,
             Values::Array(array) => array.read(self)?,
-            Values::Ready(instance) => Parsed {
-                instance: instance.clone(),
-                ranked: false,
-                may_be_ranks: false,
-                negative: None,
-            },
+            Values::Ready(instance) => Parsed::plain(instance.clone(), None),
         };
-        self.note_idle_settings();
-        if let Some(names) = &input.labels[0] {
-            instance = instance.with_agent_names(names)?;
+        for flag in self.stated_flags() {
+            self.say_if(
+                !self.applied.contains(&flag),
+                format!("{flag} has no effect on these values"),
+            );
         }
-        if let Some(names) = &input.labels[1] {
-            instance = instance.with_good_names(names)?;
+        if let Some(names) = &terms.labels[0] {
+            parsed.instance = parsed.instance.with_agent_names(names)?;
         }
-        let mut like_ranks = may_be_ranks && scale::look_like_ranks(&instance);
-        if input.transpose {
-            instance = instance.transposed()?;
-            like_ranks |= may_be_ranks && scale::look_like_ranks(&instance);
+        if let Some(names) = &terms.labels[1] {
+            parsed.instance = parsed.instance.with_good_names(names)?;
         }
-        if like_ranks && input.chores != Some(true) {
-            let cause = "the values look like ranks, but more was read as better; if 1 is the best, pass --ranks, and if not, --ranks=no";
-            self.notices.push(cause.into());
-        }
-        let is_small =
-            instance.agents() > 2 && instance.goods() > 3 && instance.cell_count() < 1 << 16;
-        if may_be_ranks
-            && !like_ranks
-            && is_small
-            && input.chores != Some(true)
-            && scale::look_like_ranks(&instance.bare().transposed()?)
-        {
-            self.notices.push("each column looks like someone's ranks; if so, pass --transpose and --ranks, and if not, --ranks=no".into());
-        }
-        if ranked {
-            instance = self.score_ranks(instance)?;
-            let lowest = instance.unit().amount(instance.shift().into());
-            negative = (instance.shift() > 0).then(|| ("--scores".into(), format!("-{lowest}")));
-        }
-        Ok((instance, negative))
+        self.scored(parsed, terms.transpose)
     }
 
-    fn constrained(&mut self, mut instance: Instance, input: &Input) -> Result<Instance> {
-        let mut rosters = input.rosters.clone();
-        input.counts.columns().for_each(|column| self.expect_attributes(column));
-        if let Some(column) = &input.values_for {
+    fn constrained(&mut self, mut instance: Instance, terms: &Terms) -> Result<Instance> {
+        let mut rosters = terms.rosters.each_ref().map(Option::as_ref);
+        terms.counts.columns().for_each(|column| self.expect_attributes(column));
+        if let Some(column) = &terms.values_for {
             self.expect_attributes(column);
-            instance = self.sessions(instance, rosters[1].take().as_ref(), column)?;
+            let Some(source) = rosters[1].take() else {
+                bail!("--values-for", "it names a column of --goods FILE, which was not given");
+            };
+            instance =
+                self.reading(source.name(), |reader| reader.sessions(instance, source, column))?;
         }
-        instance = self.enrol(instance, &rosters)?;
-        instance = self.apply_counts(instance, &input.counts)?;
-        for source in &input.conflicts {
-            let pairs = self.pair_constraints(source, &instance)?;
-            instance.note_overruled(&pairs.barred);
-            instance = instance.with_conflicts(pairs.barred)?.with_forced(pairs.forced)?;
+        for (side, source) in (0..2).filter_map(|side| Some((side, rosters[side]?))) {
+            instance =
+                self.reading(source.name(), |reader| reader.enrol(instance, source, side))?;
         }
-        if let Some(source) = &input.eligible {
-            instance = self.restricted(instance, source)?;
+        instance = self.apply_counts(instance, &terms.counts)?;
+        for source in &terms.conflicts {
+            let [barred, forced] = self.pair_constraints(source, &instance)?;
+            instance.note_overruled(&barred);
+            instance = instance.with_conflicts(barred)?.with_forced(forced)?;
         }
-        if let Some(source) = &input.forced {
-            let pairs = self.forced(source, &instance)?;
+        if let Some(source) = &terms.eligible {
+            instance = self.reading(source.name(), |reader| reader.restricted(instance, source))?;
+        }
+        if let Some(source) = &terms.forced {
+            let pairs = self.reading(source.name(), |reader| reader.forced(source, &instance))?;
             instance = instance.with_forced(pairs)?;
         }
-        self.apply_unlisted(instance, input.unlisted)
+        terms
+            .unlisted
+            .into_iter()
+            .try_fold(instance, |instance, rule| self.unlisted(instance, rule))
     }
 }

@@ -1,16 +1,13 @@
 //! The header of a NumPy file.
 
+use super::array::{Array, Data};
 use crate::formats::read::Source;
-use crate::formats::read::instance::{array::Array, array::Data, array::Encoding};
 use crate::model::{Error, Result, limits};
-use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
+use npyz::TypeChar::{Bool, Float, Int, Uint};
+use npyz::{DType, Endianness, NpyHeader, Order};
 
 /// A header of two dimensions and a plain type is far shorter than this.
 const LONGEST_HEADER: usize = 4096;
-
-fn invalid(cause: impl ToString) -> Error {
-    Error::input("", cause)
-}
 
 /// Parses the header, after making sure that it asks for nothing absurd.
 fn header(source: &Source) -> Result<(NpyHeader, u64)> {
@@ -20,82 +17,44 @@ fn header(source: &Source) -> Result<(NpyHeader, u64)> {
         Some(&[_, _, a, b, c, d]) => (u32::from_le_bytes([a, b, c, d]) as usize).saturating_add(12),
         _ => usize::MAX,
     };
-    let bytes = head
-        .get(..length)
-        .ok_or_else(|| invalid("the .npy header is cut off, or too long for a plain array"))?;
+    let Some(bytes) = head.get(..length) else {
+        bail!("", "the .npy header is cut off, or too long for a plain array");
+    };
     let text = String::from_utf8_lossy(&bytes[10..]);
     if text.matches(['(', '[', '{']).count() > 2 {
-        return Err(invalid("the array must hold plain integers or floats, not records"));
+        bail!("", "the array must hold plain integers or floats, not records");
     }
     let shape = text.split(['(', ')']).nth(1).unwrap_or("");
     let mut sides = shape.split(|one: char| !one.is_ascii_digit()).filter(|side| !side.is_empty());
-    if sides
-        .try_fold(1u64, |cells, side| cells.checked_mul(side.parse::<u64>().ok()?.max(1)))
-        .is_none()
+    if sides.try_fold(1u64, |all, side| all.checked_mul(side.parse::<u64>().ok()?.max(1))).is_none()
     {
-        return Err(Error::TooLarge(format!(
-            "the shape ({shape}) is past the limit of {} cells",
-            limits::CELLS
-        )));
+        let cause = format!("the shape ({shape}) is past the limit of {} cells", limits::CELLS);
+        return Err(Error::TooLarge(cause));
     }
-    Ok((
-        NpyHeader::from_reader(bytes)
-            .map_err(|error| invalid(format!("the .npy header is malformed: {error}")))?,
-        length as u64,
-    ))
+    let header = NpyHeader::from_reader(bytes);
+    Ok((header.or_else(|error| bail!("", "the .npy header is malformed: {error}"))?, length as u64))
 }
 
-/// The numbers of an array with one for each agent or good.
-pub(crate) fn vector(source: &Source) -> Result<Vec<f64>> {
+/// A matrix of agents by goods, or else a vector, which has one number for each agent or good.
+pub(crate) fn open(source: &Source, is_vector: bool) -> Result<Array<'_>> {
     let (header, offset) = header(source)?;
-    let (&[len] | &[len, 1] | &[1, len]) = header.shape() else {
-        return Err(invalid("the array must have 1 dimension"));
+    let shape = match *header.shape() {
+        [len] | [len, 1] | [1, len] if is_vector => [1, len],
+        _ if is_vector => bail!("", "the array must have 1 dimension"),
+        [agents, goods] => [agents, goods],
+        ref all => {
+            bail!("", "the array must have 2 dimensions, agents by goods, and has {}", all.len())
+        }
     };
-    let array = array(source, (header, offset), [1, len])?;
-    array.check_size(array.shape[1]).and_then(|()| array.floats(0, array.shape[1]))
-}
-
-pub(crate) fn open(source: &Source) -> Result<Array<'_>> {
-    let (header, offset) = header(source)?;
-    let &[agents, goods] = header.shape() else {
-        return Err(invalid(format!(
-            "the array must have 2 dimensions, agents by goods, and has {}",
-            header.shape().len()
-        )));
-    };
-    array(source, (header, offset), [agents, goods])
-}
-
-fn array(
-    source: &Source,
-    (header, offset): (NpyHeader, u64),
-    shape: [u64; 2],
-) -> Result<Array<'_>> {
-    let [agents, goods] = shape.map(|side| usize::try_from(side).unwrap_or(usize::MAX));
-    limits::cells(agents, goods)?;
-    let unsupported = || {
-        invalid(format!(
-            "the array must hold integers or floats of up to 64 bits, not {}",
-            header.dtype().descr()
-        ))
-    };
-    let DType::Plain(element) = header.dtype() else { return Err(unsupported()) };
-    let (kind, size, by_good) =
-        (element.type_char(), element.size_field() as usize, header.order() == Order::Fortran);
-    if !matches!(
-        (kind, size),
-        (TypeChar::Bool | TypeChar::Int | TypeChar::Uint, 1 | 2 | 4 | 8)
-            | (TypeChar::Float, 2 | 4 | 8)
-    ) {
-        return Err(unsupported());
+    let (shape, dtype) =
+        (shape.map(|side| usize::try_from(side).unwrap_or(usize::MAX)), header.dtype());
+    if let DType::Plain(element) = &dtype
+        && let (kind, size) = (element.type_char(), element.size_field() as usize)
+        && matches!((kind, size), (Bool | Int | Uint, 1 | 2 | 4 | 8) | (Float, 2 | 4 | 8))
+    {
+        let (data, by_good) = (Data::File(source, offset), header.order() == Order::Fortran);
+        let big_endian = element.endianness() == Endianness::Big;
+        return Ok(Array { data, shape, by_good, kind, size, big_endian, pairs: None });
     }
-    let big_endian = element.endianness() == Endianness::Big;
-    let encoding = Encoding { kind, size, big_endian };
-    Ok(Array {
-        data: Data::File(source, offset),
-        shape: [agents, goods],
-        by_good,
-        encoding,
-        pairs: None,
-    })
+    bail!("", "the array must hold integers or floats of up to 64 bits, not {}", dtype.descr())
 }

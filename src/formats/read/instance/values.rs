@@ -1,40 +1,14 @@
 //! Turns exact decimals into counts of one unit: the coarsest that holds them all, or else the
 //! finest in which the largest still fits 32 bits. If some are negative, all are shifted up.
 
-use crate::formats::read::sheet::numbers::{Form, Value};
+use super::scale::Place;
+use crate::formats::read::sheet::digits::POWERS;
+use crate::formats::read::{Form, Value};
 use crate::kernels::simd::{grain, vectorized};
 use crate::model::{Amount, Instance, PairSet, Result, Sparse, Unit, limits, zeroed};
+use itertools::Itertools;
 use rayon::prelude::*;
 use std::sync::Arc;
-
-pub(crate) const POWERS: [u64; 10] =
-    [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
-
-/// A file's values, before its ranks are scored and its negative values are judged.
-pub(crate) struct Parsed {
-    pub instance: Instance,
-    /// Whether the instance holds ranks.
-    pub ranked: bool,
-    /// Whether nothing has said that it does or that it does not.
-    pub may_be_ranks: bool,
-    /// The place of the first negative value, and that value.
-    pub negative: Option<(String, String)>,
-}
-
-impl Parsed {
-    /// Records how the file is arranged, and where its agents and its goods are.
-    pub fn laid_out(mut self, layout: &'static str, sides: [&str; 2], headings: [&str; 2]) -> Self {
-        let provenance = self.instance.provenance_mut();
-        provenance.layout = layout;
-        provenance.sides = sides.map(str::to_owned);
-        provenance.headings = headings.map(str::to_owned);
-        self
-    }
-
-    pub fn in_rows_and_columns(self, corner: &str) -> Self {
-        self.laid_out("table", ["the rows", "the columns"], [corner, ""])
-    }
-}
 
 /// An agent and a good.
 type Cell = (usize, usize);
@@ -50,17 +24,20 @@ impl Seen {
         }
     }
 
-    /// The first cell whose form passes a test, which is also told whether the cell is worth 0.
-    pub fn first(&self, test: impl Fn(Form, bool) -> bool) -> Option<Cell> {
-        self.0.iter().find(|known| test(known.0, known.1)).map(|known| known.2)
+    /// Whether some cell's form passes a test, which is also told whether the cell is worth 0.
+    pub fn has(&self, test: impl Fn(Form, bool) -> bool) -> bool {
+        self.0.iter().any(|known| test(known.0, known.1))
     }
 
-    /// The first currency other than this one, and its cell.
-    pub fn currency_but(&self, sign: &str) -> Option<(&'static str, Cell)> {
-        self.0.iter().find_map(|&(form, _, cell)| match form {
-            Form::Money(other) if other != sign => Some((other, cell)),
-            _ => None,
-        })
+    /// The place of the first such cell.
+    pub fn first(&self, place: Place, test: impl Fn(Form, bool) -> bool) -> Option<String> {
+        self.0.iter().find(|known| test(known.0, known.1)).map(|known| place(known.2.0, known.2.1))
+    }
+
+    /// Each currency, and its first cell.
+    pub fn currencies(&self) -> impl Iterator<Item = (&'static str, Cell)> {
+        let sign = |form| if let Form::Money(sign) = form { Some(sign) } else { None };
+        self.0.iter().filter_map(move |one| Some((sign(one.0)?, one.2))).unique_by(|one| one.0)
     }
 }
 
@@ -136,15 +113,13 @@ impl Sink<'_> {
 }
 
 pub(crate) fn rounding_notice(unit: Unit) -> String {
-    format!(
-        "the values do not fit 32 bits at their own precision, and were rounded to multiples of {}",
-        unit.amount(1)
-    )
+    let cause = "the values do not fit 32 bits at their own precision";
+    format!("{cause}, and were rounded to multiples of {}", unit.amount(1))
 }
 
 /// An instance with a value for every pair, whose rows `read_row` supplies.
-pub(crate) fn collect(
-    (agents, goods): (usize, usize),
+pub(super) fn collect(
+    [agents, goods]: [usize; 2],
     notices: &mut Vec<String>,
     read_row: impl Fn(usize, &mut Sink) -> Result<()> + Sync,
 ) -> Result<(Instance, Seen)> {
@@ -176,26 +151,12 @@ pub(crate) fn collect_pairs(
     let found = count(&mut counts, (pairs.rows(), &width), notices, &read_row)?;
     let good = |agent: usize, slot: usize| pairs.row(agent).0[slot] as usize;
     let listed = found.surveys.par_iter().enumerate().map(|(agent, survey)| {
-        let slots = survey.slots(width(agent), false).into_iter();
-        slots.map(|slot| good(agent, slot as usize) as u32).collect()
+        let (slots, goods) = (survey.slots(width(agent), false), pairs.row(agent).0);
+        slots.into_iter().map(|slot| goods[slot as usize]).collect()
     });
-    let listed = PairSet::of(listed.collect(), pairs.columns());
-    found.assemble(scattered(pairs, &counts, found.shift)?, listed, &good)
-}
-
-/// An instance with `counts` at the places of `pairs`, and `missing` elsewhere.
-pub(crate) fn scattered(pairs: &Sparse, counts: &[u32], missing: u32) -> Result<Instance> {
-    let (agents, goods) = (pairs.rows(), pairs.columns());
-    let row = |agent| pairs.range(agent).map(|place| (pairs.goods[place], counts[place]));
-    if missing == 0 {
-        return Instance::from_sparse(Sparse::from_rows(goods, (0..agents).map(row)));
-    }
-    let mut cells = zeroed(limits::cells(agents, goods)?)?;
-    cells.par_chunks_mut(goods.max(1)).enumerate().for_each(|(agent, cells)| {
-        cells.fill(missing);
-        row(agent).for_each(|(good, count)| cells[good as usize] = count);
-    });
-    Instance::from_values(agents, goods, cells)
+    let row = |agent| pairs.range(agent).map(|at| (pairs.goods[at], counts[at]));
+    let instance = Instance::scattered([pairs.rows(), pairs.columns()], row, found.shift)?;
+    found.assemble(instance, PairSet::of(listed.collect(), pairs.columns()), &good)
 }
 
 struct Counted {
@@ -204,24 +165,16 @@ struct Counted {
     surveys: Vec<Survey>,
 }
 
-fn rows_of<'a>(
-    mut counts: &'a mut [u32],
-    agents: usize,
-    width: &dyn Fn(usize) -> usize,
-) -> Vec<&'a mut [u32]> {
-    (0..agents).filter_map(|agent| counts.split_off_mut(..width(agent))).collect()
-}
-
 /// Fills rows of these widths, on all cores. The unit is guessed from the first row, and the rows
 /// are read again only if that guess was wrong.
 fn count(
-    counts: &mut [u32],
+    mut counts: &mut [u32],
     (agents, width): (usize, &dyn Fn(usize) -> usize),
     notices: &mut Vec<String>,
     read_row: &(dyn Fn(usize, &mut Sink) -> Result<()> + Sync),
 ) -> Result<Counted> {
     let least = grain(counts.len() / agents.max(1));
-    let mut all = rows_of(counts, agents, width);
+    let mut all = (0..agents).filter_map(|one| counts.split_off_mut(..width(one))).collect_vec();
     // `too_fine` is the coarsest unit that is known to overflow.
     let (mut unit, mut too_fine, mut rows) = (Unit::ONE, i32::MIN, agents.min(1));
     loop {
@@ -239,30 +192,20 @@ fn count(
         let shift = depths.map(|&(_, depth)| depth).max().unwrap_or(0);
         let highest = surveys.iter().map(|survey| survey.largest_count).max().unwrap_or(0);
         let largest = u64::from(highest) + u64::from(shift);
-        let overflow = (surveys.iter().map(|survey| survey.overflow))
-            .chain((largest > u32::MAX.into()).then(|| unit.amount(largest)))
-            .max()
-            .filter(|&amount| amount > Amount::ZERO);
+        let overflow = unit.amount(if largest > u32::MAX.into() { largest } else { 0 });
+        let overflow = surveys.iter().map(|survey| survey.overflow).fold(overflow, Amount::max);
         let fits = |amount: Amount, exponent: i32| {
             amount.rounded(Unit::power(exponent)).is_some_and(|count| count <= u32::MAX.into())
         };
-        let next = match (overflow, finest) {
-            (Some(amount), _) => {
-                let exponent = (unit.exponent()..)
-                    .take_while(|&exponent| !fits(amount, exponent))
-                    .last()
-                    .unwrap_or(0);
-                too_fine = exponent;
-                exponent + 1
-            }
+        let next = if overflow > Amount::ZERO {
+            too_fine =
+                (unit.exponent()..).take_while(|&at| !fits(overflow, at)).last().unwrap_or(0);
+            too_fine + 1
+        } else {
             // Rounding hides up to half a unit of the largest value, so this errs on the fine side.
-            (None, Some(finest)) => {
-                let at_least = Amount::new((10 * largest).saturating_sub(5), unit.exponent() - 1);
-                (finest.max(too_fine + 1)..unit.exponent())
-                    .find(|&exponent| fits(at_least, exponent))
-                    .unwrap_or(unit.exponent())
-            }
-            (None, None) => unit.exponent(),
+            let at_least = Amount::new((10 * largest).saturating_sub(5), unit.exponent() - 1);
+            let mut finer = finest.unwrap_or(unit.exponent()).max(too_fine + 1)..unit.exponent();
+            finer.find(|&exponent| fits(at_least, exponent)).unwrap_or(unit.exponent())
         };
         if next != unit.exponent() {
             unit = Unit::power(next);

@@ -1,10 +1,6 @@
 //! Tells a list from a table of three columns, by all of its rows.
 
-use super::{frame::Frame, labels, profile::Kind};
-use crate::formats::read::{
-    Reader, at_line,
-    sheet::{Row, numbers},
-};
+use crate::formats::read::{Column, Frame, Kind, Reader, labels, numbers};
 use crate::model::{Instance, Result, limits};
 use foldhash::HashSet;
 use rayon::prelude::*;
@@ -12,67 +8,52 @@ use std::hash::Hash;
 
 const FLAGS: &str = "pass --layout table or --layout list";
 
-pub fn is_list(reader: &mut Reader, frame: &Frame) -> Result<bool> {
-    let headings = [0, 1, 2].map(|position| frame.heading(position));
-    let [first, middle, last] = [0, 1, 2].map(|position| frame.columns[position]);
+pub fn is_list(reader: &mut Reader, frame: &Frame, columns: [Column; 3]) -> Result<bool> {
+    let ([first, middle, last], headings) = (columns, columns.map(|column| column.top));
     // pandas leaves the headings of a stacked frame's names empty.
-    let is_stacked = headings[..2] == ["", ""]
-        && !headings[2].is_empty()
-        && frame.header != Some(false)
-        && frame.profile(first).distinct() < frame.profile(first).filled()
-        && frame.profile(middle).filled() > 0;
+    let is_stacked = matches!(headings.map(str::is_empty), [true, true, false])
+        && frame.may_be_headed()
+        && first.distinct() < first.filled()
+        && middle.filled() > 0;
     // No table has that many agents.
     if labels::heads_list(headings) || is_stacked || frame.rows.len() > limits::AGENTS + 1 {
         return Ok(true);
     }
-    let headed = frame
-        .header
-        .unwrap_or_else(|| reader.is_text(headings[2]) || labels::is_label(headings[0]));
+    let headed = frame.header.unwrap_or(reader.is_text(last.top) || labels::is_label(first.top));
     let body = &frame.rows[usize::from(headed)..];
-    let mostly = |column: usize, test: &(dyn Fn(&str) -> bool + Sync)| {
-        2 * body.par_iter().filter(|row| test(row.cell(column))).count() > body.len()
+    let cells = |column: Column| body.par_iter().map(move |row| row.cell(column.index));
+    let mostly = |column, test: &(dyn Fn(&str) -> bool + Sync)| {
+        2 * cells(column).filter(|cell| test(cell)).count() > body.len()
     };
-    let has_corner = headings[0].is_empty() && !headings[1].is_empty();
-    if has_corner
-        || body.is_empty()
-        || labels::mentions(headings[0], "timestamp")
-        || frame.has_words
-    {
+    let has_corner = first.top.is_empty() && !middle.top.is_empty();
+    let are_clocks = middle.is(Kind::Clock) && last.is(Kind::Clock);
+    if has_corner || frame.has_words || labels::mentions(first.top, "timestamp") {
         return Ok(false);
-    } else if mostly(middle, &|cell| {
-        reader.is_text(cell)
-            && !(frame.profile(middle).is(Kind::Clock) && frame.profile(last).is(Kind::Clock))
-    }) || (mostly(last, &|cell| reader.is_word(cell))
-        && mostly(middle, &numbers::is_numeric))
+    } else if (!are_clocks && mostly(middle, &|cell| reader.is_text(cell)))
+        || (mostly(last, &|cell| reader.is_word(cell)) && mostly(middle, &numbers::is_numeric))
     {
         return Ok(true);
     }
     // What is left has numbers in the middle, which may be values or the names of goods.
-    if headings[0].is_empty()
-        || body.len() < 3
-        || !body.par_iter().all(|row| numbers::is_whole(row.cell(middle)))
-    {
+    if first.top.is_empty() || body.len() < 3 || !cells(middle).all(numbers::is_whole) {
         return Ok(false);
     }
-    let pair = |row| [first, middle].map(|column| Row::cell(row, column));
-    let census = Census::of(&body.par_iter().map(pair).collect::<Vec<_>>());
+    let census = Census::of(cells(first).zip(cells(middle)).map(Into::into).collect());
     if mostly(first, &|cell| reader.is_text(cell)) {
-        let is_list = census.agents < census.rows && census.repeats == 0 && census.has_groups();
         let cause =
             "names repeat in the first column, so it was read as a list of agent, good and value";
-        reader.notices.extend(is_list.then(|| cause.to_owned()));
-        return Ok(is_list);
+        reader.say_if(census.has_groups() && census.repeats == 0, cause);
+        return Ok(census.has_groups() && census.repeats == 0);
+    } else if census.is_orderly() {
+        let cause = "it may be a table of three goods or a list of agent, good and value";
+        bail!(frame.rows[0], "this is ambiguous: {cause}; {FLAGS}");
     }
-    if census.is_orderly() {
-        let cause = "this is ambiguous: it may be a table of three goods or a list of agent, good and value";
-        return Err(at_line(frame.rows[0].line, format!("{cause}; {FLAGS}")));
-    }
-    let has_ids = body.par_iter().all(|row| numbers::is_whole(row.cell(first)));
-    let hinted = headings.iter().any(|one| labels::is_label(one) || labels::labels_values(one));
-    let has_fractions = body.par_iter().any(|row| row.cell(last).contains(['.', ',']));
-    if has_ids && census.may_be_list(!headed || hinted || has_fractions) {
-        reader.notices.push(census.doubt());
-    }
+    let is_hinted = headings.iter().any(|one| labels::is_label(one) || labels::values(one));
+    let is_suspect = !headed || is_hinted || cells(last).any(|cell| cell.contains(['.', ',']));
+    reader.say_if(
+        cells(first).all(numbers::is_whole) && census.may_be_list(is_suspect),
+        census.doubt(),
+    );
     Ok(false)
 }
 
@@ -82,20 +63,15 @@ pub fn doubt_table(reader: &mut Reader, table: &Instance) {
         return;
     }
     let (rows, _) = table.values().as_chunks::<3>();
-    let is_id = |count: u32| {
-        count
-            .checked_sub(table.shift())
-            .is_some_and(|id| table.unit().amount(id.into()).last_place() >= 0)
-    };
+    let size = |count: u32| Some(table.unit().amount(count.checked_sub(table.shift())?.into()));
+    let is_id = |count| size(count).is_some_and(|id| id.last_place() >= 0);
     if rows.len() < 3 || !rows.iter().all(|row| is_id(row[0]) && is_id(row[1])) {
         return;
     }
-    let census = Census::of(&rows.iter().map(|row| [row[0], row[1]]).collect::<Vec<_>>());
-    let is_hinted =
-        labels::labels_values(&table.good_name(2)) || !rows.iter().all(|row| is_id(row[2]));
-    if census.is_orderly() || (census.may_be_list(is_hinted) && (is_hinted || census.rows >= 50)) {
-        reader.notices.push(census.doubt());
-    }
+    let census = Census::of(rows.iter().map(|row| [row[0], row[1]]).collect());
+    let is_hinted = labels::values(&table.good_name(2)) || !rows.iter().all(|row| is_id(row[2]));
+    let is_likely = census.may_be_list(is_hinted) && (is_hinted || census.rows >= 50);
+    reader.say_if(census.is_orderly() || is_likely, census.doubt());
 }
 
 /// What the first two columns would be, as the agents and the goods of a list.
@@ -110,19 +86,19 @@ struct Census {
 }
 
 impl Census {
-    fn of<T: Copy + Eq + Hash + Sync>(pairs: &[[T; 2]]) -> Self {
-        let distinct =
-            |side: usize| pairs.iter().map(|pair| pair[side]).collect::<HashSet<_>>().len();
+    fn of<T: Copy + Eq + Hash + Sync>(pairs: Vec<[T; 2]>) -> Self {
+        let distinct = |side| HashSet::from_iter(pairs.iter().map(|pair| pair[side])).len();
         let runs = |side: usize| pairs.chunk_by(|a, b| a[side] == b[side]).count();
         let (agents, goods) = rayon::join(|| distinct(0), || distinct(1));
-        let repeats = pairs.len() - pairs.iter().collect::<HashSet<_>>().len();
+        let repeats = pairs.len() - HashSet::from_iter(&pairs).len();
         let is_grouped = runs(0) == agents || runs(1) == goods;
         Self { rows: pairs.len(), agents, goods, repeats, is_grouped }
     }
 
     fn doubt(&self) -> String {
+        let cause = "its numbers repeat as in a list of agent, good and value";
         format!(
-            "it was read as a table with a row for each of {} agents, but its numbers repeat as in a list of agent, good and value; {FLAGS}",
+            "it was read as a table with a row for each of {} agents, but {cause}; {FLAGS}",
             self.rows
         )
     }
@@ -146,13 +122,10 @@ impl Census {
 
     /// Whether a list is plausible, in whatever order the rows are. Less will do if `is_suspect`.
     fn may_be_list(&self, is_suspect: bool) -> bool {
-        let has_few_repeats = self.repeats <= 1.max(self.rows / 50);
         let both_recur = self.agents < self.rows && self.goods < self.rows;
         let is_dense = 2 * self.agents <= self.rows && self.rows >= 6 && self.repeats <= 1;
-        self.goods > 1
-            && has_few_repeats
-            && (is_dense
-                || self.chance_repeats() > 3 * (self.repeats + 1)
-                || (is_suspect && (both_recur || self.has_groups())))
+        let is_likely = is_dense || self.chance_repeats() > 3 * (self.repeats + 1);
+        let is_possible = self.goods > 1 && self.repeats <= 1.max(self.rows / 50);
+        is_possible && (is_likely || (is_suspect && (both_recur || self.has_groups())))
     }
 }

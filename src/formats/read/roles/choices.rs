@@ -1,51 +1,39 @@
 //! Finds columns whose cells name goods: one a cell, or a list of them.
 
-use super::frame::Frame;
-use super::lookup::loose;
-use super::profile::{Kind, Profile};
-use super::vocabulary::{self, Usage, are_alike, words_of};
-use super::{labels, questions, words};
-use crate::formats::read::Reader;
-use crate::formats::read::sheet::{lists, numbers, ordinals};
+use super::vocabulary::{self, Usage, are_alike, are_whole};
+use super::words;
+use crate::formats::read::{
+    Column, Frame, Kind, Reader, labels, lists, loose, ordinals, questions,
+};
 use crate::model::Layout;
 use foldhash::HashSet;
+use itertools::Itertools;
+use std::cmp::Reverse;
 
-/// The layout and its columns, unless the cells are values. `told` are those of `--use-columns`.
-pub(super) fn find(
+/// A layout, and the columns that hold the goods.
+type Found<'a> = Option<(Layout, Vec<Column<'a>>)>;
+
+/// `None` if the cells are values. `told` are the columns of `--use-columns`.
+pub(super) fn find<'a>(
     reader: &mut Reader,
-    frame: &mut Frame,
-    told: &[usize],
-) -> Option<(Layout, Vec<usize>)> {
-    let stated = reader.layout.filter(|layout| matches!(layout, Layout::Choices | Layout::Ticks));
-    if reader.layout == Some(Layout::List) {
-        return None;
-    }
-    let all = frame.columns.clone();
-    if !told.is_empty() {
-        frame.columns.retain(|column| told.contains(column));
-    }
-    let found = detect(reader, frame, stated.is_some());
+    frame: &mut Frame<'a>,
+    told: &[Column<'a>],
+) -> Found<'a> {
+    let (stated, all) = (reader.layout.filter(|&one| one != Layout::Table), frame.columns.clone());
+    frame.columns.retain(|column| told.is_empty() || told.contains(column));
+    let asked = by_headings(reader, frame, stated.is_some());
+    // Numbers under such headings may still be values.
+    let is_sure = stated.is_some() || asked.as_ref().is_some_and(|found| found.1[0].is_text());
+    let (layout, columns) = asked.or_else(|| by_cells(reader, frame, stated.is_some())).unzip();
     frame.columns = all;
-    let (layout, columns) = match (stated, found) {
-        (Some(layout), _) if !told.is_empty() => (layout, told.to_vec()),
-        (Some(layout), Some((_, columns))) => (layout, columns),
-        (Some(layout), None) => (layout, all_but_names(frame)),
-        (None, Some((layout, columns))) => {
-            (layout, if told.is_empty() { columns } else { told.to_vec() })
-        }
-        (None, None) => return None,
-    };
+    let layout = stated.or(layout)?;
+    let columns = if told.is_empty() { columns } else { Some(told.to_vec()) };
+    let columns = columns.unwrap_or_else(|| all_but_names(frame));
     frame.header = frame.header.or_else(|| Some(has_header(reader, frame, &columns)));
-    if stated.is_none() {
-        let (label, other) = (
-            frame.label(columns[0]),
-            if columns.len() == 1 && is_listing(frame.profile(columns[0])) {
-                "ticks"
-            } else {
-                "table"
-            },
-        );
-        reader.notices.push(match layout {
+    if !is_sure {
+        let label = frame.label(columns[0]);
+        let other = if columns.len() == 1 && is_listing(columns[0]) { "ticks" } else { "table" };
+        reader.say(match layout {
             Layout::Ticks => format!("each good that {label} names is worth 1; if they are in order of preference, pass --layout choices"),
             _ => format!("the cells from {label} on were read as goods in order of preference, as by --layout choices; if they are not, pass --layout {other}"),
         });
@@ -53,77 +41,50 @@ pub(super) fn find(
     Some((layout, columns))
 }
 
-fn detect(reader: &mut Reader, frame: &mut Frame, is_told: bool) -> Option<(Layout, Vec<usize>)> {
-    let is_table = reader.layout == Some(Layout::Table);
-    let asked = if is_table { Vec::new() } else { by_headings(reader, frame, is_told) };
-    if !asked.is_empty() {
-        return Some((Layout::Choices, asked));
-    }
-    let mut group = vocabulary::shared(frame);
+fn by_cells<'a>(reader: &mut Reader, frame: &mut Frame<'a>, is_told: bool) -> Found<'a> {
+    let (is_table, mut group) = (reader.layout == Some(Layout::Table), vocabulary::shared(frame));
     // People may choose people. The first column then has the same names, and is no choice.
-    let first_text = frame.having(|_, one| one.is(Kind::Text)).first().copied();
+    let first_text = frame.having(|one| one.is(Kind::Text)).first().copied();
     let names_agents = group.len() > 1
         && Some(group[0]) == first_text
-        && frame.names != Some(false)
-        && frame.name_columns.is_empty()
-        && frame.having(|column, one| column < group[0] && one.is_unique()).is_empty()
-        && frame.profile(group[0]).is_unique()
-        && !are_alike(frame.top(group[0]), frame.top(group[1]));
+        && frame.lacks_names()
+        && frame.having(|one| one.index <= group[0].index && one.is_unique()) == group[..1]
+        && !are_alike(group[0].top, group[1].top);
     group.drain(..usize::from(names_agents));
-    let values =
-        frame.having(|column, one| one.holds_values() && group.binary_search(&column).is_err());
-    if group.len() > 1 {
-        let usage = Usage::of(frame, &group);
-        let is_hinted =
-            group.iter().take(2).all(|&column| ordinals::hints_at_choice(frame.top(column)));
-        let count =
-            |kind| group.iter().map(|&column| frame.profile(column).count(kind)).sum::<usize>();
+    let values = frame.having(|one| one.holds_values() && !one.is_in(&group));
+    if let [first, second, ..] = group[..] {
+        let (usage, start) = (Usage::of(&group), first.index);
+        let is_hinted = [first.top, second.top].into_iter().all(ordinals::hints_at_choice);
+        let count = |kind| group.iter().map(|column| column.count(kind)).sum::<usize>();
         let repeats = 3 * usage.repeats > usage.rows;
-        let is_mixed = values.iter().any(|&column| frame.profile(column).count(Kind::Text) > 0);
         // A few numbers before the choices describe the agent, and many, or any after them, are ratings.
-        let before = (1..=group[0]).take_while(|gap| values.contains(&(group[0] - gap))).count();
-        let after = values.iter().filter(|&&column| names_agents || column > group[0]).count();
+        let before = (0..start).rev().take_while(|&at| frame.column(at).is_in(&values)).count();
+        let after = values.iter().filter(|one| names_agents || one.index > start).count();
         let beside = after + if before > 2 { before } else { 0 };
-        let is_main = is_told
-            || is_hinted
-            || (beside < group.len() && (Some(group[0]) != first_text || beside == 0));
-        let is_scale = !is_told
-            && !is_hinted
-            && is_main
-            && !is_mixed
-            && words::infer(reader, frame, &group, repeats);
-        let is_choices = is_main
-            && !is_scale
-            && !is_table
-            && count(Kind::Text) + count(Kind::Time) > count(Kind::Word)
+        let outweighs = beside < group.len() && (Some(first) != first_text || beside == 0);
+        let is_mixed = values.iter().any(|column| column.count(Kind::Text) > 0);
+        let may_be_scale = !is_told && !is_hinted && outweighs && !is_mixed;
+        let is_scale = may_be_scale && words::infer(reader, frame, &group, repeats);
+        let is_main = is_told || is_hinted || outweighs;
+        let are_names = count(Kind::Text) + count(Kind::Time) > count(Kind::Word)
             && (!repeats || is_hinted && usage.distinct > 2);
-        let vocabulary: HashSet<String> =
-            group.iter().flat_map(|&column| words_of(frame, column)).collect();
-        let recurring =
-            group.iter().filter(|&&column| vocabulary.contains(&loose(frame.top(column)))).count();
-        let is_headed = frame.header.unwrap_or(recurring == 0);
+        let is_choices = is_main && are_names && !is_scale && !is_table;
+        let vocabulary: HashSet<&String> = group.iter().flat_map(|column| column.words()).collect();
+        let recurs = group.iter().any(|column| vocabulary.contains(&loose(column.top)));
+        let is_headed = frame.header.unwrap_or(!recurs);
         if is_choices && (is_headed || is_told) {
-            let is_text = |column: usize, one: &Profile| {
-                Some(column) != first_text && (one.is(Kind::Text) || one.is_blank())
-            };
             // Without headings, nothing says that a column of other names is not a choice too.
-            return Some((
-                Layout::Choices,
-                if is_headed {
-                    group
-                } else {
-                    frame.having(|column, one| {
-                        group.contains(&column) || (column > 0 && is_text(column, one))
-                    })
-                },
-            ));
+            let is_text =
+                |one: Column| Some(one) != first_text && (one.is(Kind::Text) || one.is_blank());
+            let is_more = |one: Column| !is_headed && one.index > 0 && is_text(one);
+            return Some((Layout::Choices, frame.having(|one| one.is_in(&group) || is_more(one))));
         } else if is_choices || (is_main && !is_told && count(Kind::Text) > 0) {
             // These are the answers, and must not be left out for being text.
             reader.found.remedies.extend(is_choices.then(|| vec![("layout", "choices".into())]));
             frame.header = frame.header.or(Some(is_headed).filter(|&headed| headed || is_choices));
             let scored =
-                frame.having(|_, one| is_scale && one.answers().all(|cell| reader.is_word(cell)));
-            group.iter().chain(&scored).for_each(|&column| frame.profiles[column].promote());
+                frame.having(|one| is_scale && one.answers().all(|cell| reader.is_word(cell)));
+            group.into_iter().chain(scored).for_each(Column::promote);
             frame.has_words = true;
             return None;
         }
@@ -133,267 +94,174 @@ fn detect(reader: &mut Reader, frame: &mut Frame, is_told: bool) -> Option<(Layo
 }
 
 /// The rank that a heading asks for. "1st" alone may be a floor, so the cells must then be names.
-fn asked_rank(frame: &Frame, column: usize) -> Option<u64> {
-    let heading = frame.top(column);
-    let is_bare = heading.starts_with(|one: char| one.is_ascii_digit())
-        && frame.profile(column).count(Kind::Text) > 0;
-    let asked = ordinals::of_choice_heading(heading).filter(|_| !labels::labels_remarks(heading));
-    asked.or_else(|| ordinals::rank(heading).filter(|_| is_bare))
-}
-
-fn are_whole(frame: &Frame, columns: &[usize]) -> bool {
-    let is_whole = |cell: &str| numbers::is_whole(numbers::without_float(cell));
-    columns.len() > 1 && columns.iter().all(|&column| frame.profile(column).answers().all(is_whole))
+pub(super) fn asked_rank(column: Column) -> Option<u64> {
+    let is_bare = column.top.starts_with(char::is_numeric) && column.count(Kind::Text) > 0;
+    let asked = ordinals::of_choice_heading(column.top).filter(|_| !labels::remarks(column.top));
+    asked.or_else(|| ordinals::rank(column.top).filter(|_| is_bare))
 }
 
 /// The columns whose headings ask for the first choice, the second and so on.
-fn by_headings(reader: &mut Reader, frame: &mut Frame, is_told: bool) -> Vec<usize> {
-    let seen = frame.having(|_, _| frame.header != Some(false) && frame.rows.len() > 1);
-    let mut asked: Vec<_> =
-        seen.iter().filter_map(|&column| Some((asked_rank(frame, column)?, column))).collect();
-    asked.sort_unstable();
+fn by_headings<'a>(reader: &mut Reader, frame: &mut Frame<'a>, is_told: bool) -> Found<'a> {
+    let may_ask =
+        frame.may_be_headed() && frame.rows.len() > 1 && reader.layout != Some(Layout::Table);
+    let asked =
+        frame.having(|_| may_ask).into_iter().filter_map(|one| Some((asked_rank(one)?, one)));
     // A later question may refer to a choice, as in "Why is that your first choice?"
-    asked.dedup_by_key(|found| found.0);
-    let counts_up = asked.iter().map(|found| found.0).eq(1..=asked.len() as u64);
-    let mut columns: Vec<usize> = asked.into_iter().map(|found| found.1).collect();
-    let Some(&last) = columns.iter().max().filter(|_| counts_up) else { return Vec::new() };
-    let first = frame.profile(columns[0]);
-    if !(is_told
-        || first.filled() > first.values()
-        || (are_whole(frame, &columns) && Usage::of(frame, &columns).is_of_choices()))
-    {
-        return Vec::new();
+    let asked = asked.unique_by(|found| found.0).sorted_by_key(|found| found.0);
+    let columns = asked.zip(1..).map(|((rank, column), next)| (rank == next).then_some(column));
+    let mut columns: Vec<Column> = columns.collect::<Option<_>>()?;
+    let last = columns.iter().map(|column| column.index).max()?;
+    let are_numbered = || are_whole(&columns) && Usage::of(&columns).is_of_choices();
+    if !(is_told || columns[0].filled() > columns[0].values() || are_numbered()) {
+        return None;
     }
     // A later column of goods may be one more choice, or else what someone had last year.
-    let chosen: HashSet<&str> =
-        columns.iter().flat_map(|&column| frame.profile(column).answers()).collect();
-    for column in frame.having(|column, one| {
-        column > last
-            && one.filled() > 0
-            && 2 * one.answers().filter(|cell| chosen.contains(cell)).count() >= one.filled()
-    }) {
+    let chosen: HashSet<&str> = columns.iter().flat_map(|column| column.answers()).collect();
+    let named = |one: Column| one.answers().filter(|cell| chosen.contains(cell)).count();
+    for column in frame.having(|one| one.index > last && 2 * named(one) >= one.filled().max(1)) {
         let doubt = match is_told {
             true => "was read as a further choice; if it is none, pass --skip-columns",
             false => "names goods; if it is a further choice, pass --layout choices",
         };
-        reader.notices.push(format!("{} {doubt}", frame.label(column)));
+        reader.say(format!("{} {doubt}", frame.label(column)));
         columns.extend(is_told.then_some(column));
     }
     frame.header = Some(true);
-    columns
+    Some((Layout::Choices, columns))
 }
 
 /// Neighbours that are headed alike, in any language. Numbers in them name goods if the rows avoid
 /// repeats as values would not, or if the headings hint at it.
-fn by_series(frame: &mut Frame, is_told: bool) -> Option<(Layout, Vec<usize>)> {
-    let columns = frame.having(|_, _| frame.header != Some(false) && frame.columns.len() < 256);
-    let runs = columns
-        .chunk_by(|&one, &next| next == one + 1 && are_alike(frame.top(one), frame.top(next)));
-    let names_goods = |run: &&[usize]| {
-        let is_hinted = run.iter().all(|&column| ordinals::hints_at_choice(frame.top(column)));
-        let (usage, is_text) = (Usage::of(frame, run), frame.profile(run[0]).is_text());
-        let is_rank = |&column: &usize| {
-            frame.profile(column).range().is_none_or(|range| range.1 <= run.len() as f64)
-        };
-        let is_full = run
-            .iter()
-            .all(|&column| frame.profile(column).filled() <= frame.profile(run[0]).filled());
-        let is_option = labels::mentions(frame.top(run[0]), "option");
-        let stem = |column: usize| frame.top(column).replace(|one: char| !one.is_alphabetic(), "");
-        let is_series = run.iter().all(|&column| {
-            stem(column) == stem(run[0]) || (is_hinted && !frame.top(column).contains(' '))
-        });
-        let (first, second) = (words_of(frame, run[0]), words_of(frame, run[1]));
-        let is_full = is_full && 3 * first.intersection(&second).count() > first.len();
-        match are_whole(frame, run) {
-            true if !is_series => false,
-            true => {
-                is_told
-                    || (is_hinted && !is_option && usage.is_of_choices())
-                    || (usage.avoids_repeats() && is_full && !run.iter().all(is_rank))
-            }
-            false => is_hinted && is_text && !is_option,
+fn by_series<'a>(frame: &mut Frame<'a>, is_told: bool) -> Found<'a> {
+    let names_goods = |run: &&[Column]| {
+        let (first, usage) = (run[0], Usage::of(run));
+        let is_hinted = run.iter().all(|column| ordinals::hints_at_choice(column.top));
+        let is_asked = is_hinted && !labels::mentions(first.top, "option");
+        if !are_whole(run) {
+            return is_asked && first.is_text();
         }
+        let is_rank = |one: &Column| one.range().is_none_or(|range| range.1 <= run.len() as f64);
+        let is_full = run.iter().all(|column| column.filled() <= first.filled())
+            && 3 * first.words().intersection(run[1].words()).count() > first.words().len();
+        let avoids_repeats = usage.avoids_repeats() && is_full && !run.iter().all(is_rank);
+        let is_alike = |one: &Column| labels::letters(one.top) == labels::letters(first.top);
+        run.iter().all(|one| is_alike(one) || (is_hinted && !one.top.contains(' ')))
+            && (is_told || (is_asked && usage.is_of_choices()) || avoids_repeats)
     };
+    let columns = frame.having(|_| frame.may_be_headed() && frame.columns.len() < 256);
+    let runs =
+        columns.chunk_by(|one, next| next.index == one.index + 1 && are_alike(one.top, next.top));
     let run = runs.filter(|run| run.len() > 1).find(names_goods)?;
     frame.header = Some(true);
     Some((Layout::Choices, run.to_vec()))
 }
 
 /// SurveyMonkey writes a ticked box as its own heading.
-fn by_own_headings(frame: &mut Frame) -> Option<(Layout, Vec<usize>)> {
-    let own = |column: usize| {
-        questions::split(frame.top(column)).map_or(frame.top(column), |parts| parts.1)
-    };
-    let ticked = frame.having(|column, one| {
+fn by_own_headings<'a>(frame: &mut Frame<'a>) -> Found<'a> {
+    let ticked = frame.having(|one| {
+        let own = questions::split(one.top).map_or(one.top, |parts| parts.1);
         one.is(Kind::Text)
             && one.count(Kind::Empty) > 0
-            && one.answers().all(|cell| own(column).ends_with(cell))
+            && one.answers().all(|cell| own.ends_with(cell))
     });
     let [first, .., last] = ticked[..] else { return None };
     frame.header = frame.header.or(Some(true));
-    Some((
-        Layout::Ticks,
-        frame.having(|column, one| (first..=last).contains(&column) && one.distinct() < 2),
-    ))
+    let is_box =
+        |one: Column| (first.index..=last.index).contains(&one.index) && one.distinct() < 2;
+    Some((Layout::Ticks, frame.having(is_box)))
 }
 
 /// Whether several cells are lists, whose items recur in other rows.
-fn is_listing(profile: &Profile) -> bool {
-    let Some(separator) = lists::separator(profile.answers()) else { return false };
-    let all: Vec<&str> = profile.answers().flat_map(|cell| lists::items(cell, separator)).collect();
-    let distinct = all.iter().collect::<HashSet<_>>().len();
-    !profile.is(Kind::Time)
-        && profile.count(Kind::Text) > 0
-        && 4 * all.len() >= 5 * profile.filled()
-        && (6 * distinct <= 5 * all.len() || profile.filled() == 1)
+fn is_listing(column: Column) -> bool {
+    let Some(separator) = lists::separator(column.answers()) else { return false };
+    let all = column.answers().flat_map(|cell| lists::items(cell, separator)).collect_vec();
+    let recur = 6 * all.iter().unique().count() <= 5 * all.len() || column.filled() == 1;
+    recur
+        && !column.is(Kind::Time)
+        && column.count(Kind::Text) > 0
+        && 4 * all.len() >= 5 * column.filled()
 }
 
 /// A column of lists. A form writes ticked boxes in one order, so any other order is a preference.
-fn in_one_cell(frame: &Frame, values: &[usize], is_told: bool) -> Option<(Layout, Vec<usize>)> {
-    let is_asked = |column: usize| ordinals::says_ranks(frame.top(column));
-    let is_main = |column: usize| {
-        is_told
-            || is_asked(column)
-            || !values.iter().any(|&other| other > column)
-                && (values.len() < 3
-                    || frame.profile(column).answers().all(|cell| cell.ends_with(';')))
-    };
-    let may_name = |column: usize| {
-        (frame.columns.len() > 1 || frame.width() == 1 && !is_told)
-            && column == frame.columns[0]
-            && frame.name_columns.is_empty()
-    };
-    let columns = frame.having(|column, one| {
-        one.count(Kind::Text) > 0
-            && !may_name(column)
-            && is_main(column)
-            && !labels::labels_remarks(frame.top(column))
-            && is_listing(one)
+fn in_one_cell<'a>(frame: &Frame<'a>, values: &[Column], is_told: bool) -> Found<'a> {
+    let is_asked = |one: Column| ordinals::says_ranks(one.top);
+    let is_last = |one: Column| values.last().is_none_or(|value| value.index <= one.index);
+    let is_main = |one: Column| values.len() < 3 || one.answers().all(|cell| cell.ends_with(';'));
+    let may_name = frame.name_columns.is_empty()
+        && (frame.columns.len() > 1 || frame.width() == 1 && !is_told);
+    let columns = frame.having(|one| {
+        let is_other = (may_name && one == frame.columns[0]) || one.count(Kind::Text) == 0;
+        !is_other
+            && !labels::remarks(one.top)
+            && (is_told || is_asked(one) || is_last(one) && is_main(one))
     });
-    let column = columns.into_iter().min_by_key(|&column| {
-        (!is_asked(column), std::cmp::Reverse(frame.profile(column).filled()))
-    })?;
-    let cells = frame.profile(column).answers();
-    let (separator, mut before) = (lists::separator(cells.clone())?, HashSet::default());
-    let rows: Vec<Vec<&str>> =
-        cells.clone().map(|cell| lists::items(cell, separator).take(64).collect()).collect();
-    for row in &rows {
-        (0..row.len())
-            .for_each(|at| before.extend(row[..at].iter().map(|&earlier| (earlier, row[at]))));
-    }
-    let is_complete = rows
-        .iter()
-        .all(|row| row.len() == rows[0].len() && row.iter().all(|one| rows[0].contains(one)));
-    let is_order = is_asked(column)
-        || is_complete
-        || before.iter().any(|&(one, other)| before.contains(&(other, one)));
+    let columns = columns.into_iter().filter(|&one| is_listing(one));
+    let column = columns.min_by_key(|&one| (!is_asked(one), Reverse(one.filled())))?;
+    let separator = lists::separator(column.answers())?;
+    let items = |cell| lists::items(cell, separator).take(64).collect_vec();
+    let rows = column.answers().map(items).collect_vec();
+    let before: HashSet<(_, _)> =
+        rows.iter().flat_map(|row| row.iter().tuple_combinations()).collect();
+    let is_full =
+        |row: &Vec<_>| row.len() == rows[0].len() && row.iter().all(|one| rows[0].contains(one));
+    let is_mixed = before.iter().any(|&(one, other)| before.contains(&(other, one)));
+    let is_order = is_asked(column) || rows.iter().all(is_full) || is_mixed;
     Some((if is_order { Layout::Choices } else { Layout::Ticks }, vec![column]))
 }
 
 /// Where nothing tells the columns apart, all after the names are choices, but for times and addresses.
-fn all_but_names(frame: &Frame) -> Vec<usize> {
-    let is_plain = |one: &Profile| !one.is(Kind::Time) && !one.is(Kind::Address);
-    let mut columns = frame.having(|column, one| {
-        is_plain(one) || (column == frame.columns[0] && one.is(Kind::Address))
-    });
-    if frame.name_columns.is_empty() && frame.names != Some(false) && !columns.is_empty() {
-        let is_named = |&column: &usize| {
-            frame.header != Some(false) && labels::naming_order(frame.top(column)).is_some()
-        };
-        let names = columns.iter().take(columns.len() - 1).rposition(is_named).unwrap_or(0);
-        columns.drain(..=names);
+fn all_but_names<'a>(frame: &Frame<'a>) -> Vec<Column<'a>> {
+    let is_plain = |one: Column| !one.is(Kind::Address) || one == frame.columns[0];
+    let mut columns = frame.having(|one| !one.is(Kind::Time) && is_plain(one));
+    if let ([others @ .., _], true) = (&columns[..], frame.lacks_names()) {
+        let names =
+            others.iter().rposition(|&one| labels::naming_order(frame.title(one)).is_some());
+        columns.drain(..=names.unwrap_or(0));
     }
     columns
 }
 
 /// A header is a row whose cells nobody else names. That is sure only where the others agree.
-fn has_header(reader: &mut Reader, frame: &Frame, columns: &[usize]) -> bool {
-    let corner = frame.name_columns.first().map_or(frame.heading(0), |&column| frame.top(column));
+fn has_header(reader: &mut Reader, frame: &Frame, columns: &[Column]) -> bool {
+    let corner = frame.name_columns.first().map_or(frame.heading(0), |column| column.top);
     if corner.is_empty() || labels::is_label(corner) || columns.is_empty() {
         return !columns.is_empty();
     }
-    let separator = lists::separator(frame.profile(columns[0]).answers()).unwrap_or('\0');
-    let below: Vec<&str> = columns
-        .iter()
-        .flat_map(|&column| frame.profile(column).answers())
-        .flat_map(|cell| lists::items(cell, separator))
-        .collect();
-    let named: HashSet<String> = below.iter().map(|cell| loose(cell)).collect();
-    let own: Vec<&str> =
-        columns.iter().flat_map(|&column| lists::items(frame.top(column), separator)).collect();
-    if frame.rows.len() < 2 || own.is_empty() || own.iter().any(|cell| named.contains(&loose(cell)))
-    {
+    let separator = lists::separator(columns[0].answers()).unwrap_or('\0');
+    let items = |cell| lists::items(cell, separator).map(loose);
+    let below = columns.iter().flat_map(|column| column.answers()).flat_map(items).counts();
+    let own = columns.iter().flat_map(|column| items(column.top)).collect_vec();
+    if frame.rows.len() < 2 || own.is_empty() || own.iter().any(|cell| below.contains_key(cell)) {
         return false;
     }
-    let is_unlike = |column: usize, one: &Profile| {
-        one.filled() > 0
-            && !frame.top(column).is_empty()
-            && !one.is(Kind::of(reader, frame.top(column)))
-    };
-    let is_sure = reader.layout.is_none()
-        || 3 * named.len() <= 2 * below.len()
-        || !frame.having(is_unlike).is_empty();
-    if !is_sure {
-        reader.notices.push(format!("line {}: {corner:?} was read as an agent whose choices nobody shares; if it is a header, pass --header yes", frame.rows[0].line));
-    }
+    let is_unlike =
+        |one: Column| one.filled() > 0 && !one.top.is_empty() && !one.is(Kind::of(reader, one.top));
+    let agree = 3 * below.len() <= 2 * below.values().sum::<usize>();
+    let is_sure = reader.layout.is_none() || agree || !frame.having(is_unlike).is_empty();
+    let doubt =
+        "was read as an agent whose choices nobody shares; if it is a header, pass --header yes";
+    reader.say_if(!is_sure, format!("{}: {corner:?} {doubt}", frame.rows[0]));
     is_sure
 }
 
 /// Notices a column that cannot well be one of choices, whatever said that it is.
 pub(super) fn doubt(reader: &mut Reader, frame: &Frame) {
-    let columns = &frame.columns;
-    let words: Vec<_> = columns.iter().take(64).map(|&column| words_of(frame, column)).collect();
-    for (at, (&column, own)) in columns.iter().zip(&words).enumerate() {
-        let (profile, heading) = (frame.profile(column), frame.top(column));
-        let is_asked = frame.is_headed()
-            && (asked_rank(frame, column).is_some()
-                || columns
-                    .iter()
-                    .any(|&other| other != column && are_alike(heading, frame.top(other))));
-        let is_apart = (0..words.len()).all(|other| other == at || own.is_disjoint(&words[other]));
-        let is_private = profile.distinct() == profile.filled() && !is_listing(profile);
-        let is_odd = if columns.len() == 1 {
-            is_private
-        } else {
-            is_apart && (is_private || frame.is_headed())
+    let columns = &frame.columns[..frame.columns.len().min(64)];
+    for &column in columns.iter().filter(|one| one.filled() > 2) {
+        let mut others = columns.iter().filter(|&&other| other != column);
+        let is_series = others.clone().any(|other| are_alike(column.top, other.top));
+        let is_asked = frame.is_headed() && (is_series || asked_rank(column).is_some());
+        let is_box = column.answers().next().is_none_or(|cell| column.top.ends_with(cell));
+        let is_apart = others.all(|other| column.words().is_disjoint(other.words()));
+        let kind = match column.distinct() == column.filled() && !is_listing(column) {
+            _ if !is_apart || is_asked || is_box || reader.layout == Some(Layout::Ticks) => {
+                continue;
+            }
+            true => "that only their own rows mention",
+            false if columns.len() > 1 && frame.is_headed() => "that no other column has",
+            false => continue,
         };
-        if is_odd
-            && !is_asked
-            && profile.filled() > 2
-            && reader.layout != Some(Layout::Ticks)
-            && !heading.ends_with(profile.answers().next().unwrap_or(""))
-        {
-            let kind = if is_private {
-                "that only their own rows mention"
-            } else {
-                "that no other column has"
-            };
-            reader.doubt(format!(
-                "{} names goods {kind}; if it holds no choices, --use-columns picks those that do",
-                frame.label(column)
-            ));
-        }
+        let remedy = "if it holds no choices, --use-columns picks those that do";
+        reader.doubt(format!("{} names goods {kind}; {remedy}", frame.label(column)));
     }
-}
-
-/// A table's headings may ask for choices after all.
-pub(super) fn doubt_table(reader: &mut Reader, frame: &Frame) {
-    let rank = |heading: &str| ordinals::of_choice_heading(heading).or(ordinals::rank(heading));
-    let headed = |test: &dyn Fn(&str) -> bool| {
-        Vec::from_iter(
-            frame.columns.iter().copied().take(64).filter(|&column| test(frame.top(column))),
-        )
-    };
-    let (asked, hinted) = (headed(&|one| rank(one).is_some()), headed(&ordinals::hints_at_choice));
-    let counts_up = asked.iter().zip(1..).all(|(&column, at)| rank(frame.top(column)) == Some(at));
-    let doubted = match are_whole(frame, &asked) && counts_up {
-        true => asked.first(),
-        false => hinted
-            .first()
-            .filter(|_| are_whole(frame, &hinted) && Usage::of(frame, &hinted).is_of_choices()),
-    };
-    reader.notices.extend(doubted.map(|&column| {
-        format!("{:?} was read as a good; if the cells name goods in order of preference, pass --layout choices", frame.top(column))
-    }));
 }

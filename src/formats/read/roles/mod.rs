@@ -6,11 +6,9 @@ mod choices;
 mod edges;
 pub mod frame;
 mod goods;
-pub mod labels;
 pub mod list;
 pub mod lookup;
 mod names;
-pub mod pairs;
 pub mod profile;
 pub mod questions;
 pub mod rows;
@@ -18,51 +16,50 @@ pub mod top;
 mod vocabulary;
 pub mod words;
 
-use super::Reader;
-use crate::model::{Error, Layout, Result};
-use frame::Frame;
+use crate::formats::read::{Column, Frame, Reader};
+use crate::model::{Layout, Result};
+use itertools::Itertools;
 
 /// Settles the layout, the header, and the columns of the names and of the values.
 pub(crate) fn assign(reader: &mut Reader, frame: &mut Frame) -> Result<Layout> {
     for wanted in &reader.skipped_columns {
         let columns = frame.select(wanted, "--skip-columns")?;
-        frame.leave_out(&columns);
+        frame.leave_out(columns);
     }
+    let is_list = reader.layout == Some(Layout::List);
     if let Some(wanted) = &reader.columns {
-        if reader.layout.is_some_and(|layout| layout != Layout::List) {
-            return Err(Error::input(
-                "--columns",
-                "it is for a list, and --layout says that this is none",
-            ));
+        if reader.layout.is_some() && !is_list {
+            bail!("--columns", "it is for a list, and --layout says that this is none");
         }
-        let columns = list::named(frame, wanted)?;
+        let [agent, good, value] = wanted.each_ref().map(|name| frame.find(name, "--columns"));
+        let columns = [agent?, good?, value?];
+        if let Some(again) = (1..3).find(|&at| columns[..at].contains(&columns[at])) {
+            bail!("--columns", "{:?} is a column named before", wanted[again]);
+        }
         return Ok(list::assign(reader, frame, columns));
     }
     require_columns(frame)?;
-    let is_list = reader.layout == Some(Layout::List);
     if !is_list || !reader.used_columns.is_empty() {
         names::by_flag(reader, frame)?;
     }
     let told = used_columns(reader, frame)?;
-    if told.is_empty() && frame.name_columns.is_empty() && frame.names != Some(false) {
+    if told.is_empty() && frame.lacks_names() {
         names::drop_index(reader, frame);
     }
-    let found = choices::find(reader, frame, &told);
-    if found.is_none()
-        && (is_list || (told.is_empty() && reader.layout.is_none() && reader.name_column.is_none()))
+    let found = if is_list { None } else { choices::find(reader, frame, &told) };
+    let is_open = told.is_empty() && reader.layout.is_none() && reader.name_column.is_none();
+    if (is_list || (is_open && found.is_none()))
+        && let Some(columns) = list::find(reader, frame, &told)?
     {
-        let told = [&frame.name_columns[..], &told].concat();
-        if let Some(columns) = list::find(reader, frame, &told)? {
-            return Ok(list::assign(reader, frame, columns));
-        }
+        return Ok(list::assign(reader, frame, columns));
     }
-    reader.apply(&["--names", "--name-column"]);
+    reader.applied.extend(["--names", "--name-column"]);
     let (layout, answers) = found.unwrap_or((Layout::Table, told));
     names::pick(reader, frame, &answers, layout);
     if answers.is_empty() {
-        goods::set_aside(reader, frame);
+        goods::set_aside(reader, frame)
     } else {
-        frame.keep_only(&answers);
+        frame.keep_only(answers)
     }
     require_columns(frame)?;
     if layout == Layout::Table {
@@ -76,29 +73,21 @@ pub(crate) fn assign(reader: &mut Reader, frame: &mut Frame) -> Result<Layout> {
 
 fn require_columns(frame: &Frame) -> Result<()> {
     match frame.columns.is_empty() && frame.name_columns.is_empty() {
-        true => Err(Error::input("", "no column is left that could hold values")),
+        true => bail!("", "no column is left that could hold values"),
         false => Ok(()),
     }
 }
 
 /// The columns of `--use-columns`, in its order. A lone `*` leaves the first for the names.
-fn used_columns(reader: &Reader, frame: &mut Frame) -> Result<Vec<usize>> {
-    let (mut used, mut seen) = (Vec::new(), foldhash::HashSet::default());
+fn used_columns<'a>(reader: &Reader, frame: &mut Frame<'a>) -> Result<Vec<Column<'a>>> {
+    let mut used = Vec::new();
     for wanted in &reader.used_columns {
-        let is_spared = |column: usize| {
-            wanted == "*"
-                && frame.names != Some(false)
-                && frame.name_columns.is_empty()
-                && column == frame.columns[0]
-        };
-        let first = frame.columns.first().copied().filter(|&column| is_spared(column));
         let columns = frame.select(wanted, "--use-columns")?.into_iter();
-        let is_free =
-            |column: &usize| frame.columns.binary_search(column).is_ok() && Some(*column) != first;
-        used.extend(columns.filter(is_free).filter(|&column| seen.insert(column)));
+        let spared = usize::from(wanted == "*" && frame.lacks_names());
+        used.extend(columns.filter(|column| column.is_in(&frame.columns[spared..])));
     }
-    match used.is_empty() && !reader.used_columns.is_empty() {
-        true => Err(Error::input("--use-columns", "it picks no column that could hold values")),
-        false => Ok(used),
+    if used.is_empty() && !reader.used_columns.is_empty() {
+        bail!("--use-columns", "it picks no column that could hold values");
     }
+    Ok(used.into_iter().unique_by(|column| column.index).collect())
 }

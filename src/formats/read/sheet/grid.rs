@@ -2,9 +2,9 @@
 //! parsed on all cores without a copy.
 
 use super::delimiter::{self, ALIGNED};
-use crate::formats::read::bytes::Kind;
-use crate::formats::read::{Source, at_line, numbered_lines};
+use crate::formats::read::{FileKind, Source, numbered_lines};
 use crate::model::{Error, Result};
+use itertools::Itertools;
 use std::borrow::Cow;
 
 /// Separates the cells of a row whose quotes have been resolved.
@@ -20,46 +20,48 @@ pub(crate) struct Grid<'a> {
     pub codes: Option<Row<'a>>,
 }
 
+/// As the place of a message, it is written `line 7`.
+#[derive(Clone)]
 pub(crate) struct Row<'a> {
     pub line: u32,
     pub text: Cow<'a, str>,
     pub delimiter: u8,
 }
 
+impl std::fmt::Display for Row<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "line {}", self.line)
+    }
+}
+
 /// Drops white space, and the invisible marks that come along when text is pasted.
 pub(crate) fn trimmed(cell: &str) -> &str {
-    if let [first, .., last] | [first @ last] = cell.as_bytes()
-        && first.is_ascii_graphic()
-        && last.is_ascii_graphic()
-    {
+    let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
+    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
         return cell;
     }
     cell.trim_matches(|one: char| {
-        one.is_whitespace() || matches!(one, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}')
+        one.is_whitespace() || "\u{feff}\u{200b}\u{200e}\u{200f}".contains(one)
     })
 }
 
 /// A cell as spreadsheets call it, such as `B7`, from indexes that count from 0.
 pub(crate) fn cell_address(row: usize, column: usize) -> String {
-    let (mut letters, mut rest) = (String::new(), column + 1);
-    while rest > 0 {
-        letters.insert(0, char::from(b'A' + ((rest - 1) % 26) as u8));
-        rest = (rest - 1) / 26;
-    }
-    format!("{letters}{}", row + 1)
+    let rests = std::iter::successors(Some(column), |rest| (rest / 26).checked_sub(1));
+    let letter = |rest: usize| char::from(b'A' + (rest % 26) as u8);
+    rests.fold((row + 1).to_string(), |address, rest| format!("{}{address}", letter(rest)))
 }
 
 /// The items of a flag's list, which has commas between them and may quote them.
-pub(crate) fn items(list: &str) -> Result<Vec<String>> {
-    let rows = Grid::new(list, Some(b','), 0)?.rows;
+pub(crate) fn items(list: &str, flag: &str) -> Result<Vec<String>> {
+    let rows = Grid::new(list, Some(b','), 0).map_err(|error| error.within(flag))?.rows;
     Ok(rows.iter().flat_map(Row::cells).map(str::to_owned).collect())
 }
 
 impl Row<'_> {
     pub fn of_cells(line: u32, cells: impl IntoIterator<Item = String>) -> Self {
-        let separator = char::from(UNIT_SEPARATOR);
-        let cells = Vec::from_iter(cells.into_iter().map(|cell| cell.replace(separator, " ")));
-        Self { line, text: cells.join(&separator.to_string()).into(), delimiter: UNIT_SEPARATOR }
+        let text = cells.into_iter().map(|cell| cell.replace('\x1f', " ")).join("\x1f").into();
+        Self { line, text, delimiter: UNIT_SEPARATOR }
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
@@ -76,9 +78,9 @@ impl Row<'_> {
         self.cells().nth(column).unwrap_or("")
     }
 
-    /// The cells in `columns`, which rise.
-    pub fn cells_in(&self, columns: &[usize]) -> impl Iterator<Item = (usize, &str)> {
-        self.cells().enumerate().filter(move |(column, _)| columns.binary_search(column).is_ok())
+    /// The cells, and after them empty ones without end.
+    pub fn padded(&self) -> impl Iterator<Item = &str> + Clone {
+        self.cells().chain(std::iter::repeat(""))
     }
 
     /// The cells that have a point or a comma in them, without a look at the others.
@@ -98,18 +100,16 @@ impl Row<'_> {
         })
     }
 
-    /// Whether some cell has this byte in it.
-    pub fn has(&self, byte: u8) -> bool {
-        self.delimiter != byte && memchr::memchr(byte, self.text.as_bytes()).is_some()
-    }
-
     pub fn is_quoted(&self) -> bool {
         self.delimiter == UNIT_SEPARATOR
     }
 
-    /// A cell that names an agent or a good.
+    /// A cell that names an agent or a good, and must not be empty.
     pub fn name(&self, column: usize) -> Result<&str> {
-        self.as_name(column, self.cell(column))
+        match self.cell(column) {
+            "" => bail!(self.place(column), "a name is missing"),
+            cell => self.as_name(column, cell),
+        }
     }
 
     /// Refuses a spreadsheet's error where the name in `column` should be.
@@ -120,7 +120,7 @@ impl Row<'_> {
             return Ok(cell);
         }
         let address = cell_address(self.line as usize - 1, column);
-        Err(self.invalid(column, format!("cell {address} holds the error {cell}, and not a name")))
+        bail!(self.place(column), "cell {address} holds the error {cell}, and not a name")
     }
 
     pub fn len(&self) -> usize {
@@ -132,13 +132,16 @@ impl Row<'_> {
         self.cells().take_while(|cell| cell.is_empty()).count()
     }
 
+    /// The first cell that is not empty.
+    pub fn first(&self) -> &str {
+        self.cell(self.margin())
+    }
+
     /// The column after the last cell that is not empty.
     pub fn end(&self) -> usize {
-        let blanks = self
-            .text
-            .rsplit(char::from(self.delimiter))
-            .take_while(|cell| trimmed(cell).is_empty());
-        self.len() - blanks.count()
+        let cells = self.text.as_bytes().rsplit(|&byte| byte == self.delimiter);
+        let is_blank = |cell: &&[u8]| str::from_utf8(cell).is_ok_and(|one| trimmed(one).is_empty());
+        self.len() - cells.take_while(is_blank).count()
     }
 
     /// The columns from the first cell that is not empty to the last.
@@ -147,18 +150,19 @@ impl Row<'_> {
     }
 
     pub fn place(&self, column: usize) -> String {
-        format!("line {}, column {}", self.line, column + 1)
+        format!("{self}, column {}", column + 1)
     }
 
-    pub fn invalid(&self, column: usize, cause: impl ToString) -> Error {
-        Error::input(self.place(column), cause)
+    /// What `parse` makes of a cell. Its error is the cause, and gets the cell's place.
+    pub fn read<T>(&self, column: usize, parse: impl Fn(&str) -> Result<T, String>) -> Result<T> {
+        parse(self.cell(column)).map_err(|cause| Error::input(self.place(column), cause))
     }
 }
 
 impl<'a> Grid<'a> {
     /// The rows of a source's text, after its first `skipped` lines.
     pub fn of_source(source: &Source, text: &'a str, skipped: usize) -> Result<Self> {
-        let has_tabs = source.kind()? == Kind::Workbook
+        let has_tabs = source.kind()? == FileKind::Workbook
             || source.is_rows()
             || (source.extension() == "tsv" && text.contains('\t'));
         Self::new(text, has_tabs.then_some(b'\t'), skipped)
@@ -172,40 +176,34 @@ impl<'a> Grid<'a> {
 
     /// Where no `sep=` line says otherwise, a delimiter that is `known` needs no detecting.
     pub fn new(text: &'a str, known: Option<u8>, mut skipped: usize) -> Result<Self> {
-        let first = text[..memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len())]
-            .trim_matches([' ', '"'])
-            .as_bytes();
-        let declared = first
-            .get(..4)
-            .filter(|start| start.eq_ignore_ascii_case(b"sep="))
-            .and_then(|_| first.get(4).copied())
-            .filter(|byte| byte.is_ascii() && !byte.is_ascii_alphanumeric());
+        let line_len =
+            |text: &str| memchr::memchr2(b'\n', b'\r', text.as_bytes()).unwrap_or(text.len());
+        let declared = match text[..line_len(text)].trim_matches([' ', '"']).as_bytes() {
+            [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', byte @ ..128, ..] => Some(*byte),
+            _ => None,
+        };
+        let declared = declared.filter(|byte| !byte.is_ascii_alphanumeric());
         skipped = skipped.max(usize::from(declared.is_some()));
         let delimiter = declared.or(known).unwrap_or_else(|| delimiter::detect(text, skipped));
+        let may_quote = delimiter != ALIGNED && text.contains('"');
         let (mut rows, mut rest, mut line) = (Vec::<Row>::new(), text, 1);
         while !rest.is_empty() {
-            let mut len = memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len());
-            let (text, is_read) = (Cow::Borrowed(&rest[..len]), line > skipped);
-            let mut row = Row { line: line as u32, text, delimiter };
-            if is_read
-                && delimiter != ALIGNED
-                && memchr::memchr(b'"', row.text.as_bytes()).is_some()
-            {
-                let unclosed = || at_line(line, "a quote is opened and never closed");
+            let (mut len, is_read) = (line_len(rest), line > skipped);
+            let mut row = Row { line: line as u32, text: Cow::Borrowed(&rest[..len]), delimiter };
+            if is_read && may_quote && row.text.contains('"') {
+                let unclosed = || Error::input(&row, "a quote is opened and never closed");
                 let record;
                 (record, len) = unquoted(rest.as_bytes(), delimiter).ok_or_else(unclosed)?;
                 // A quote that was closed by chance has swallowed whole rows.
-                let (lines, width) =
-                    (numbered_lines(&rest[..len]), rows.last().map_or(0, Row::len));
-                let is_row =
-                    |(_, text): (usize, &str)| text.split(char::from(delimiter)).count() == width;
-                if width > 2 && lines.clone().nth(1).is_some() && lines.clone().all(is_row) {
+                let widths = numbered_lines(&rest[..len])
+                    .map(|one| one.1.split(char::from(delimiter)).count());
+                let (count, width) = (widths.clone().count(), rows.last().map_or(0, Row::len));
+                if width > 2 && count > 1 && { widths }.all(|own| own == width) {
                     return Err(unclosed());
                 }
-                (row.text, row.delimiter) = (record.into(), UNIT_SEPARATOR);
-                line += lines.count() - 1;
+                (row.text, row.delimiter, line) = (record.into(), UNIT_SEPARATOR, line + count - 1);
             } else if delimiter == b' ' {
-                row.text = Cow::Owned(row.text.split_whitespace().collect::<Vec<_>>().join(" "));
+                row.text = row.text.split_whitespace().join(" ").into();
             }
             // Some old tools end a file with a control-Z.
             if is_read && row.cells().any(|cell| !cell.is_empty() && cell != "\x1a") {

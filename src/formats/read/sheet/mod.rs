@@ -1,7 +1,10 @@
 //! The second stage: rows of cells, and what one cell says.
 
 mod delimiter;
+pub mod digits;
 mod grid;
+pub mod json;
+pub mod labels;
 pub mod lists;
 pub mod marks;
 pub mod numbers;

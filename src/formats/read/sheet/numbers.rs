@@ -1,7 +1,10 @@
 //! Numbers as people write them: with currency signs, groups of thousands and either decimal mark.
 
-use crate::formats::read::{DecimalMark, DecimalMark::Comma, DecimalMark::Point};
+use super::digits;
+use crate::formats::read::DecimalMark;
+use crate::formats::read::DecimalMark::{Comma, Point};
 use crate::model::{Amount, Result, Unit};
+use itertools::Itertools;
 
 const CURRENCIES: [&str; 44] = [
     "US$", "CA$", "AU$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "₪", "₩", "₽", "₺",
@@ -52,22 +55,14 @@ impl Value {
         Self { size, form: Form::Number, ..Self::default() }
     }
 
-    pub fn whole(number: u64) -> Self {
-        Self::number(number.into())
-    }
-
-    pub fn with_form(self, form: Form) -> Self {
-        Self { form, ..self }
-    }
-
-    fn signed(self, negative: bool) -> Self {
-        Self { negative: negative && self.size != Amount::ZERO, ..self }
+    pub fn whole(number: u64, form: Form) -> Self {
+        Self { size: number.into(), form, ..Self::default() }
     }
 }
 
 /// One sign for all the spellings of a currency. Several countries share some, which is harmless.
-fn currency(index: u8) -> &'static str {
-    match CURRENCIES[usize::from(index)] {
+fn currency(sign: &'static str) -> &'static str {
+    match sign {
         "US$" | "USD" => "$",
         "CA$" | "C$" => "CAD",
         "AU$" | "A$" => "AUD",
@@ -81,7 +76,7 @@ fn currency(index: u8) -> &'static str {
 
 /// The currency that a spreadsheet's number format shows.
 pub(crate) fn currency_in(format: &str) -> Option<&'static str> {
-    (0..).zip(CURRENCIES).find(|(_, sign)| format.contains(sign)).map(|(index, _)| currency(index))
+    CURRENCIES.into_iter().find(|sign| format.contains(sign)).map(currency)
 }
 
 impl DecimalMark {
@@ -95,24 +90,20 @@ impl DecimalMark {
 }
 
 /// Whether a cell is negative, its currency, and the cell without either.
-fn stripped(cell: &str) -> (bool, Option<u8>, &str) {
+fn stripped(cell: &str) -> (bool, Option<&'static str>, &str) {
     fn unsigned(text: &str) -> (bool, &str) {
-        let inner = text
-            .strip_prefix(['-', '−'])
-            .or_else(|| text.strip_prefix('(')?.strip_suffix(')'))
-            .filter(|inner| !inner.is_empty());
+        let bracketed = || text.strip_prefix('(')?.strip_suffix(')');
+        let inner = text.strip_prefix(['-', '−']).or_else(bracketed).filter(|one| !one.is_empty());
         (inner.is_some(), inner.unwrap_or(text).trim())
     }
-    let (negative, text) = unsigned(cell);
-    if text.starts_with(|one: char| one.is_ascii_digit())
-        && text.ends_with(|one: char| one.is_ascii_digit())
-    {
+    let ((negative, text), is_digit) = (unsigned(cell), |one: char| one.is_ascii_digit());
+    if text.starts_with(is_digit) && text.ends_with(is_digit) {
         return (negative, None, text);
     }
-    let bare = (0..).zip(CURRENCIES).find_map(|(index, sign)| {
-        Some((index, text.strip_prefix(sign).or_else(|| text.strip_suffix(sign))?))
-    });
-    let (money, text) = (bare.map(|found| found.0), bare.map_or(text, |found| found.1).trim());
+    let without =
+        |sign| Some((currency(sign), text.strip_prefix(sign).or(text.strip_suffix(sign))?));
+    let (money, bare) = CURRENCIES.into_iter().find_map(without).unzip();
+    let text = bare.unwrap_or(text).trim();
     let (negative, text) = if negative { (true, text) } else { unsigned(text) };
     // Accounting formats show a zero as a dash.
     let is_dash = money.is_some() && text == "-";
@@ -131,12 +122,8 @@ fn is_grouping(groups: &[&str]) -> bool {
 
 /// Reads a cell of 0 or more. The error is the cause, without a place.
 pub(crate) fn parse(cell: &str, mark: DecimalMark) -> Result<Amount, String> {
-    match parse_signed(cell, mark)? {
-        Value { negative: true, size, .. } => {
-            Err(format!("-{size} is negative; values must be 0 or more"))
-        }
-        value => Ok(value.size),
-    }
+    let Value { negative, size, .. } = parse_signed(cell, mark)?;
+    if negative { Err(format!("-{size} is negative; values must be 0 or more")) } else { Ok(size) }
 }
 
 /// Reads a number as programs write it, quickly.
@@ -145,7 +132,14 @@ pub(crate) fn parse_plain(cell: &str, mark: DecimalMark) -> Option<Value> {
     if mark != Point || !unsigned.starts_with(|one: char| one.is_ascii_digit()) {
         return None;
     }
-    Some(Value::number(Amount::parse(unsigned).ok()?).signed(unsigned.len() < cell.len()))
+    let size = match digits::plain_numeral(unsigned.as_bytes(), 0, unsigned.len(), b'.') {
+        Some((digits, places)) => Amount::new(digits, -(places as i32)),
+        None => Amount::parse(unsigned).ok()?,
+    };
+    Some(Value {
+        negative: unsigned.len() < cell.len() && size != Amount::ZERO,
+        ..Value::number(size)
+    })
 }
 
 /// Reads a cell. The error is the cause, without a place.
@@ -154,30 +148,19 @@ pub(crate) fn parse_signed(cell: &str, mark: DecimalMark) -> Result<Value, Strin
         return Ok(value);
     }
     let (negative, money, text) = stripped(cell);
-    if text.starts_with(['-', '+']) {
+    let (text, power) = text.strip_suffix('%').map_or((text, ""), |rest| (rest.trim(), "e-2"));
+    let (whole, decimals) = text.split_at(text.find(mark.symbol()).unwrap_or(text.len()));
+    let gaps = [mark.other().symbol(), ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+    let groups = whole.split(gaps).collect_vec();
+    let size =
+        Amount::parse(&(groups.concat() + &decimals.replacen(mark.symbol(), ".", 1) + power));
+    if text.starts_with(['-', '+']) || size.as_ref().is_err_and(|cause| cause.starts_with('"')) {
         return Err(format!("{cell:?} is not a number"));
+    } else if !is_grouping(&groups) {
+        return Err(format!("{cell:?} is not a number with a decimal {mark}"));
     }
-    let (text, power) =
-        text.strip_suffix('%').map_or((text, ""), |percent| (percent.trim(), "e-2"));
-    let (whole, decimals) = text
-        .split_once(mark.symbol())
-        .map_or((text, None), |(whole, decimals)| (whole, Some(decimals)));
-    let groups: Vec<&str> = whole
-        .split([mark.other().symbol(), ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'])
-        .collect();
-    let decimals = decimals.map_or(String::new(), |decimals| format!(".{decimals}"));
-    let plain = format!("{}{decimals}{power}", groups.concat());
-    match Amount::parse(&plain) {
-        Err(cause) if cause.ends_with("is not a number") => {
-            Err(format!("{cell:?} is not a number"))
-        }
-        _ if !is_grouping(&groups) => {
-            Err(format!("{cell:?} is not a number with a decimal {mark}"))
-        }
-        size => Ok(Value::number(size?)
-            .signed(negative)
-            .with_form(money.map_or(Form::Number, |index| Form::Money(currency(index))))),
-    }
+    let (size, form) = (size?, money.map_or(Form::Number, Form::Money));
+    Ok(Value { size, negative: negative && size != Amount::ZERO, conflict: false, form })
 }
 
 /// Whether a cell is meant as a number, even a negative or an infinite one.
@@ -186,28 +169,27 @@ pub(crate) fn is_numeric(cell: &str) -> bool {
     let is_name = cell.starts_with(|one: char| one.is_ascii_alphabetic())
         && !CURRENCIES.iter().any(|sign| cell.starts_with(sign))
         && !is_plain(cell);
-    let is_meant =
-        |mark| parse_signed(cell, mark).err().is_none_or(|cause| !cause.starts_with('"'));
-    !is_name && [Point, Comma].into_iter().any(is_meant)
+    let is_meant = |mark| !parse_signed(cell, mark).is_err_and(|cause| cause.starts_with('"'));
+    !is_name && (is_meant(Point) || is_meant(Comma))
 }
 
 /// The error is the cause, without a place.
 pub(crate) fn whole_count(amount: Amount) -> Result<u32, String> {
-    let whole = amount.floored(Unit::ONE).filter(|_| amount.last_place() >= 0);
-    whole
-        .and_then(|count| count.try_into().ok())
-        .ok_or_else(|| format!("{amount} is not a whole number up to {}", u32::MAX))
+    let whole = amount.floored(Unit::ONE).and_then(|count| count.try_into().ok());
+    let whole = whole.filter(|_| amount.last_place() >= 0);
+    whole.ok_or_else(|| format!("{amount} is not a whole number up to {}", u32::MAX))
 }
 
 /// The minutes in `1:30` or `1:30:15`, to the nearest hundredth.
 pub(crate) fn duration(cell: &str) -> Option<Amount> {
     let (hours, rest) = cell.split_once(':')?;
     let (minutes, seconds) = rest.split_once(':').unwrap_or((rest, "00"));
-    let part = |text: &str| {
-        text.parse::<u64>().ok().filter(|&count| count < 60 && text.len() == 2 && is_whole(text))
-    };
-    let hours = u64::from(hours.parse::<u32>().ok().filter(|_| is_whole(hours))?);
-    Some(Amount::new(6000 * hours + 100 * part(minutes)? + (10 * part(seconds)? + 3) / 6, -2))
+    let whole = |text: &str| text.parse::<u32>().ok().filter(|_| is_whole(text)).map(u64::from);
+    let part = |text: &str| whole(text).filter(|&count| count < 60 && text.len() == 2);
+    Some(Amount::new(
+        6000 * whole(hours)? + 100 * part(minutes)? + (10 * part(seconds)? + 3) / 6,
+        -2,
+    ))
 }
 
 /// pandas writes the numbers of goods as floats where a column has a gap.
@@ -230,59 +212,20 @@ mod tests {
 
     #[test]
     fn spellings() {
-        let points = [
-            "1234.5",
-            "1,234.50",
-            "$1,234.5",
-            "1 234.5 USD",
-            "1'234.5",
-            "+1.2345e3",
-            "123450%",
-            "CHF 1’234.50",
-        ];
-        let commas = ["1234,5", "1.234,50 €", "1\u{a0}234,5", "1,2345E+03", "R$ 1.234,5"];
-        for (cell, mark) in
-            points.map(|cell| (cell, Point)).into_iter().chain(commas.map(|cell| (cell, Comma)))
-        {
-            assert_eq!(parse(cell, mark).unwrap().to_string(), "1234.5", "{cell}");
-        }
-        assert_eq!(
-            [parse("12,34,567", Point), parse("$ -", Point)]
-                .map(|amount| amount.unwrap().to_string()),
-            ["1234567", "0"]
-        );
-        for cell in [
-            "12,5", "1,23,4", "1.2.3", "-", "", "e5", "1e", "0x10", "-1", "(5)", "-$5", "$-5",
-            "−2", "NaN", "inf", "1e999", "1 2", "--1",
-        ] {
-            assert!(parse(cell, Point).is_err(), "{cell}");
-        }
+        let points = "1234.5|1,234.50|$1,234.5|1 234.5 USD|1'234.5|+1.2345e3|123450%|CHF 1’234.50";
+        let commas = "1234,5|1.234,50 €|1\u{a0}234,5|1,2345E+03|R$ 1.234,5";
+        let read = |cell, mark| parse(cell, mark).unwrap().to_string();
+        points.split('|').for_each(|cell| assert_eq!(read(cell, Point), "1234.5", "{cell}"));
+        commas.split('|').for_each(|cell| assert_eq!(read(cell, Comma), "1234.5", "{cell}"));
+        assert_eq!([read("12,34,567", Point), read("$ -", Point)], ["1234567", "0"]);
+        let bad = "12,5|1,23,4|1.2.3|-||e5|1e|0x10|-1|(5)|-$5|$-5|−2|NaN|inf|1e999|1 2|--1";
+        bad.split('|').for_each(|cell| assert!(parse(cell, Point).is_err(), "{cell}"));
     }
 
     #[test]
     fn whatever_parses_as_a_float_has_the_same_value() {
         let mut random = Random::new(1, 0);
-        let pieces = [
-            "0",
-            "1",
-            "9",
-            "05",
-            "123",
-            "99999999999",
-            ".",
-            ",",
-            "e",
-            "E-",
-            "-",
-            "+",
-            " ",
-            "$",
-            "€",
-            "(",
-            ")",
-            "%",
-            "'",
-        ];
+        let pieces = "0|1|9|05|123|99999999999|.|,|e|E-|-|+| |$|€|(|)|%|'".split('|').collect_vec();
         for _ in 0..50_000 {
             let cell: String = (0..1 + random.below(6))
                 .map(|_| pieces[random.below(pieces.len() as u32) as usize])

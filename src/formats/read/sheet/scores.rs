@@ -1,9 +1,9 @@
 //! What words, ranks and categories are worth.
 
-use crate::formats::read::DecimalMark;
-use crate::formats::read::sheet::{numbers, numbers::Form, numbers::Value, ordinals};
-use crate::model::listing;
-use std::collections::BTreeSet;
+use super::ordinals::is_among;
+use crate::formats::read::{DecimalMark, Form, Value, cited, numbers, ordinals};
+use crate::model::Result;
+use itertools::Itertools;
 
 const DEFAULTS: [(&str, u64, Form); 7] = [
     ("yes", 2, Form::Default),
@@ -37,16 +37,12 @@ pub(crate) enum Given {
 
 /// A cell that says that its pair must never be assigned.
 pub(crate) fn is_conflict(word: &str) -> bool {
-    ["conflict", "conflicts", "conflict of interest", "coi"]
-        .iter()
-        .any(|known| word.eq_ignore_ascii_case(known))
+    is_among(word, &["conflict", "conflicts", "conflict of interest", "coi"])
 }
 
 /// What programs and people write for a missing answer.
 pub(crate) fn is_missing(word: &str) -> bool {
-    ["na", "n/a", "<na>", "null", "none", "-", "–", "unknown"]
-        .iter()
-        .any(|one| word.eq_ignore_ascii_case(one))
+    is_among(word, &["na", "n/a", "<na>", "null", "none", "-", "–", "unknown"])
 }
 
 /// What a cell of a column of ticks says.
@@ -66,79 +62,71 @@ pub(crate) fn tick(cell: &str) -> Option<bool> {
 
 /// A notice for the unknown words in a column that marks conflicts.
 pub(crate) fn taken_for_conflicts<'a>(cells: impl Iterator<Item = &'a str>) -> Option<String> {
-    let words: BTreeSet<&str> = cells.filter(|cell| !cell.is_empty()).collect();
-    let all = listing(words.iter().map(|word| format!("{word:?}")), 12);
-    (!words.is_empty())
-        .then(|| format!("{all} was read as a conflict; 0 or no says that there is none"))
-}
-
-fn score(text: &str) -> Result<Value, String> {
-    match is_conflict(text) {
-        true => Ok(Value::CONFLICT),
-        false => numbers::parse_signed(text, DecimalMark::Point),
-    }
+    let all = cited(cells.filter(|cell| !cell.is_empty()).unique().sorted());
+    (!all.is_empty()).then(|| all + " was read as a conflict; 0 or no says that there is none")
 }
 
 impl Given {
-    pub fn parse(list: &str) -> Result<Self, String> {
-        let items =
-            super::items(list).unwrap_or_else(|_| list.split(',').map(str::to_owned).collect());
-        let items = items.iter().map(|item| item.trim());
-        if list.trim().is_empty() {
-            return Err("it has no scores".into());
-        } else if !list.contains('=') {
-            return items.map(score).collect::<Result<_, _>>().map(Self::InOrder);
-        }
-        let mut named: Vec<(String, Value)> = Vec::new();
-        for item in items {
+    pub fn parse(list: &str) -> Result<Self> {
+        let score = |text: &str| match text.trim() {
+            text if is_conflict(text) => Ok(Value::CONFLICT),
+            text => numbers::parse_signed(text, DecimalMark::Point)
+                .or_else(|cause| bail!("", "{cause}")),
+        };
+        let named = |item: &String| {
             let Some((word, worth)) = item.rsplit_once('=') else {
-                return Err(format!("{item:?} is not of the form word=number"));
+                bail!("", "{item:?} is not of the form word=number");
             };
             let word = word.trim().to_lowercase();
             if numbers::is_plain(&word) && word != "nan" {
-                return Err(format!(
-                    "{word:?} is a number, and only words and categories take scores; for the points of ranks, list them, as in 10,5,1"
-                ));
+                let remedy = "for the points of ranks, list them, as in 10,5,1";
+                bail!(
+                    "",
+                    "{word:?} is a number, and only words and categories take scores; {remedy}"
+                );
             }
-            named.push((word, score(worth.trim())?));
+            Ok((word, score(worth)?))
+        };
+        let items =
+            super::items(list, "").unwrap_or_else(|_| list.split(',').map(Into::into).collect());
+        match list.contains('=') {
+            _ if list.trim().is_empty() => bail!("", "it has no scores"),
+            true => items.iter().map(named).try_collect().map(Self::Named),
+            false => items.iter().map(|item| score(item)).try_collect().map(Self::InOrder),
         }
-        Ok(Self::Named(named))
     }
 }
 
 impl Scores {
-    /// What `--scores` itself says that a word is worth, and the word's place there.
-    pub fn stated(&self, word: &str) -> Option<(usize, Value)> {
-        match &self.given {
-            Given::Default => None,
+    /// What `--scores` itself says that a word is worth.
+    pub fn stated(&self, word: &str) -> Option<Value> {
+        let (index, value) = match &self.given {
+            Given::Default => return None,
             Given::Named(scores) => {
                 let word = word.to_lowercase();
-                let index = scores.iter().position(|(known, _)| *known == word)?;
-                Some((index, scores[index].1))
+                scores.iter().position(|one| one.0 == word).map(|at| (at, scores[at].1))?
             }
             Given::InOrder(scores) => {
-                let is_word = |(known, ..): &(&str, u64, Form)| known.eq_ignore_ascii_case(word);
-                let index = DEFAULTS[..3].iter().position(is_word)?;
-                Some((index, *scores.get(index)?))
+                let index =
+                    DEFAULTS[..3].iter().position(|one| one.0.eq_ignore_ascii_case(word))?;
+                (index, *scores.get(index)?)
             }
-        }
+        };
+        Some(Value { form: Form::Word(index as u32), ..value })
     }
 
     pub fn of_word(&self, word: &str) -> Option<Value> {
-        if let Some((index, value)) = self.stated(word) {
-            return Some(value.with_form(Form::Word(index as u32)));
-        } else if is_conflict(word) {
-            return Some(Value::CONFLICT);
+        let is_it = |known: &str| known.chars().eq(word.chars().flat_map(char::to_lowercase));
+        if let Some(value) = self.stated(word).or(is_conflict(word).then_some(Value::CONFLICT)) {
+            return Some(value);
         } else if self.takes_na && word == "NA" {
             return Some(Value::default());
-        }
-        let is_it = |known: &str| known.chars().eq(word.chars().flat_map(char::to_lowercase));
-        if let Some(&(_, value)) = self.inferred.iter().find(|(known, _)| is_it(known)) {
+        } else if let Some(&(_, value)) = self.inferred.iter().find(|(known, _)| is_it(known)) {
             return if value.form == Form::No { self.of_word("no") } else { Some(value) };
         }
         match DEFAULTS.iter().find(|(known, ..)| known.eq_ignore_ascii_case(word)) {
-            Some(&(_, worth, form)) => Some(Value::whole(worth).with_form(form)),
-            None => ordinals::rank(word).map(|rank| Value::whole(rank).with_form(Form::Ordinal)),
+            Some(&(_, worth, form)) => Some(Value::whole(worth, form)),
+            None => ordinals::rank(word).map(|rank| Value::whole(rank, Form::Ordinal)),
         }
     }
 
@@ -149,33 +137,28 @@ impl Scores {
         } else if cell.is_empty() {
             return Ok(Value::default());
         } else if let Some(minutes) = numbers::duration(cell) {
-            return Ok(Value::number(minutes).with_form(Form::Duration));
+            return Ok(Value { form: Form::Duration, ..Value::number(minutes) });
         }
-        numbers::parse_signed(cell, mark).map_err(|cause| {
-            if is_missing(cell) {
+        numbers::parse_signed(cell, mark).map_err(|cause| match cell {
+            _ if is_missing(cell) => {
                 format!("{cause}; if it stands for no value, pass --scores '{cell}=0'")
-            } else if numbers::is_numeric(cell) || !cell.contains(char::is_alphabetic) {
-                cause
-            } else {
-                cause + HINT
             }
+            _ if numbers::is_numeric(cell) || !cell.contains(char::is_alphabetic) => cause,
+            _ => cause + HINT,
         })
     }
 
     /// A notice about the words of `--scores` that no cell used.
     pub fn unused(&self, is_used: impl Fn(usize) -> bool + Copy) -> Option<String> {
         match &self.given {
-            Given::Default => None,
-            Given::InOrder(scores) => (!(0..scores.len()).any(is_used)).then(|| {
-                "--scores has no effect: the values are not words, categories or ranks".to_owned()
-            }),
-            Given::Named(scores) => {
-                let unused = (0..scores.len()).filter(|&index| !is_used(index));
-                let words: Vec<_> = unused.map(|index| format!("{:?}", scores[index].0)).collect();
-                (!words.is_empty()).then(|| {
-                    format!("--scores has no effect for {}, which no cell holds", words.join(", "))
-                })
+            Given::InOrder(scores) if !(0..scores.len()).any(is_used) => {
+                Some("--scores has no effect: the values are not words, categories or ranks".into())
             }
+            Given::Named(scores) if !(0..scores.len()).all(is_used) => {
+                let unused = (0..scores.len()).filter(|&at| !is_used(at)).map(|at| &scores[at].0);
+                Some(format!("--scores has no effect for {}, which no cell holds", cited(unused)))
+            }
+            _ => None,
         }
     }
 }

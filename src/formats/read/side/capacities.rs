@@ -1,9 +1,9 @@
 //! Quotas and copies: a number for everyone, and a file of exceptions.
 
-use crate::formats::read::roles::lookup::Lookup;
-use crate::formats::read::side::counts::Figure;
-use crate::formats::read::{Reader, Source};
-use crate::model::{Error, Instance, Result, listing};
+use super::counts::Figure;
+use crate::formats::read::{Lookup, Reader, Source};
+use crate::model::{Instance, Result};
+use itertools::Itertools;
 
 /// A number for everyone, or a file of `name,number`. Both convert into this.
 #[derive(Clone, Debug)]
@@ -39,112 +39,73 @@ impl Counts {
     /// The columns that are picked by `FILE#NAME`.
     pub fn columns(&self) -> impl Iterator<Item = &str> {
         let all = self.quota.iter().chain(&self.copies).chain(&self.min_copies);
-        let parts = all
-            .filter_map(|count| if let Count::Listed(file) = count { file.part() } else { None });
-        parts.filter_map(|part| part.rsplit('#').next())
-    }
-}
-
-/// What one flag says.
-struct Stated {
-    everyone: Option<u32>,
-    /// Empty if there is no file.
-    own: Vec<Option<u32>>,
-}
-
-impl Stated {
-    fn own(&self, index: usize) -> Option<u32> {
-        self.own.get(index).copied().flatten()
-    }
-
-    fn of(&self, index: usize) -> Option<u32> {
-        self.own(index).or(self.everyone)
+        let files =
+            all.filter_map(|one| if let Count::Listed(file) = one { Some(file) } else { None });
+        files.filter_map(|file| file.part()?.rsplit('#').next())
     }
 }
 
 impl Reader {
-    pub(crate) fn apply_counts(
-        &mut self,
-        mut instance: Instance,
-        counts: &Counts,
-    ) -> Result<Instance> {
-        if !counts.copies.is_empty() || !counts.min_copies.is_empty() {
-            instance = self.apply_copies(instance, counts)?;
+    pub(crate) fn apply_counts(&mut self, values: Instance, counts: &Counts) -> Result<Instance> {
+        let (goods, mut instance) = (Lookup::goods(&values), values.clone());
+        let (most, own_most) = self.stated("--copies", &counts.copies, &goods, Figure::Load)?;
+        let (least, own) =
+            self.stated("--min-copies", &counts.min_copies, &goods, Figure::Least)?;
+        if !counts.copies.is_empty() {
+            let copies = |good: usize| own_most[good].or(most).unwrap_or(values.copies(good));
+            instance = instance.with_copies((0..goods.len()).map(copies))?;
+        }
+        if !counts.min_copies.is_empty() {
+            let minimum = |good: usize| own[good].or(least).unwrap_or(instance.min_copies(good));
+            let (mut all, in_values) = (
+                (0..goods.len()).map(minimum).collect_vec(),
+                most.is_none() && values.has_copies(),
+            );
+            let may_yield =
+                |&good: &usize| own[good].is_none() && (in_values || own_most[good].is_some());
+            let lowered = (0..all.len())
+                .filter(|good| may_yield(good) && instance.copies(*good) < all[*good]);
+            let lowered = lowered.collect_vec();
+            lowered.iter().for_each(|&good| all[good] = instance.copies(good));
+            let notice = "--min-copies yields to the lower maximum of";
+            self.say_if(!lowered.is_empty(), format!("{notice} {}", goods.cited(lowered)));
+            instance = instance.with_min_copies(all)?;
         }
         if !counts.quota.is_empty() {
-            let quotas =
-                self.stated("--quota", &counts.quota, &Lookup::agents(&instance), Figure::Most)?;
-            let quota = |agent| quotas.of(agent).or(instance.stated_quota(agent));
-            let quotas: Vec<_> = (0..instance.agents()).map(quota).collect();
-            instance = instance.with_some_quotas(&quotas)?;
+            let (most, own) =
+                self.stated("--quota", &counts.quota, &Lookup::agents(&values), Figure::Most)?;
+            let quota = |agent: usize| own[agent].or(most).or(values.stated_quota(agent));
+            instance = instance.with_some_quotas(&(0..own.len()).map(quota).collect_vec())?;
         }
         if counts.fill && instance.quotas().is_none() {
-            return Err(Error::input("--fill", "it needs quotas to fill; pass --quota"));
+            bail!("--fill", "it needs quotas to fill; pass --quota");
         }
         Ok(if counts.fill { instance.with_fill(true) } else { instance })
     }
 
-    fn apply_copies(&mut self, mut instance: Instance, counts: &Counts) -> Result<Instance> {
-        let (lookup, goods) = (Lookup::goods(&instance), 0..instance.goods());
-        let most = self.stated("--copies", &counts.copies, &lookup, Figure::Load)?;
-        let least = self.stated("--min-copies", &counts.min_copies, &lookup, Figure::Least)?;
-        let in_values = most.everyone.is_none() && instance.has_copies();
-        if !counts.copies.is_empty() {
-            let copies = goods.clone().map(|good| most.of(good).unwrap_or(instance.copies(good)));
-            let copies: Vec<u32> = copies.collect();
-            instance = instance.with_copies(copies)?;
-        }
-        if counts.min_copies.is_empty() {
-            return Ok(instance);
-        }
-        let (mut minimums, mut lowered) = (Vec::new(), Vec::new());
-        for good in goods {
-            let minimum = least.of(good).unwrap_or(instance.min_copies(good));
-            let has_own_maximum = in_values || most.own(good).is_some();
-            if least.own(good).is_none() && has_own_maximum && instance.copies(good) < minimum {
-                lowered.push(good);
-                minimums.push(instance.copies(good));
-            } else {
-                minimums.push(minimum);
-            }
-        }
-        if !lowered.is_empty() {
-            let names =
-                listing(lowered.iter().map(|&good| format!("{:?}", instance.good_name(good))), 12);
-            self.notices.push(format!("--min-copies yields to the lower maximum of {names}"));
-        }
-        instance.with_min_copies(minimums)
-    }
-
+    /// What one flag says of everyone, and what of each.
     fn stated(
         &mut self,
         flag: &str,
         given: &[Count],
         lookup: &Lookup,
         wanted: Figure,
-    ) -> Result<Stated> {
+    ) -> Result<(Option<u32>, Vec<Option<u32>>)> {
+        use Count::{Everyone, Listed};
         let (everyone, file) = match given {
-            [] => (None, None),
-            [Count::Everyone(count)] => (Some(*count), None),
-            [Count::Listed(file)] => (None, Some(file)),
-            [Count::Everyone(count), Count::Listed(file)]
-            | [Count::Listed(file), Count::Everyone(count)] => (Some(*count), Some(file)),
-            _ => {
-                return Err(Error::input(
-                    flag,
-                    "it may come twice only as a number and a file of exceptions",
-                ));
+            [] => return Ok((None, vec![None; lookup.len()])),
+            &[Everyone(count)] => return Ok((Some(count), vec![None; lookup.len()])),
+            [Listed(file)] => (None, file),
+            [Everyone(count), Listed(file)] | [Listed(file), Everyone(count)] => {
+                (Some(*count), file)
             }
+            _ => bail!(flag, "it may come twice only as a number and a file of exceptions"),
         };
-        let Some(file) = file else { return Ok(Stated { everyone, own: Vec::new() }) };
-        let own = self.counts(file, lookup, wanted, everyone)?;
-        if let Some(count) = everyone.filter(|_| own.iter().all(Option::is_some)) {
-            self.notices.push(format!(
-                "{flag} {count} has no effect, as {} lists every {}",
-                file.name(),
-                lookup.noun
-            ));
+        let own = self.counts(file, lookup, wanted, everyone.is_some())?;
+        if let Some(count) = everyone.filter(|_| !own.contains(&None)) {
+            let (file, noun) = (file.name(), lookup.noun);
+            self.say(format!("{flag} {count} has no effect, as {file} lists every {noun}"));
         }
-        Ok(Stated { everyone, own })
+        Ok((everyone, own))
     }
 }

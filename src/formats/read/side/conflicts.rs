@@ -1,15 +1,11 @@
 //! Files of pairs that are never assigned, and OpenReview's file of constraints.
 
-use crate::formats::read::roles::{labels, lookup::Lookup, pairs::Pairs};
-use crate::formats::read::sheet::{Grid, Row, numbers, scores};
-use crate::formats::read::{Reader, Source, at_line};
-use crate::model::{Error, Instance, Result, listing};
+use super::pairs::Pairs;
+use crate::formats::read::{Grid, Reader, Row, Source, labels, lines, numbers, scores};
+use crate::model::{Instance, Result, listing};
 
-#[derive(Default)]
-pub(crate) struct PairConstraints {
-    pub barred: Vec<(usize, usize)>,
-    pub forced: Vec<(usize, usize)>,
-}
+/// The pairs that are barred, and those that are forced.
+type Constraints = [Vec<(usize, usize)>; 2];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Verdict {
@@ -22,25 +18,20 @@ const EXPECTED: &str = "expected CSV with an agent and a good, and at most a thi
 
 /// What a cell says of its pair. Under a heading such as "conflict", a 1 or a yes is one.
 fn verdict(cell: &str, heading: &str) -> Option<Verdict> {
-    let asks = labels::labels_conflicts(heading);
-    let number = cell.parse::<f64>().ok().map(|number| number.to_string());
-    match number.unwrap_or_else(|| cell.to_lowercase()).as_str() {
-        "-1" => Some(Verdict::Barred),
-        "0" | "-0" => Some(Verdict::Free),
-        word if asks && scores::tick(word) == Some(true) => Some(Verdict::Barred),
-        word if (asks || word.contains("conflict")) && scores::tick(word) == Some(false) => {
-            Some(Verdict::Free)
-        }
-        "1" => Some(Verdict::Forced),
-        word => scores::is_conflict(word).then_some(Verdict::Barred),
+    let (asks, word) = (labels::conflicts(heading), cell.to_lowercase());
+    match (cell.parse::<f64>(), scores::tick(cell)) {
+        (Ok(-1.0), _) => Some(Verdict::Barred),
+        (Ok(0.0), _) => Some(Verdict::Free),
+        (Ok(1.0), _) | (_, Some(true)) if asks => Some(Verdict::Barred),
+        (_, Some(false)) if asks || word.contains("conflict") => Some(Verdict::Free),
+        (Ok(1.0), _) => Some(Verdict::Forced),
+        _ => scores::is_conflict(cell).then_some(Verdict::Barred),
     }
 }
 
-/// A file of pairs, and what its further columns hold.
-struct File<'a> {
-    pairs: Pairs<'a>,
-    agents: &'a Lookup<'a>,
-    goods: &'a Lookup<'a>,
+/// What the further columns of a file of pairs hold.
+#[derive(Default)]
+struct Further {
     /// The column that says whether a row is a conflict.
     flag: Option<usize>,
     /// Whether a row whose flag is empty is no conflict.
@@ -50,139 +41,92 @@ struct File<'a> {
     remarks: Vec<usize>,
 }
 
-impl<'a> File<'a> {
-    fn new(pairs: Pairs<'a>, agents: &'a Lookup, goods: &'a Lookup) -> Self {
-        let second = pairs.agent_column.max(pairs.good_column);
-        let lookup = if second == pairs.good_column { goods } else { agents };
-        let stem =
-            |column: usize| pairs.heading(column).replace(|one: char| !one.is_alphabetic(), "");
-        let (mut flag, mut blank_is_free, mut more, mut remarks) =
-            (None, false, Vec::new(), Vec::new());
-        for column in pairs.others() {
-            let heading = pairs.heading(column);
-            let mut cells =
-                pairs.rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
+impl Further {
+    fn of(pairs: &Pairs) -> Self {
+        let (table, second, mut found) = (&pairs.table, pairs.second(), Self::default());
+        let lookup = &pairs.lookups[usize::from(second == pairs.columns[1])];
+        for column in table.others(&pairs.columns) {
+            let (heading, mut cells) = (table.heading(column), table.filled(column));
             let is_flag = |cell: &str| verdict(cell, heading).is_some();
             let is_name = |cell: &str| lookup.knows(cell) && !numbers::is_numeric(cell);
-            let continues = !heading.is_empty() && stem(column) == stem(second);
-            let is_remark = labels::labels_remarks(heading) && !cells.clone().all(is_name);
-            let is_asked =
-                labels::labels_conflicts(heading) || labels::mentions(heading, "constraint");
+            let continues = labels::letters(heading) == labels::letters(table.heading(second));
+            let is_remark = labels::remarks(heading) && !cells.clone().all(is_name);
+            let is_asked = labels::conflicts(heading) || labels::mentions(heading, "constraint");
             if column < second && !is_asked {
-                remarks.push(column);
-            } else if continues || (!is_remark && cells.clone().any(is_name)) {
-                more.push(column);
-            } else if flag.is_none() && cells.clone().any(is_flag) {
-                blank_is_free = !heading.is_empty() && !is_remark && cells.all(is_flag);
-                flag = Some(column);
+                found.remarks.push(column);
+            } else if (continues && !heading.is_empty())
+                || (!is_remark && cells.clone().any(is_name))
+            {
+                found.more.push(column);
+            } else if found.flag.is_none() && cells.clone().any(is_flag) {
+                found.blank_is_free = !heading.is_empty() && !is_remark && cells.all(is_flag);
+                found.flag = Some(column);
             } else {
-                remarks.push(column);
+                found.remarks.push(column);
             }
         }
-        Self { pairs, agents, goods, flag, blank_is_free, more, remarks }
+        found
     }
 
-    fn verdict(&self, reader: &Reader, row: &Row) -> Result<Verdict> {
-        let is_headed =
-            |column: usize| self.pairs.header.is_some_and(|header| column < header.end());
-        let mut found = Verdict::Barred;
-        for &column in self.flag.iter().chain(&self.remarks) {
-            let cell = row.cell(column);
-            let is_flag = Some(column) == self.flag;
-            match verdict(cell, self.pairs.heading(column)).filter(|_| is_flag) {
-                Some(verdict) => found = verdict,
-                None if cell.is_empty() && is_flag && self.blank_is_free => found = Verdict::Free,
-                None if cell.is_empty() => {}
-                // A number right after the pair may be meant to say how much of a conflict it is.
-                None if is_headed(column)
-                    && ((reader.is_text(cell) && !cell.chars().all(char::is_numeric))
-                        || (!is_flag && column != self.third())) => {}
-                None => return Err(at_line(row.line, EXPECTED)),
-            }
-        }
-        Ok(found)
-    }
-
-    fn third(&self) -> usize {
-        self.pairs.agent_column.max(self.pairs.good_column) + 1
-    }
-
-    /// The columns of the agent and of the good, for each pair in a row.
-    fn columns(&self, row: &Row) -> Vec<[usize; 2]> {
-        let Pairs { agent_column, good_column, .. } = self.pairs;
-        let seconds = [agent_column.max(good_column)].into_iter().chain(self.more.iter().copied());
-        let pair = |second| {
-            if agent_column < good_column { [agent_column, second] } else { [second, good_column] }
+    fn verdict(&self, reader: &Reader, pairs: &Pairs, row: &Row) -> Result<Verdict> {
+        let (table, third) = (&pairs.table, pairs.second() + 1);
+        let said = self.flag.and_then(|column| verdict(row.cell(column), table.heading(column)));
+        // A number right after the pair may be meant to say how much of a conflict it is.
+        let is_harmless = |&column: &usize| {
+            let (cell, is_far) = (row.cell(column), Some(column) != self.flag && column != third);
+            let is_text = reader.is_text(cell) && !cell.chars().all(char::is_numeric);
+            cell.is_empty() || (table.heads(column) && (is_text || is_far))
         };
-        seconds
-            .filter(|&column| self.more.is_empty() || !row.cell(column).is_empty())
-            .map(pair)
-            .collect()
+        let mut unread = self.flag.iter().filter(|_| said.is_none()).chain(&self.remarks);
+        if (row.len() < third && self.more.is_empty()) || !unread.all(is_harmless) {
+            bail!(row, "{EXPECTED}");
+        }
+        Ok(said.unwrap_or(if self.blank_is_free { Verdict::Free } else { Verdict::Barred }))
     }
+}
 
-    fn find(&self, row: &Row, [agent, good]: [usize; 2]) -> Result<(usize, usize)> {
-        let find = |lookup: &Lookup, column: usize| {
-            lookup.find_listed(row.cell(column)).map_err(|cause| row.invalid(column, cause))
-        };
-        Ok((find(self.agents, agent)?, find(self.goods, good)?))
+fn read(pairs: &Pairs, reader: &mut Reader) -> Result<Constraints> {
+    let (Pairs { table, lookups, columns }, further) = (pairs, Further::of(pairs));
+    let (mut found, mut blanks, mut strangers) = (Constraints::default(), vec![], vec![]);
+    let knows =
+        |row: &Row, at: [usize; 2]| [0, 1].map(|side| lookups[side].knows(row.cell(at[side])));
+    // OpenReview's file has no header, and may name reviewers and papers without scores.
+    let passes_strangers = table.header.is_none()
+        && further.flag.is_some()
+        && table.rows.iter().any(|row| knows(row, *columns).contains(&true));
+    for row in table.rows {
+        let verdict = further.verdict(reader, pairs, row)?;
+        let blank =
+            further.flag.filter(|&column| column < row.len() && row.cell(column).is_empty());
+        blanks.extend(blank.map(|_| row.line));
+        let seconds = [pairs.second()].into_iter().chain(further.more.iter().copied());
+        for second in seconds.filter(|&one| further.more.is_empty() || !row.cell(one).is_empty()) {
+            let at = columns.map(|column| if column == pairs.second() { second } else { column });
+            if passes_strangers && verdict != Verdict::Forced && knows(row, at).contains(&false) {
+                strangers.push(format!("{row} ({}, {})", row.cell(at[0]), row.cell(at[1])));
+            } else if let (pair, Verdict::Barred | Verdict::Forced) =
+                (pairs.find(row, at)?, verdict)
+            {
+                found[usize::from(verdict == Verdict::Forced)].push(pair);
+            }
+        }
     }
-
-    fn read(&self, reader: &mut Reader) -> Result<PairConstraints> {
-        let (mut found, mut blanks, mut strangers) =
-            (PairConstraints::default(), Vec::new(), Vec::new());
-        let knows = |row: &Row, [agent, good]: [usize; 2]| {
-            [self.agents.knows(row.cell(agent)), self.goods.knows(row.cell(good))]
-        };
-        let columns = [self.pairs.agent_column, self.pairs.good_column];
-        // OpenReview's file has no header, and may name reviewers and papers without scores.
-        let passes_strangers = self.pairs.header.is_none()
-            && self.flag.is_some()
-            && self.pairs.rows.iter().any(|row| knows(row, columns).contains(&true));
-        for row in self.pairs.rows {
-            if row.len() < self.third() && self.more.is_empty() {
-                return Err(at_line(row.line, EXPECTED));
-            }
-            let verdict = self.verdict(reader, row)?;
-            if self.flag.is_some_and(|column| column < row.len() && row.cell(column).is_empty()) {
-                blanks.push(format!("line {}", row.line));
-            }
-            for columns in self.columns(row) {
-                if passes_strangers
-                    && verdict != Verdict::Forced
-                    && knows(row, columns).contains(&false)
-                {
-                    let [agent, good] = columns.map(|column| row.cell(column));
-                    strangers.push(format!("line {} ({agent}, {good})", row.line));
-                    continue;
-                }
-                match (verdict, self.find(row, columns)?) {
-                    (Verdict::Barred, pair) => found.barred.push(pair),
-                    (Verdict::Forced, pair) => found.forced.push(pair),
-                    (Verdict::Free, _) => {}
-                }
-            }
-        }
-        reader.notices.extend(self.pairs.left_out_notice(&self.remarks));
-        if let Some(column) = self.flag {
-            let cells = self.pairs.rows.iter().map(|row| row.cell(column));
-            let is_unknown = |cell: &&str| verdict(cell, self.pairs.heading(column)).is_none();
-            reader.notices.extend(scores::taken_for_conflicts(cells.filter(is_unknown)));
-        }
-        if !blanks.is_empty() {
-            let meaning = if self.blank_is_free { "no conflict" } else { "a conflict" };
-            reader.notices.push(format!(
-                "{}: an empty flag was read as {meaning}; -1 is one, and 0 is none",
-                listing(blanks.iter(), 20)
-            ));
-        }
-        if !strangers.is_empty() {
-            reader.notices.push(format!(
-                "{} was left out, as the values do not have a name in it; --agents FILE and --goods FILE add names",
-                listing(strangers.iter(), 20)
-            ));
-        }
-        Ok(found)
+    table.leave_out(reader, &further.remarks, "");
+    if let Some(column) = further.flag {
+        let unknown =
+            table.filled(column).filter(|one| verdict(one, table.heading(column)).is_none());
+        reader.notices.extend(scores::taken_for_conflicts(unknown));
     }
+    let meaning = if further.blank_is_free { "no conflict" } else { "a conflict" };
+    let notice = format!("an empty flag was read as {meaning}; -1 is one, and 0 is none");
+    reader.say_if(!blanks.is_empty(), format!("{}: {notice}", lines(&blanks)));
+    let notice = "was left out, as the values do not have a name in it; --agents FILE and --goods FILE add names";
+    reader.say_if(!strangers.is_empty(), format!("{} {notice}", listing(strangers.iter(), 20)));
+    reader.say_if(found.iter().all(Vec::is_empty), "it bars no pair, and so has no effect");
+    let notice =
+        format!("a 1 was read as forcing its pair, as in OpenReview ({} in all)", found[1].len());
+    reader.say_if(!found[1].is_empty(), notice + "; for --conflicts, a conflict is -1");
+    Ok(found)
 }
 
 impl Reader {
@@ -194,32 +138,17 @@ impl Reader {
         source: &Source,
         instance: &Instance,
     ) -> Result<Vec<(usize, usize)>> {
-        let found = self.pair_constraints(source, instance)?;
-        match found.forced.is_empty() {
-            true => Ok(found.barred),
-            false => Err(Error::input(source.name(), "a 1 forces its pair, which is no conflict")),
+        match self.pair_constraints(source, instance)? {
+            [barred, forced] if forced.is_empty() => Ok(barred),
+            _ => bail!(source.name(), "a 1 forces its pair, which is no conflict"),
         }
     }
 
-    pub(crate) fn pair_constraints(
-        &mut self,
-        source: &Source,
-        instance: &Instance,
-    ) -> Result<PairConstraints> {
-        self.reading(source, |reader| {
-            let text = reader.text(source)?;
-            let rows = Grid::of_source(source, &text, 0)?.rows;
-            let (agents, goods) = (Lookup::agents(instance), Lookup::goods(instance));
-            let pairs = Pairs::new(source, &rows, instance, [&agents, &goods], &mut reader.notices);
-            let found = File::new(pairs, &agents, &goods).read(reader)?;
-            match (found.barred.len(), found.forced.len()) {
-                (0, 0) => reader.notices.push("it bars no pair, and so has no effect".into()),
-                (_, 0) => {}
-                (_, forced) => reader.notices.push(format!(
-                    "a 1 was read as forcing its pair, as in OpenReview ({forced} in all); for --conflicts, a conflict is -1"
-                )),
-            }
-            Ok(found)
+    pub(crate) fn pair_constraints(&mut self, file: &Source, of: &Instance) -> Result<Constraints> {
+        self.reading(file.name(), |reader| {
+            let text = reader.text(file)?;
+            let rows = Grid::of_source(file, &text, 0)?.rows;
+            read(&Pairs::new(reader, file, &rows, of), reader)
         })
     }
 }

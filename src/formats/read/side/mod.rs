@@ -1,12 +1,12 @@
-//! The files beside the values: rosters, counts, shares, pairs and rules.
+//! The files beside the values: rosters, counts, shares, pairs, rules and further values.
 
-pub mod allocation;
+mod allocation;
 pub mod capacities;
-pub mod caps;
-pub mod conflicts;
-pub mod counts;
-mod eligible;
-pub mod roster;
-pub mod rules;
-pub mod sessions;
-pub mod shares;
+mod conflicts;
+mod counts;
+mod further;
+mod pairs;
+mod roster;
+mod rules;
+mod shares;
+mod table;

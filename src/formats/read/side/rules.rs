@@ -1,19 +1,22 @@
 //! Payment rules, one a line.
 
-use crate::formats::read::roles::lookup::Lookup;
-use crate::formats::read::sheet::{marks, marks::Evidence::Either, numbers};
-use crate::formats::read::{DecimalMark::Comma, Reader, Source, at_line, numbered_lines};
-use crate::model::{Amount, Instance, Result, limits};
+use crate::formats::read::{Lookup, Reader, Source, marks, numbered_lines, numbers};
+use crate::model::{Amount, Error, Instance, Result, limits};
 use crate::payments::{Bound, Relation, Rule, Rules};
+use Token::{Compare, Quoted, Sign, Word};
+use itertools::Itertools;
 
 /// A word, a quoted name, or one of `+ - < <= = >= >`.
-#[derive(Clone, Debug, PartialEq)]
-enum Token {
-    Word(String),
-    Quoted(String),
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Token<'a> {
+    Word(&'a str),
+    Quoted(&'a str),
     Sign(char),
-    Relation(Relation),
+    Compare(Relation),
 }
+
+/// The error is the cause, without a place.
+type Parse<T> = Result<T, String>;
 
 const FORMS: &str = "a rule is like `Ann <= 10`, `Ann <= Bob + 5`, `Ann pays at most 900` or `if Ann > 3 then Bob > 7`";
 
@@ -24,8 +27,8 @@ impl Reader {
     /// Reads payment rules, such as `Ann <= 10`, `Ann <= "Mary Lou" + 5`, `Ann pays at most 900`
     /// and `if Ann > 3 then Bob > 7`, one a line. A `#` starts a comment.
     pub fn rules(&mut self, source: &Source, instance: &Instance) -> Result<Rules> {
-        self.reading(source, |reader| {
-            let text = source.text(reader.encoding, &mut reader.notices)?;
+        self.reading(source.name(), |reader| {
+            let text = reader.decoded(source)?.replace('≤', "<=").replace('≥', ">=");
             let parser = Parser { agents: Lookup::agents(instance), reader };
             let (mut rules, mut doubt) = (Rules::new(), None);
             let lines = numbered_lines(&text).filter(|(_, text)| !text.trim().is_empty());
@@ -33,104 +36,57 @@ impl Reader {
             limits::at_most(lines.clone().count(), limits::RULES, "rules")?;
             let mut is_empty = true;
             for (line, text) in lines {
-                let tokens = tokens(text).map_err(|cause| at_line(line, cause))?;
+                let invalid = |cause| Error::input(format!("line {line}"), cause);
+                let tokens = tokens(text).map_err(invalid)?;
                 doubt = doubt.or_else(|| Some((line, doubtful_amount(&tokens)?)));
                 if !tokens.is_empty() {
                     is_empty = false;
-                    rules.push(line, parser.rule(&tokens).map_err(|cause| at_line(line, cause))?);
+                    rules.push(line, parser.rule(&tokens).map_err(invalid)?);
                 }
             }
-            if let Some((line, amount)) = doubt.filter(|_| !reader.knows_mark()) {
-                reader.notices.push(format!("line {line}: {}", marks::point_notice(&amount)));
+            if let Some((line, amount)) = doubt.filter(|_| reader.known_mark().is_none()) {
+                reader.say(format!("line {line}: {}", marks::point_notice(&amount)));
             }
-            reader.notices.extend(is_empty.then(|| "it has no rule, and so no effect".into()));
+            reader.say_if(is_empty, "it has no rule, and so no effect");
             Ok(rules)
         })
-    }
-
-    /// Reads the amount that a flag gives, as [`amount`](Self::amount) does, with a notice if its
-    /// point may set off thousands.
-    ///
-    /// ```
-    /// let mut reader = evenhand::formats::Reader::new();
-    /// assert_eq!(reader.flag_amount("--budget", "1.500 €")?.to_string(), "1.5");
-    /// assert!(reader.take_notices()[0].contains("--decimal comma"));
-    /// # Ok::<(), evenhand::Error>(())
-    /// ```
-    pub fn flag_amount(&mut self, flag: &str, text: &str) -> Result<Amount> {
-        self.named(flag, |reader| {
-            if !reader.knows_mark() && marks::suggests_thousands(text.trim()) {
-                reader.notices.push(marks::point_notice(text));
-            }
-            let is_either = matches!(marks::evidence(text.trim()), Some(Either(Comma)));
-            if is_either && reader.decimal_mark.is_none() && reader.mark_of_values.is_some() {
-                reader.notices.push(format!("the comma in {text:?} was taken to set off decimals, as in the values; if it does not, leave it out"));
-            }
-            reader.amount(text)
-        })
-    }
-
-    fn knows_mark(&self) -> bool {
-        self.decimal_mark.or(self.mark_of_values).is_some()
-    }
-
-    /// Reads one amount, such as a budget, as a rule would: `1200`, `$1,200.50` or `12,5`.
-    pub fn amount(&self, text: &str) -> Result<Amount> {
-        self.lone_number(text).map_err(|cause| crate::model::Error::input("the amount", cause))
     }
 }
 
 /// An amount such as `1.000` or `4.250 €`, whose point may well set off thousands.
 fn doubtful_amount(tokens: &[Token]) -> Option<String> {
-    let runs = tokens.split(|token| !matches!(token, Token::Word(_)));
-    let phrases = runs.flat_map(|run| (1..=2).flat_map(|len| run.windows(len)));
-    let has_point = |token: &Token| matches!(token, Token::Word(word) if word.contains('.'));
-    let marked = phrases.filter(|phrase| phrase.iter().any(has_point));
-    marked.filter_map(joined).find(|text| marks::suggests_thousands(text))
+    let phrases = tokens.windows(1).chain(tokens.windows(2)).filter_map(joined);
+    { phrases }.find(|text| text.contains('.') && marks::suggests_thousands(text))
 }
 
-fn tokens(line: &str) -> Result<Vec<Token>, String> {
-    let line = line.replace('≤', "<=").replace('≥', ">=");
+fn tokens(line: &str) -> Parse<Vec<Token<'_>>> {
     let (mut tokens, mut rest) = (Vec::new(), line.trim());
     while let Some(first) = rest.chars().next().filter(|&first| first != '#') {
-        let run =
-            |part_of: &dyn Fn(char) -> bool| rest.find(|one| !part_of(one)).unwrap_or(rest.len());
+        let until = |ends: fn(char) -> bool| rest.find(ends).unwrap_or(rest.len());
         let (token, len) = match first {
             '"' | '“' | '„' => {
-                let (start, closers) =
-                    (first.len_utf8(), if first == '"' { &['"'][..] } else { &['”', '“'] });
-                let mut end = start
-                    + rest[start..].find(closers).ok_or("a quote is opened and never closed")?;
-                while rest[end..].starts_with("\"\"") {
-                    end += 2 + rest[end + 2..]
-                        .find('"')
-                        .ok_or("a quote is opened and never closed")?;
-                }
-                (Token::Quoted(rest[start..end].replace("\"\"", "\"")), end + first.len_utf8())
+                let (start, closers) = (first.len_utf8(), if first == '"' { "\"" } else { "”“" });
+                // Two quotes in a row stand for one.
+                let ends =
+                    rest[start..].match_indices(|one| closers.contains(one)).map(|at| start + at.0);
+                let end = ends.step_by(2).find(|&end| !rest[end..].starts_with("\"\""));
+                let end = end.ok_or("a quote is opened and never closed")?;
+                (Quoted(&rest[start..end]), end + start)
             }
-            '+' | '-' => (Token::Sign(first), 1),
+            '+' | '-' => (Sign(first), 1),
             '<' | '>' | '=' | '!' => {
-                let symbol = &rest[..run(&|one| "<>=!".contains(one))];
-                let known =
-                    Relation::SYMBOLS.iter().find(|known| known.0 == symbol.replace("==", "="));
-                (
-                    Token::Relation(
-                        known
-                            .ok_or_else(|| format!("{symbol:?} is not one of <, <=, =, >= and >"))?
-                            .1,
-                    ),
-                    symbol.len(),
-                )
+                let symbol = &rest[..until(|one| !"<>=!".contains(one))];
+                let known = Relation::SYMBOLS.iter().find(|it| it.0 == symbol.replace("==", "="));
+                let unknown = || format!("{symbol:?} is not one of <, <=, =, >= and >");
+                (Compare(known.ok_or_else(unknown)?.1), symbol.len())
             }
             _ => {
-                let mut len = run(&|one| !one.is_whitespace() && !"<>=!+#".contains(one));
-                if first.is_ascii_digit()
-                    && rest[..len].ends_with(['e', 'E'])
-                    && rest[len..].starts_with('+')
-                {
+                let mut len = until(|one| one.is_whitespace() || "<>=!+#".contains(one));
+                let is_power = first.is_ascii_digit() && rest[..len].ends_with(['e', 'E']);
+                if is_power && rest[len..].starts_with('+') {
                     len += 1 + rest[len + 1..].bytes().take_while(u8::is_ascii_digit).count();
                 }
-                (Token::Word(rest[..len].to_owned()), len)
+                (Word(&rest[..len]), len)
             }
         };
         tokens.push(token);
@@ -141,14 +97,12 @@ fn tokens(line: &str) -> Result<Vec<Token>, String> {
 
 /// Bare words side by side, as one text.
 fn joined(tokens: &[Token]) -> Option<String> {
-    let words = tokens
-        .iter()
-        .map(|token| if let Token::Word(word) = token { Some(word.as_str()) } else { None });
+    let words = tokens.iter().map(|&token| if let Word(word) = token { Some(word) } else { None });
     Some(words.collect::<Option<Vec<_>>>()?.join(" ")).filter(|text| !text.is_empty())
 }
 
 fn is(token: &Token, keyword: &str) -> bool {
-    matches!(token, Token::Word(word) if word.eq_ignore_ascii_case(keyword))
+    matches!(token, Word(word) if word.eq_ignore_ascii_case(keyword))
 }
 
 struct Parser<'a> {
@@ -157,58 +111,41 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    fn rule(&self, tokens: &[Token]) -> Result<Rule, String> {
-        let is_if = is(&tokens[0], "if") && !matches!(tokens.get(1), Some(Token::Relation(_)));
-        match self.in_words(tokens) {
-            Some(Ok(bound)) => return Ok(Rule::of(bound)),
-            Some(Err(cause)) if !is_if => return Err(cause),
-            _ => {}
-        }
-        if is_if {
-            let then = tokens
-                .iter()
-                .position(|token| is(token, "then"))
-                .ok_or("an `if` needs a `then`")?;
+    fn rule(&self, tokens: &[Token]) -> Parse<Rule> {
+        let is_if = is(&tokens[0], "if") && !matches!(tokens.get(1), Some(Compare(_)));
+        if let Some(bound) = self.in_words(tokens).filter(|bound| bound.is_ok() || !is_if) {
+            return bound.map(Rule::of);
+        } else if is_if {
+            let then =
+                tokens.iter().position(|one| is(one, "then")).ok_or("an `if` needs a `then`")?;
             let (reaches, demands) = (&tokens[1..then], &tokens[then + 1..]);
             return Ok(Rule::between_floors(self.floor(reaches)?, self.floor(demands)?));
         }
         let (agent, relation, right) = self.comparison(tokens)?;
-        match right.iter().position(|token| matches!(token, Token::Sign(_))) {
+        let minus = |other, amount| Rule::compare(other, relation.reversed(), agent, amount);
+        let text = joined(right).unwrap_or_default();
+        match right.iter().position(|token| matches!(token, Sign(_))) {
             Some(0) => Err(NO_SIGN.into()),
-            Some(at) if right[at] == Token::Sign('+') => Ok(Rule::compare(
-                agent,
-                relation,
-                self.agent(&right[..at])?,
-                self.amount(&right[at + 1..])?,
-            )),
-            Some(at) => Ok(Rule::compare(
-                self.agent(&right[..at])?,
-                relation.reversed(),
-                agent,
-                self.amount(&right[at + 1..])?,
-            )),
+            Some(at) => {
+                match (self.agent(&right[..at])?, right[at], self.amount(&right[at + 1..])?) {
+                    (other, Sign('+'), amount) => Ok(Rule::compare(agent, relation, other, amount)),
+                    (other, _, amount) => Ok(minus(other, amount)),
+                }
+            }
             // A bare number is an amount, even where agents have numbers for names.
-            None if joined(right).is_some_and(|text| {
-                numbers::is_numeric(&text) && text.contains(|one: char| one.is_ascii_digit())
-            }) =>
+            None if numbers::is_numeric(&text)
+                && text.contains(|one: char| one.is_ascii_digit()) =>
             {
                 Ok(Rule::bound(agent, relation, self.amount(right)?))
             }
-            None => self
-                .agent(right)
-                .map(|other| Rule::compare(agent, relation, other, 0))
-                .or_else(|unknown| {
-                    // A dash is part of a name where it can be, and otherwise a minus.
-                    let text = joined(right).ok_or(&unknown)?;
-                    let (name, amount) = text.rsplit_once('-').ok_or(&unknown)?;
-                    let (other, amount) = self
-                        .agents
-                        .find(name)
-                        .ok()
-                        .zip(self.reader.lone_number(amount).ok())
-                        .ok_or(unknown)?;
-                    Ok(Rule::compare(other, relation.reversed(), agent, amount))
-                }),
+            None => {
+                // A dash is part of a name where it can be, and otherwise a minus.
+                let dashed = |(name, amount)| {
+                    Some(minus(self.agents.find(name).ok()?, self.reader.lone_number(amount).ok()?))
+                };
+                let plain = self.agent(right).map(|other| Rule::compare(agent, relation, other, 0));
+                plain.or_else(|unknown| text.rsplit_once('-').and_then(dashed).ok_or(unknown))
+            }
         }
     }
 
@@ -216,12 +153,9 @@ impl Parser<'_> {
     fn in_words(&self, tokens: &[Token]) -> Option<Result<Bound, String>> {
         let verb = tokens.iter().rposition(|one| is(one, "pays") || is(one, "receives"))?;
         let (name, rest) = (&tokens[..verb], &tokens[verb + 1..]);
-        let is_symbol = |token: &Token| matches!(token, Token::Relation(_));
+        let has_symbol = |tokens: &[Token]| tokens.iter().any(|one| matches!(one, Compare(_)));
         // An agent may have such a word in its name.
-        if name.is_empty()
-            || name.iter().any(is_symbol)
-            || (rest.iter().any(is_symbol) && self.agent(name).is_err())
-        {
+        if name.is_empty() || has_symbol(name) || (has_symbol(rest) && self.agent(name).is_err()) {
             return None;
         }
         let phrase = |(words, relation): &(&str, Relation)| {
@@ -229,8 +163,8 @@ impl Parser<'_> {
             joined(rest.get(..len)?)?.eq_ignore_ascii_case(words).then(|| (*relation, &rest[len..]))
         };
         let (relation, amount) = match rest {
-            [Token::Relation(_), ..] if self.agent(&tokens[..=verb]).is_ok() => return None,
-            [Token::Relation(relation), amount @ ..] => (*relation, amount),
+            [Compare(_), ..] if self.agent(&tokens[..=verb]).is_ok() => return None,
+            [Compare(relation), amount @ ..] => (*relation, amount),
             _ => Relation::WORDS.iter().find_map(phrase).unwrap_or((Relation::Equal, rest)),
         };
         let pays = is(&tokens[verb], "pays");
@@ -238,17 +172,14 @@ impl Parser<'_> {
         Some(self.agent(name).and_then(bound))
     }
 
-    fn comparison<'t>(
-        &self,
-        tokens: &'t [Token],
-    ) -> Result<(usize, Relation, &'t [Token]), String> {
-        let mut relations = tokens.iter().enumerate().filter_map(|(at, token)| {
-            if let Token::Relation(relation) = token { Some((at, *relation)) } else { None }
-        });
-        let (Some((at, relation)), None) = (relations.next(), relations.next()) else {
-            return Err(format!("expected one comparison; {FORMS}"));
-        };
-        Ok((self.agent(&tokens[..at])?, relation, &tokens[at + 1..]))
+    fn comparison<'t>(&self, tokens: &'t [Token<'t>]) -> Parse<(usize, Relation, &'t [Token<'t>])> {
+        let at = tokens.iter().positions(|token| matches!(token, Compare(_))).exactly_one();
+        match at.map(|at| tokens.split_at(at)) {
+            Ok((left, [Compare(relation), right @ ..])) => {
+                Ok((self.agent(left)?, *relation, right))
+            }
+            _ => Err(format!("expected one comparison; {FORMS}")),
+        }
     }
 
     /// One part of an `if`.
@@ -261,27 +192,23 @@ impl Parser<'_> {
         Some(bound).filter(|bound| bound.is_floor()).ok_or_else(|| cause.into())
     }
 
-    fn agent(&self, tokens: &[Token]) -> Result<usize, String> {
-        match tokens {
-            [Token::Quoted(name)] => self.agents.find(name),
-            _ => {
-                let name = joined(tokens).ok_or_else(|| format!("expected a name; {FORMS}"))?;
-                let is_amount = name.starts_with(|one: char| one.is_ascii_digit());
-                self.agents
-                    .find(&name)
-                    .map_err(|cause| if is_amount { format!("{cause}; {FORMS}") } else { cause })
-            }
+    fn agent(&self, tokens: &[Token]) -> Parse<usize> {
+        if let [Quoted(name)] = tokens {
+            return self.agents.find(&name.replace("\"\"", "\""));
         }
+        let name = joined(tokens).ok_or_else(|| format!("expected a name; {FORMS}"))?;
+        let is_amount = name.starts_with(|one: char| one.is_ascii_digit());
+        self.agents
+            .find(&name)
+            .map_err(|why| if is_amount { format!("{why}; {FORMS}") } else { why })
     }
 
-    fn amount(&self, tokens: &[Token]) -> Result<Amount, String> {
-        if let [Token::Sign(_), ..] = tokens {
-            return Err(NO_SIGN.into());
-        } else if joined(tokens).is_some_and(|text| text.ends_with('%')) {
-            return Err("a rule takes an amount of money, and not a percentage; for parts of the whole, use --shares".into());
+    fn amount(&self, tokens: &[Token]) -> Parse<Amount> {
+        match joined(tokens) {
+            _ if matches!(tokens, [Sign(_), ..]) => Err(NO_SIGN.into()),
+            Some(text) if text.ends_with('%') => Err("a rule takes an amount of money, and not a percentage; for parts of the whole, use --shares".into()),
+            Some(text) => self.reader.lone_number(&text),
+            None => Err(format!("expected an amount of 0 or more; {FORMS}")),
         }
-        self.reader.lone_number(
-            &joined(tokens).ok_or_else(|| format!("expected an amount of 0 or more; {FORMS}"))?,
-        )
     }
 }

@@ -1,11 +1,10 @@
 //! The shapes in which pandas and R write a frame that has names in its cells. They become a grid.
 
-use super::node::{Member, Node, field};
-use crate::formats::read::roles::labels;
-use crate::formats::read::sheet::Grid;
-use crate::formats::read::{Layout, Reader};
-use crate::model::Result;
-use std::collections::HashMap;
+use crate::formats::read::instance::entries::Register;
+use crate::formats::read::{Grid, Member, Node, Reader, field, labels, numbers};
+use crate::model::{Layout, Result};
+use foldhash::HashMap;
+use itertools::Itertools;
 
 type Cells = Vec<Vec<String>>;
 
@@ -17,114 +16,76 @@ pub(super) fn as_grid(reader: &Reader, top: &[Member]) -> Result<Option<Grid<'st
     {
         return Ok(Some(Grid::of_cells(split(columns, field(top, "index"), data)?)));
     }
-    if !first.is_collection() {
-        return Ok(None);
-    }
-    let is_text = |member: &Member| member.1.word().is_some_and(|word| reader.is_text(&word));
-    let members = first.members()?;
-    let is_told = reader.columns.is_some()
-        || reader.name_column.is_some()
-        || !reader.skipped_columns.is_empty()
-        || !reader.used_columns.is_empty()
+    let Ok(members) = first.members() else { return Ok(None) };
+    let is_text = |member: &Member| member.1.is_text(reader);
+    let picks = ["--columns", "--name-column", "--skip-columns", "--use-columns"];
+    let is_told = reader.stated_flags().any(|flag| picks.contains(&flag))
         || reader.layout == Some(Layout::List);
     if !first.is_object() {
         // With `orient="values"`, names stand beside numbers, where choices are all names.
         let is_number =
-            |member: &Member| !member.1.is_collection() && !member.1.is_null() && !is_text(member);
+            |one: &Member| !one.1.is_collection() && one.1.text != "null" && !is_text(one);
         let is_mixed = members.first().is_some_and(is_text) && members.iter().any(is_number);
-        if key.is_some() || reader.layout == Some(Layout::Choices) || !(is_told || is_mixed) {
-            return Ok(None);
-        }
-        let rows = top.iter().map(|row| cells(row.1)).collect::<Result<Cells>>()?;
-        return Ok(Some(Grid { headed: false, ..Grid::of_cells(rows) }));
-    } else if key.is_some() {
-        // By default pandas writes column after column, each keyed by the numbers of the rows.
-        let is_numbered = members
-            .iter()
-            .all(|member| member.0.as_deref().is_some_and(|key| key.parse::<u64>().is_ok()));
-        let keys: Vec<&str> = top.iter().filter_map(|member| member.0.as_deref()).collect();
-        let is_frame = is_numbered
-            && !members.is_empty()
-            && (members.iter().all(is_text) || heads_list(&keys));
-        if is_frame {
-            return Ok(Some(Grid::of_cells(transposed(keyed(top)?))));
-        }
+        let is_frame =
+            key.is_none() && reader.layout != Some(Layout::Choices) && (is_told || is_mixed);
+        let rows = is_frame.then(|| top.iter().map(|row| cells(row.1)).collect::<Result<Cells>>());
+        return Ok(rows.transpose()?.map(|rows| Grid { headed: false, ..Grid::of_cells(rows) }));
     }
-    let keys: Vec<&str> = members.iter().filter_map(|member| member.0.as_deref()).collect();
-    let is_frame = is_told || members.iter().any(is_text) || heads_list(&keys);
-    Ok(match key {
-        None if is_frame => Some(Grid::of_cells(records(top)?)),
-        // With `orient="index"`, the numbers of the rows are the outer keys.
-        Some(key) if is_frame && (is_told || key.parse::<u64>().is_ok()) => {
-            Some(Grid::of_cells(keyed(top)?))
+    let is_number = |key: &Option<String>| key.as_deref().is_some_and(numbers::is_whole);
+    let is_numbered = !members.is_empty() && members.iter().all(|member| is_number(&member.0));
+    let is_frame = is_told || members.iter().any(is_text) || heads_list(&members);
+    Ok(Some(Grid::of_cells(match key {
+        // By default pandas writes column after column, each keyed by the numbers of the rows.
+        Some(_) if is_numbered && (members.iter().all(is_text) || heads_list(top)) => {
+            let rows = records(top)?;
+            (0..rows[0].len()).map(|at| rows.iter().map(|row| row[at].clone()).collect()).collect()
         }
-        _ => None,
+        // With `orient="index"`, the numbers of the rows are the outer keys.
+        _ if is_frame && (key.is_none() || is_told || is_number(key)) => records(top)?,
+        _ => return Ok(None),
+    })))
+}
+
+fn heads_list(members: &[Member]) -> bool {
+    let keys = members.iter().filter_map(|member| member.0.as_deref()).next_tuple();
+    keys.is_some_and(|(one, two, three)| {
+        labels::is_label(one) && labels::heads_list([one, two, three])
     })
 }
 
-fn heads_list(keys: &[&str]) -> bool {
-    keys.first_chunk()
-        .is_some_and(|&keys: &[&str; 3]| labels::is_label(keys[0]) && labels::heads_list(keys))
-}
-
-/// A header of all keys in order of first appearance, and a row for each object.
+/// A header of all keys in order of first appearance, and a row for each object, after any key of its own.
 fn records(objects: &[Member]) -> Result<Cells> {
-    let (mut rows, mut columns) = (vec![Vec::new()], HashMap::new());
-    for (_, object) in objects {
-        let mut cells: Vec<Option<String>> = Vec::new();
+    let (mut columns, mut found) = (Register::default(), Vec::new());
+    for (own, object) in objects {
+        let mut cells = HashMap::default();
         for (key, cell) in object.members()? {
-            let key = key.ok_or_else(|| object.invalid("lists and objects cannot be mixed"))?;
-            let column = *columns.entry(key.clone()).or_insert_with(|| {
-                rows[0].push(key.clone());
-                rows[0].len() - 1
-            });
-            cells.resize(cells.len().max(column + 1), None);
-            if cells[column].replace(cell.cell()?).is_some() {
-                return Err(cell.invalid(format!("duplicate key {key:?}")));
+            let Some(key) = key else { bail!(object, "lists and objects cannot be mixed") };
+            if cells.insert(columns.insert_full(key.clone()).0, cell.cell()?).is_some() {
+                bail!(cell, "duplicate key {key:?}");
             }
         }
-        rows.push(cells.into_iter().map(Option::unwrap_or_default).collect());
+        let row = (0..columns.len()).map(|column| cells.remove(&column).unwrap_or_default());
+        found.push(own.iter().cloned().chain(row).collect_vec());
     }
-    rows.iter_mut().for_each(|row| row.resize(columns.len(), String::new()));
-    Ok(rows)
-}
-
-/// The records with their own keys in front.
-fn keyed(objects: &[Member]) -> Result<Cells> {
-    let mut rows = records(objects)?;
-    let keys = [None].into_iter().chain(objects.iter().map(|member| member.0.clone()));
-    rows.iter_mut().zip(keys).for_each(|(row, key)| row.insert(0, key.unwrap_or_default()));
-    Ok(rows)
-}
-
-fn transposed(rows: Cells) -> Cells {
-    (0..rows[0].len()).map(|column| rows.iter().map(|row| row[column].clone()).collect()).collect()
+    let corner = objects[0].0.as_ref().map(|_| String::new());
+    let header = corner.into_iter().chain(columns).collect_vec();
+    found.iter_mut().for_each(|row| row.resize(header.len(), String::new()));
+    Ok([header].into_iter().chain(found).collect())
 }
 
 fn cells(list: Node) -> Result<Vec<String>> {
-    if list.is_object() {
-        return Err(list.invalid("lists and objects cannot be mixed"));
-    }
-    list.members()?.iter().map(|member| member.1.cell()).collect()
+    list.items("a list, as lists and objects cannot be mixed")?.iter().map(Node::cell).collect()
 }
 
 /// pandas' `orient="split"`.
 fn split(columns: Node, index: Option<Node>, data: Node) -> Result<Cells> {
-    let mut rows = vec![cells(columns)?];
-    for (_, row) in data.members()? {
-        rows.push(cells(row)?);
+    let lists = [columns].into_iter().chain(data.members()?.into_iter().map(|row| row.1));
+    let mut rows: Cells = lists.map(cells).try_collect()?;
+    let Some(index) = index else { return Ok(rows) };
+    let names = [vec![String::new()], cells(index)?].concat();
+    if names.len() != rows.len() {
+        bail!(index, "it has {} names for {} rows", names.len() - 1, rows.len() - 1);
     }
-    if let Some(index) = index {
-        let names = cells(index)?;
-        if names.len() + 1 != rows.len() {
-            return Err(index.invalid(format!(
-                "it has {} names for {} rows",
-                names.len(),
-                rows.len() - 1
-            )));
-        }
-        let names = [String::new()].into_iter().chain(names);
-        rows.iter_mut().zip(names).for_each(|(row, name)| row.insert(0, name));
-    }
+    rows.iter_mut().zip(names).for_each(|(row, name)| row.insert(0, name));
     Ok(rows)
 }

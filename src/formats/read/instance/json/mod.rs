@@ -1,63 +1,44 @@
 //! fairpyx's shapes: lists or objects of lists or objects, alone or under `"valuations"` beside
 //! the constraints.
 
-mod constraints;
+pub mod constraints;
 mod frames;
-mod limits;
-mod lists;
-mod node;
 mod table;
 
-pub(crate) use node::{Member, Node, field};
-
-use crate::formats::read::Reader;
-use crate::formats::read::{instance::values::Parsed, roles::census};
+use crate::formats::read::roles::census;
+use crate::formats::read::{Member, Node, Parsed, Reader, field};
 use crate::model::Result;
+use foldhash::HashSet;
+use itertools::Itertools;
 use std::borrow::Cow;
 
-const KEYS: [&str; 13] = [
-    "valuations",
-    "agents",
-    "items",
-    "agent_capacities",
-    "item_capacities",
-    "agent_conflicts",
-    "item_conflicts",
-    "agent_entitlements",
-    "agent_target_weights",
-    "item_weights",
-    "item_categories",
-    "category_capacities",
-    "agent_category_capacities",
-];
+/// The keys that may stand beside the values. All but the first three are constraints.
+const KEYS: &str = "valuations agents items agent_capacities item_capacities agent_conflicts \
+    item_conflicts agent_entitlements agent_target_weights item_weights item_categories \
+    category_capacities agent_category_capacities";
 
-pub(crate) fn read(reader: &mut Reader, text: &str) -> Result<Parsed> {
+pub(super) fn read(reader: &mut Reader, text: &str) -> Result<Parsed> {
     let text = &*as_one_document(text);
-    let root = Node::parse(text)?;
-    let top = root.members()?;
+    let top = Node::parse(text)?.members()?;
     // An agent may be called "valuations" too, but its members are numbers.
-    let wraps = |node: &Node| {
-        node.members()
-            .is_ok_and(|members| members.first().is_none_or(|member| member.1.is_collection()))
-    };
-    let Some(valuations) = field(&top, "valuations").filter(wraps) else {
-        return unwrapped(reader, text, &top);
-    };
-    for (index, (key, node)) in top.iter().enumerate() {
-        if top[..index].iter().take(64).any(|earlier| earlier.0 == *key) {
-            return Err(node.invalid(format!("duplicate key {:?}", key.as_deref().unwrap_or(""))));
-        }
-        reader.notices.extend(
-            key.as_deref()
-                .filter(|key| !KEYS.contains(key))
-                .map(|key| format!("the key {key:?} is not used")),
-        );
+    let wraps = |rows: &Vec<Member>| rows.first().is_none_or(|row| row.1.is_collection());
+    let inner = field(&top, "valuations").and_then(|node| node.members().ok()).filter(wraps);
+    let is_constraint = |key: &&str| KEYS.split(' ').skip(3).contains(key);
+    for (key, node) in inner.as_ref().unwrap_or(&top) {
+        let Some(key) = key.as_deref().filter(is_constraint) else { continue };
+        let remedy = "put the agents under \"valuations\", and it beside that";
+        bail!(node, "{key:?} is a constraint, and stands among the agents; {remedy}");
     }
-    let rows = valuations.members()?;
-    reject_misplaced(&rows)?;
-    let mut parsed = values(reader, text, &rows, &top)?;
-    parsed.instance = constraints::apply(reader, parsed.instance, &top)?;
-    Ok(parsed)
+    let Some(rows) = inner else { return unwrapped(reader, text, &top) };
+    let mut seen = HashSet::default();
+    for (key, node) in top.iter().filter_map(|(key, node)| Some((key.as_deref()?, node))) {
+        if !seen.insert(key) {
+            bail!(node, "duplicate key {key:?}");
+        }
+        reader.say_if(!KEYS.split(' ').contains(&key), format!("the key {key:?} is not used"));
+    }
+    let parsed = table::read(reader, text, &rows, &top)?;
+    Ok(Parsed { instance: constraints::apply(reader, parsed.instance, &top)?, ..parsed })
 }
 
 /// JSON Lines as a list of its records, each on its own line still.
@@ -72,9 +53,8 @@ fn as_one_document(text: &str) -> Cow<'_, str> {
 }
 
 fn unwrapped(reader: &mut Reader, text: &str, top: &[Member]) -> Result<Parsed> {
-    reject_misplaced(top)?;
     let Some(grid) = frames::as_grid(reader, top)? else {
-        let parsed = values(reader, text, top, &[])?;
+        let parsed = table::read(reader, text, top, &[])?;
         if !parsed.ranked && top.iter().all(|row| row.0.is_none()) {
             census::doubt_table(reader, &parsed.instance);
         }
@@ -83,21 +63,4 @@ fn unwrapped(reader: &mut Reader, text: &str, top: &[Member]) -> Result<Parsed> 
     reader.found.has_plain_numbers = true;
     let shape = if grid.headed { "its keys in line 1" } else { "a line for each list" };
     reader.parse_grid(grid).map_err(|error| error.within(format!("as a table with {shape}")))
-}
-
-fn values(reader: &mut Reader, text: &str, rows: &[Member], top: &[Member]) -> Result<Parsed> {
-    match lists::are_choices(reader, rows) {
-        true => lists::read(reader, text, rows, &table::declared(top, "items", "item_capacities")?),
-        false => table::read(reader, rows, top),
-    }
-}
-
-fn reject_misplaced(rows: &[Member]) -> Result<()> {
-    let is_constraint = |key: &str| KEYS[3..].contains(&key);
-    match rows.iter().find_map(|(key, node)| Some((key.as_deref().filter(|key| is_constraint(key))?, node))) {
-        Some((key, node)) => Err(node.invalid(format!(
-            "{key:?} is a constraint, and stands among the agents; put the agents under \"valuations\", and it beside that"
-        ))),
-        None => Ok(()),
-    }
 }

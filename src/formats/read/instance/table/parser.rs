@@ -1,11 +1,10 @@
 //! Reads the cells of one row of a table.
 
-use super::{Table, digits};
-use crate::formats::read::instance::values::Sink;
-use crate::formats::read::sheet::{Row, numbers, scores, scores::Scores, trimmed};
-use crate::formats::read::{DecimalMark, at_line};
+use super::{Sink, Table};
+use crate::formats::read::sheet::{digits, trimmed};
+use crate::formats::read::{DecimalMark, Row, Scores, numbers, scores};
 use crate::kernels::simd::vectorized;
-use crate::model::{Error, Result};
+use crate::model::Result;
 
 /// What a column holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,59 +54,49 @@ impl Parser<'_> {
 
     /// A row may stop short only of columns that are left out.
     fn check_length(&self, row: &Row, cells: usize) -> Result<()> {
-        let is_needed = |column: usize| self.table.frame.left_out.binary_search(&column).is_err();
+        let frame = self.table.frame;
+        let is_needed = |column: usize| !frame.column(column).is_in(&frame.left_out);
         if (cells..self.table.roles.len()).any(is_needed) {
-            Err(self.ragged(row, cells))
+            self.ragged(row, cells)
         } else {
             Ok(())
         }
     }
 
-    fn ragged(&self, row: &Row, cells: usize) -> Error {
-        let (first, width) = (self.table.frame.rows[0].line, self.table.roles.len());
-        at_line(
-            row.line,
-            format!("the row is ragged: it has {cells} cells, and line {first} has {width}"),
-        )
+    fn ragged(&self, row: &Row, cells: usize) -> Result<()> {
+        let (first, width) = (&self.table.frame.rows[0], self.table.roles.len());
+        bail!(row, "the row is ragged: it has {cells} cells, and {first} has {width}")
     }
 
     #[inline(never)]
     fn read_cell(&self, row: &Row, column: usize, cell: &str, sink: &mut Sink) -> Result<()> {
         match self.table.roles.get(column) {
-            Some(&Role::Good(good)) => {
-                let value = self.scores.of_cell(cell, self.mark);
-                sink.put(
-                    good as usize,
-                    value.map_err(|cause| self.invalid(row, column, cell, cause))?,
-                );
-                Ok(())
+            Some(&Role::Good(good)) => match self.scores.of_cell(cell, self.mark) {
+                Ok(value) => sink.put(good as usize, value),
+                Err(cause) => {
+                    bail!(self.table.place(row, column), "{}", self.hinted(cause, row, column))
+                }
+            },
+            Some(Role::Blank) if !cell.is_empty() => {
+                let remedy = format!("--skip-columns {} leaves it out", column + 1);
+                bail!(row.place(column), "{cell:?} is in a column without a heading; {remedy}");
             }
-            Some(Role::Blank) if !cell.is_empty() => Err(row.invalid(
-                column,
-                format!(
-                    "{cell:?} is in a column without a heading; --skip-columns {} leaves it out",
-                    column + 1
-                ),
-            )),
-            None if !cell.is_empty() => Err(self.ragged(row, row.end())),
-            _ => Ok(()),
+            None if !cell.is_empty() => self.ragged(row, row.end())?,
+            _ => {}
         }
+        Ok(())
     }
 
-    fn invalid(&self, row: &Row, column: usize, cell: &str, mut cause: String) -> Error {
-        if !numbers::is_numeric(cell) && !scores::is_missing(cell) {
-            if row.line == self.table.frame.rows[0].line {
-                cause = format!(
-                    "{}; if this row is a header, pass --header yes",
-                    cause.trim_end_matches(scores::HINT)
-                );
-            } else if self.table.frame.name_columns.is_empty() && column == self.table.goods[0] {
-                cause = format!(
-                    "{}; if this column holds names, pass --names yes",
-                    cause.trim_end_matches(scores::HINT)
-                );
-            }
-        }
-        Error::input(self.table.place(row, column), cause)
+    /// Text in the first row or the first column is more likely a name than a word for a value.
+    fn hinted(&self, cause: String, row: &Row, column: usize) -> String {
+        let (Table { frame, goods, .. }, cell) = (self.table, row.cell(column));
+        let is_first = frame.name_columns.is_empty() && column == goods[0].index;
+        let hint = match row.line == frame.rows[0].line {
+            _ if numbers::is_numeric(cell) || scores::is_missing(cell) => return cause,
+            true => "if this row is a header, pass --header yes",
+            false if is_first => "if this column holds names, pass --names yes",
+            false => return cause,
+        };
+        format!("{}; {hint}", cause.trim_end_matches(scores::HINT))
     }
 }

@@ -1,56 +1,37 @@
 //! Turns a worksheet into tab-separated text, one line a row, for the CSV reader to interpret.
 
 mod cells;
-mod merges;
 
-use super::marks::{self, Evidence};
-use super::{cell_address, numbers};
+use super::marks::Evidence::Shows;
 use crate::formats::escape::quoted;
-use crate::formats::read::{DecimalMark, Reader, Source, loose};
-use crate::model::{Error, Result, limits, listing};
+use crate::formats::read::{DecimalMark, Reader, Source, cited, loose, marks, numbers};
+use crate::model::{Error, Result, limits};
 use calamine::{Ods, Reader as _, SheetType, SheetVisible, Sheets, Xls, Xlsx};
+use cells::{Cell, Cells};
+use itertools::Itertools;
 use std::io::{BufReader, Read, Seek};
 
 /// So many empty columns before a cell mean that it is no part of the table.
 const WIDEST_GAP: u32 = 256;
 
-struct Cell {
-    row: u32,
-    column: u32,
-    text: String,
-    is_number: bool,
-}
-
-impl Cell {
-    fn invalid(&self, cause: impl ToString) -> Error {
-        let (row, column) = (self.row as usize, self.column as usize);
-        let address = cell_address(row, column);
-        Error::input(format!("cell {address} (row {}, column {})", row + 1, column + 1), cause)
-    }
-}
-
-/// The bytes that a workbook may still expand to.
-#[derive(Clone, Copy)]
+/// The bytes that a workbook may expand to, and those that it has.
 struct Allowance {
     whole: u64,
-    left: u64,
+    spent: u64,
 }
 
 impl Allowance {
     fn of(source: &Source) -> Result<Self> {
-        let whole =
-            source.len()?.saturating_mul(limits::WORKBOOK_GROWTH).max(limits::WORKBOOK_BYTES);
-        Ok(Self { whole, left: whole })
+        let grown = source.len()?.saturating_mul(limits::WORKBOOK_GROWTH);
+        Ok(Self { whole: grown.max(limits::WORKBOOK_BYTES), spent: 0 })
     }
 
     fn spend(&mut self, bytes: u64) -> Result<()> {
-        self.left = self.left.checked_sub(bytes).ok_or_else(|| {
-            let megabytes = self.whole >> 20;
-            Error::TooLarge(format!(
-                "the workbook expands past its limit of {megabytes} MB; save the values as CSV"
-            ))
-        })?;
-        Ok(())
+        self.spent += bytes;
+        let cause = |most| {
+            format!("the workbook expands past its limit of {most} MB; save the values as CSV")
+        };
+        if self.spent > self.whole { Err(Error::TooLarge(cause(self.whole >> 20))) } else { Ok(()) }
     }
 }
 
@@ -63,14 +44,13 @@ fn unreadable(error: impl std::fmt::Display) -> Error {
 fn open(source: &Source) -> Result<Sheets<impl Read + Seek>> {
     let stream = || source.open().map(BufReader::new);
     if source.head(2)? != b"PK" {
-        return Xls::new(stream()?).map(Sheets::Xls).map_err(|error| {
-            unreadable(format!("{error}; if it has a password, save it without one"))
-        });
+        let locked = |error| format!("{error}; if it has a password, save it without one");
+        return Xls::new(stream()?).map(Sheets::Xls).map_err(locked).map_err(unreadable);
     }
-    let (mut archive, mut allowance) =
-        (zip::ZipArchive::new(stream()?).map_err(unreadable)?, Allowance::of(source)?);
+    let mut archive = zip::ZipArchive::new(stream()?).map_err(unreadable)?;
+    let mut allowance = Allowance::of(source)?;
     for index in 0..archive.len() {
-        let mut part = archive.by_index(index).map_err(unreadable)?.take(allowance.left + 1);
+        let mut part = archive.by_index(index).map_err(unreadable)?.take(allowance.whole + 1);
         allowance.spend(std::io::copy(&mut part, &mut std::io::sink()).map_err(unreadable)?)?;
     }
     match archive.index_for_name("content.xml") {
@@ -101,63 +81,56 @@ pub(crate) struct Sheet {
 
 impl Sheet {
     pub fn notice(&self, remedy: &str) -> Option<String> {
-        let all = listing(self.names.iter().map(|name| format!("{name:?}")), 12);
-        (self.names.len() > 1).then(|| {
-            format!("of the sheets {all}, {:?} was read; {remedy} picks another", self.name)
-        })
+        let (all, name) = (cited(&self.names), &self.name);
+        (self.names.len() > 1)
+            .then(|| format!("of the sheets {all}, {name:?} was read; {remedy} picks another"))
     }
 }
 
-/// The named sheet, or else the first visible one with values, without its first `skipped` rows.
-pub(crate) fn read(
-    reader: &mut Reader,
-    source: &Source,
-    wanted: Option<&str>,
-    skipped: usize,
-) -> Result<Sheet> {
-    let (mut allowance, mut workbook) = (Allowance::of(source)?, open(source)?);
-    let names = workbook.sheet_names();
-    let all = listing(names.iter().map(|name| format!("{name:?}")), 12);
-    let candidates: Vec<String> = match wanted {
-        Some(wanted) => {
-            let by_number = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
-            let name = names.iter().find(|name| loose(name) == loose(wanted)).or_else(by_number);
-            let missing =
-                || Error::input("", format!("there is no sheet {wanted:?}; the sheets are {all}"));
-            vec![name.ok_or_else(missing)?.clone()]
+impl Reader {
+    /// The named sheet, or else the first visible one with values, without its first `skipped` rows.
+    pub(crate) fn worksheet(
+        &mut self,
+        source: &Source,
+        wanted: Option<&str>,
+        skipped: usize,
+    ) -> Result<Sheet> {
+        let (mut allowance, mut workbook) = (Allowance::of(source)?, open(source)?);
+        let (names, mut candidates) = (workbook.sheet_names(), workbook.sheets_metadata().to_vec());
+        if let Some(wanted) = wanted {
+            let number = wanted.parse().ok().and_then(|number: usize| number.checked_sub(1));
+            let index = names.iter().position(|name| loose(name) == loose(wanted)).or(number);
+            match index.and_then(|index| candidates.get(index)) {
+                Some(sheet) => candidates = vec![sheet.clone()],
+                None => bail!("", "there is no sheet {wanted:?}; the sheets are {}", cited(&names)),
+            }
+        } else {
+            candidates.retain(|one| {
+                (one.visible, one.typ) == (SheetVisible::Visible, SheetType::WorkSheet)
+            });
         }
-        None => (workbook.sheets_metadata().iter())
-            .filter(|sheet| {
-                sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet
-            })
-            .map(|sheet| sheet.name.clone())
-            .collect(),
-    };
-    let mut best: Option<(Contents, String, Vec<Cell>)> = None;
-    for name in candidates {
-        let cells = cells::read(&mut workbook, &name, skipped, &mut allowance);
-        let cells = cells.map_err(|error| error.within(format!("sheet {name:?}")))?;
-        let contents = Contents::of(reader, &cells);
-        if best.as_ref().is_none_or(|best| contents > best.0) {
-            best = Some((contents, name, cells));
+        let mut best: Option<(Contents, String, Cells)> = None;
+        for calamine::Sheet { name, .. } in candidates {
+            let cells = cells::read(&mut workbook, &name, skipped, &mut allowance);
+            let cells = cells.map_err(|error| error.within(format!("sheet {name:?}")))?;
+            let contents = Contents::of(self, &cells);
+            best = best.filter(|best| best.0 >= contents).or(Some((contents, name, cells)));
+            if contents == Contents::Values {
+                break;
+            }
         }
-        if contents == Contents::Values {
-            break;
-        }
+        let Some((_, name, mut cells)) = best else { return Ok(Sheet::default()) };
+        let merged = match &mut workbook {
+            Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(&name).map_err(unreadable)?,
+            Sheets::Xls(book) => book.merge_cells_by_sheet_name(&name).map_err(unreadable)?,
+            _ => Vec::new(),
+        };
+        let text = reject_strays(&cells)
+            .and_then(|()| cells::spread(self, &mut cells, &merged, &mut allowance))
+            .and_then(|()| tabulate(settle_mark(self, cells), &mut allowance));
+        let text = text.map_err(|error| error.within(format!("sheet {name:?}")))?;
+        Ok(Sheet { text, name, names })
     }
-    let Some((_, name, mut cells)) = best else { return Ok(Sheet::default()) };
-    let merged = match &mut workbook {
-        Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(&name).map_err(unreadable)?,
-        Sheets::Xls(book) => book.merge_cells_by_sheet_name(&name).map_err(unreadable)?,
-        _ => Vec::new(),
-    };
-    let text = reject_strays(&cells)
-        .and_then(|()| merges::spread(reader, &mut cells, &merged, &mut allowance))
-        .and_then(|()| {
-            settle_mark(reader, &mut cells);
-            tabulate(&cells, &mut allowance)
-        });
-    Ok(Sheet { text: text.map_err(|error| error.within(format!("sheet {name:?}")))?, name, names })
 }
 
 /// How much a sheet is like one of values.
@@ -170,20 +143,16 @@ enum Contents {
 }
 
 impl Contents {
-    fn of(reader: &Reader, cells: &[Cell]) -> Self {
-        let values =
-            cells.iter().filter(|cell| cell.is_number || !reader.is_text(cell.text.trim())).count();
-        let is_wide = cells.windows(2).any(|pair| pair[0].row == pair[1].row);
-        // Choices have no numbers, but people name the same goods.
-        let texts: foldhash::HashSet<&str> =
-            cells.iter().take(1000).map(|cell| &*cell.text).collect();
+    fn of(reader: &Reader, cells: &Cells) -> Self {
+        let is_value = |cell: &&Cell| cell.is_number || !reader.is_text(cell.text.trim());
+        let values = cells.values().filter(is_value).count();
+        let is_wide = cells.keys().tuple_windows().any(|(one, next)| one.0 == next.0);
+        let texts = || cells.values().map(|cell| &cell.text).take(1000);
         match (cells.len(), is_wide) {
             (0, _) => Self::Nothing,
-            (all @ 9.., true) if 4 * texts.len() < 3 * all.min(1000) => Self::Values,
-            (_, true) if values >= 2 => Self::Values,
-            (2.., true) if cells[..2].iter().map(|cell| &cell.text).eq(["agent", "good"]) => {
-                Self::Values
-            }
+            // Choices have no numbers, but people name the same goods.
+            (9.., true) if 4 * texts().unique().count() < 3 * texts().count() => Self::Values,
+            (_, true) if values >= 2 || texts().take(2).eq(["agent", "good"]) => Self::Values,
             (all, false) if values >= 2 && values + 1 >= all => Self::Values,
             (_, true) => Self::Table,
             (_, false) => Self::Notes,
@@ -191,52 +160,47 @@ impl Contents {
     }
 }
 
-fn reject_strays(cells: &[Cell]) -> Result<()> {
-    let columns: std::collections::BTreeSet<u32> = cells.iter().map(|cell| cell.column).collect();
-    let far =
-        columns.iter().zip(columns.iter().skip(1)).find(|(one, next)| *next - *one > WIDEST_GAP);
-    match far.and_then(|(_, &column)| cells.iter().find(|cell| cell.column == column)) {
-        Some(stray) => Err(stray.invalid("it lies far to the right of the other cells; clear it")),
+fn reject_strays(cells: &Cells) -> Result<()> {
+    let columns = cells.keys().unique_by(|at| at.1).sorted_by_key(|at| at.1);
+    match columns.tuple_windows().find(|(one, next)| next.1 - one.1 > WIDEST_GAP) {
+        Some((_, &at)) => {
+            bail!(cells::place(at), "it lies far to the right of the other cells; clear it")
+        }
         None => Ok(()),
     }
 }
 
 /// Numbers have a point here, whatever the user saw. Numbers that were typed as text may have a
 /// comma, and are brought into line.
-fn settle_mark(reader: &mut Reader, cells: &mut [Cell]) {
-    let is_marked = |cell: &Cell| cell.text.contains(['.', ',']);
-    let typed = cells.iter().filter(|cell| !cell.is_number && is_marked(cell));
-    let evidence: Vec<Evidence> =
-        typed.filter_map(|cell| marks::evidence(cell.text.trim())).collect();
-    let shown = evidence
-        .iter()
-        .find_map(|one| if let Evidence::Shows(mark) = one { Some(*mark) } else { None });
-    let mark = reader.decimal_mark.or(shown);
-    if !evidence.is_empty() {
-        reader.apply(&["--decimal"]);
-    }
-    reader.found.has_plain_numbers = cells.iter().any(|cell| cell.is_number && is_marked(cell));
-    if reader.found.has_plain_numbers && mark == Some(DecimalMark::Comma) {
-        reader.mark_of_values = mark;
-        for cell in cells.iter_mut().filter(|cell| !cell.is_number) {
-            if numbers::parse_signed(cell.text.trim(), DecimalMark::Comma).is_ok() {
+fn settle_mark(reader: &mut Reader, mut cells: Cells) -> Cells {
+    let marked = cells.values().filter(|cell| cell.text.contains(['.', ',']));
+    reader.found.has_plain_numbers = marked.clone().any(|cell| cell.is_number);
+    let typed = marked.filter(|cell| !cell.is_number);
+    let mut evidence = typed.filter_map(|cell| marks::evidence(cell.text.trim())).peekable();
+    reader.apply_if(evidence.peek().is_some(), "--decimal");
+    let shown = evidence.find_map(|one| if let Shows(mark) = one { Some(mark) } else { None });
+    let mark = DecimalMark::Comma;
+    if reader.found.has_plain_numbers && reader.decimal_mark.or(shown) == Some(mark) {
+        reader.mark_of_values = Some(mark);
+        for cell in cells.values_mut().filter(|cell| !cell.is_number) {
+            if numbers::parse_signed(cell.text.trim(), mark).is_ok() {
                 cell.text = cell.text.replace('.', "").replace(',', ".");
             }
         }
     }
+    cells
 }
 
-fn tabulate(cells: &[Cell], allowance: &mut Allowance) -> Result<String> {
-    let width = cells.iter().map(|cell| cell.column + 1).max().unwrap_or(0);
-    let rows = || cells.chunk_by(|a, b| a.row == b.row);
-    allowance.spend(rows().count() as u64 * u64::from(width))?;
+fn tabulate(cells: Cells, allowance: &mut Allowance) -> Result<String> {
+    let width = cells.keys().map(|at| at.1 + 1).max().unwrap_or(0);
     let (mut text, mut line) = (String::new(), 0);
-    for row in rows() {
-        text.extend((std::mem::replace(&mut line, row[0].row)..line).map(|_| '\n'));
+    for (row, cells) in &cells.into_iter().chunk_by(|(at, _)| at.0) {
+        allowance.spend(width.into())?;
+        text.extend((std::mem::replace(&mut line, row)..row).map(|_| '\n'));
         let mut at = 0;
-        for cell in row {
-            text.extend((std::mem::replace(&mut at, cell.column)..at).map(|_| '\t'));
-            text += &quoted(cell.text.as_str().into());
+        for ((_, column), cell) in cells {
+            text.extend((std::mem::replace(&mut at, column)..column).map(|_| '\t'));
+            text += &quoted(cell.text.into());
         }
         text.extend((at + 1..width).map(|_| '\t'));
     }

@@ -1,11 +1,13 @@
 //! Finds the cells of a row and reads plain numerals, several bytes at a time.
 
-use crate::formats::read::instance::values::POWERS;
 use fearless_simd::{prelude::*, u8x64};
+
+pub(crate) const POWERS: [u64; 10] =
+    [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
 
 /// Where each cell ends. Knowing that beforehand lets the cells be parsed side by side.
 #[inline(always)]
-pub(super) fn cell_ends<S: Simd>(simd: S, bytes: &[u8], delimiter: u8) -> Vec<usize> {
+pub(crate) fn cell_ends<S: Simd>(simd: S, bytes: &[u8], delimiter: u8) -> Vec<usize> {
     let ((chunks, rest), mut ends) = (bytes.as_chunks::<64>(), Vec::with_capacity(bytes.len() / 3));
     for (start, chunk) in (0..).step_by(64).zip(chunks) {
         let mut hits = u8x64::from_slice(simd, chunk).simd_eq(delimiter).to_bitmask();
@@ -15,32 +17,25 @@ pub(super) fn cell_ends<S: Simd>(simd: S, bytes: &[u8], delimiter: u8) -> Vec<us
             start + offset
         }));
     }
-    ends.extend(
-        (bytes.len() - rest.len()..=bytes.len())
-            .filter(|&at| bytes.get(at).is_none_or(|&byte| byte == delimiter)),
-    );
+    let is_end = |&at: &usize| bytes.get(at).is_none_or(|&byte| byte == delimiter);
+    ends.extend((bytes.len() - rest.len()..=bytes.len()).filter(is_end));
     ends
 }
 
 /// The digits and decimal places of a cell that is empty, or digits with perhaps one mark.
 #[inline(always)]
-pub(super) fn plain_numeral(
-    bytes: &[u8],
-    start: usize,
-    end: usize,
-    mark: u8,
-) -> Option<(u64, u32)> {
-    let (mut digits, len) = read_digits(bytes, start);
+pub(crate) fn plain_numeral(text: &[u8], start: usize, end: usize, mark: u8) -> Option<(u64, u32)> {
+    let (mut digits, len) = read_digits(text, start);
     if start + len == end {
         return Some((digits, 0));
     }
-    let whole_end =
-        start + len + if len == 8 { append_digits(bytes, start + len, &mut digits) } else { 0 };
+    let more = if len == 8 { append_digits(text, start + len, &mut digits) } else { 0 };
+    let whole_end = start + len + more;
     if end - start > 19 || whole_end == end {
         return (end - start <= 19).then_some((digits, 0));
     }
-    let places = (len > 0 && bytes[whole_end] == mark)
-        .then(|| append_digits(bytes, whole_end + 1, &mut digits))?;
+    let places = (len > 0 && text[whole_end] == mark)
+        .then(|| append_digits(text, whole_end + 1, &mut digits))?;
     (whole_end + 1 + places == end).then_some((digits, places as u32))
 }
 
@@ -86,16 +81,12 @@ mod tests {
                 .map(|_| b"01234567890123456789./: e"[random.below(25) as usize] as char)
                 .collect();
             let row = format!("7,{cell}{}", ["", ",", ",12345678"][random.below(3) as usize]);
-            match super::plain_numeral(row.as_bytes(), 2, 2 + cell.len(), b'.') {
-                Some((digits, places)) => assert_eq!(
-                    Amount::parse(&cell),
-                    Ok(Amount::new(digits, -(places as i32))),
-                    "{cell}"
-                ),
-                None => assert!(
-                    cell.len() > 19 || !cell.bytes().all(|byte| byte.is_ascii_digit()),
-                    "{cell}"
-                ),
+            let read = super::plain_numeral(row.as_bytes(), 2, 2 + cell.len(), b'.');
+            match read.map(|(digits, places)| Amount::new(digits, -(places as i32))) {
+                Some(amount) => assert_eq!(Amount::parse(&cell), Ok(amount), "{cell}"),
+                None => {
+                    assert!(cell.len() > 19 || !super::super::numbers::is_whole(&cell), "{cell}")
+                }
             }
         }
     }

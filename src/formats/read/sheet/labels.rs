@@ -13,20 +13,23 @@ pub(crate) fn words(text: &str) -> impl Iterator<Item = &str> + Clone {
     text.split(|one: char| !one.is_alphanumeric() && one != '#').filter(|part| !part.is_empty())
 }
 
+/// The letters of a text, which neighbours such as `Wish 1` and `Wish 2` share.
+pub(crate) fn letters(text: &str) -> String {
+    text.replace(|one: char| !one.is_alphabetic(), "")
+}
+
 /// Whether a word is in a list, singular or plural.
 fn is_in(word: &str, list: &str) -> bool {
     let stems = [Some(word), word.strip_suffix('s'), word.strip_suffix("id")];
     stems
-        .into_iter()
+        .iter()
         .flatten()
-        .any(|stem| list.contains(stem) && list.split(' ').any(|one| one == stem))
+        .any(|&stem| list.contains(stem) && list.split(' ').any(|one| one == stem))
 }
 
 /// Whether a cell has one of such words.
 pub(crate) fn mentions(cell: &str, list: &str) -> bool {
-    words(cell).any(|word| {
-        !word.ends_with(|one: char| one.is_ascii_digit()) && is_in(&word.to_lowercase(), list)
-    })
+    words(cell).any(|word| !word.ends_with(char::is_numeric) && is_in(&word.to_lowercase(), list))
 }
 
 /// Whether a cell consists of such words, and perhaps of `fillers`.
@@ -37,21 +40,19 @@ fn is_made_of(cell: &str, list: &str, fillers: &[&str]) -> bool {
 
 /// Whether a cell's last word is one of these, or a compound of one.
 pub(crate) fn ends_in(cell: &str, list: &str) -> bool {
-    let bytes = cell.as_bytes();
-    list.split(' ').any(|end| {
-        bytes[bytes.len().saturating_sub(end.len())..].eq_ignore_ascii_case(end.as_bytes())
-    })
+    let last = |len: usize| &cell.as_bytes()[cell.len().saturating_sub(len)..];
+    list.split(' ').any(|end| last(end.len()).eq_ignore_ascii_case(end.as_bytes()))
 }
 
 /// A heading such as "Name" or "Student ID".
-pub(crate) fn labels_agents(cell: &str) -> bool {
+pub(crate) fn agents(cell: &str) -> bool {
     // The first is what pandas calls an index that it has read back.
     cell == "Unnamed: 0"
         || is_made_of(cell, AGENTS, &[GOODS, "number first last full given family your address"])
 }
 
 /// A heading that could not be what an agent is called.
-pub(crate) fn labels_names(cell: &str) -> bool {
+pub(crate) fn names(cell: &str) -> bool {
     is_made_of(cell, "name id", &[AGENTS, GOODS])
 }
 
@@ -65,29 +66,26 @@ pub(crate) fn may_identify(cell: &str) -> bool {
 
 /// A heading for either side.
 pub(crate) fn is_label(cell: &str) -> bool {
-    labels_agents(cell) || is_made_of(cell, GOODS, &["number"])
+    agents(cell) || is_made_of(cell, GOODS, &["number"])
 }
 
-pub(crate) fn labels_total(cell: &str) -> bool {
-    is_made_of(
-        cell,
-        TOTALS,
-        &[VALUES, AGENTS, GOODS, "per grand row column général general eur usd"],
-    )
+pub(crate) fn total(cell: &str) -> bool {
+    let fillers = [VALUES, AGENTS, GOODS, "per grand row column général general eur usd"];
+    is_made_of(cell, TOTALS, &fillers)
 }
 
-pub(crate) fn labels_average(name: &str) -> bool {
+pub(crate) fn average(name: &str) -> bool {
     is_made_of(name, "average mean median", &[VALUES])
 }
 
 /// Whether a name may stand for a total or an average, though it is not plainly a total.
 pub(crate) fn mentions_summary(name: &str) -> bool {
-    let is_summary = |word: &str| is_made_of(word, TOTALS, &[]) || labels_average(word);
+    let is_summary = |word: &str| is_made_of(word, TOTALS, &[]) || average(word);
     name.eq_ignore_ascii_case("all") || name.split_whitespace().any(is_summary)
 }
 
 /// A name for how many may be taken, and not for who takes them.
-pub(crate) fn labels_capacity(name: &str) -> bool {
+pub(crate) fn capacity(name: &str) -> bool {
     let limits = "capacity capacities quota seats places spots slots copies limit maximum minimum supply \
         demand load quantity qty kapazität plätze capacité capacidad plazas size";
     let fillers = [AGENTS, GOODS, "max min of per number available class group"];
@@ -98,7 +96,7 @@ pub(crate) fn labels_capacity(name: &str) -> bool {
 }
 
 /// A name for a fact about each person or thing, such as a pupil's grade or an appraisal.
-pub(crate) fn labels_attribute(name: &str) -> bool {
+pub(crate) fn attribute(name: &str) -> bool {
     // Shares may well be among the goods.
     name.eq_ignore_ascii_case("share")
         || is_made_of(name, "age grade year semester score price appraisal", &["your school"])
@@ -106,11 +104,11 @@ pub(crate) fn labels_attribute(name: &str) -> bool {
 }
 
 /// What pandas and R put above their row numbers.
-pub(crate) fn labels_index(cell: &str) -> bool {
+pub(crate) fn index(cell: &str) -> bool {
     matches!(cell, "" | "...1") || cell.starts_with("Unnamed: 0")
 }
 
-pub(crate) fn labels_remarks(cell: &str) -> bool {
+pub(crate) fn remarks(cell: &str) -> bool {
     mentions(cell, REMARKS)
 }
 
@@ -119,7 +117,7 @@ pub(crate) fn is_only_remarks(cell: &str) -> bool {
     cell.ends_with('?') || is_made_of(cell, REMARKS, &["any other additional your else or"])
 }
 
-pub(crate) fn labels_conflicts(cell: &str) -> bool {
+pub(crate) fn conflicts(cell: &str) -> bool {
     mentions(cell, "conflict conflicted conflicttype coi")
         || ends_in(cell, "conflict konflikt conflit conflicto")
         || is_made_of(cell, "blocked barred excluded forbidden", &["is"])
@@ -127,27 +125,21 @@ pub(crate) fn labels_conflicts(cell: &str) -> bool {
 
 /// How good a column with this heading is for naming agents, where 0 is best.
 pub(crate) fn naming_order(cell: &str) -> Option<u8> {
-    if part_of_name(cell).is_some() {
-        Some(2)
-    } else if mentions(cell, "name nom nombre") {
-        Some(if mentions(cell, "first last given family") { 2 } else { 0 })
-    } else if mentions(cell, "email mail username") {
-        Some(1)
-    } else {
-        labels_agents(cell).then_some(3)
+    match cell {
+        _ if part_of_name(cell).is_some() => Some(2),
+        _ if mentions(cell, "name nom nombre") => {
+            Some(if mentions(cell, "first last given family") { 2 } else { 0 })
+        }
+        _ if mentions(cell, "email mail username") => Some(1),
+        _ => agents(cell).then_some(3),
     }
 }
 
 /// 0 for a heading such as "First name", and 1 for one such as "Last name".
-pub(crate) fn part_of_name(cell: &str) -> Option<u8> {
-    let is_part = |kinds: &str, compounds: &str| {
-        let fillers = [AGENTS, "your recipient"];
-        (mentions(cell, "name") && is_made_of(cell, kinds, &fillers))
-            || is_made_of(cell, compounds, &fillers)
-    };
-    is_part("first given", "firstname")
-        .then_some(0)
-        .or(is_part("last family", "lastname surname").then_some(1))
+pub(crate) fn part_of_name(cell: &str) -> Option<usize> {
+    let is = |list: &str| is_made_of(cell, list, &[AGENTS, "your recipient"]);
+    let parts = [("first given", "firstname"), ("last family", "lastname surname")];
+    parts.iter().position(|(kinds, joined)| (mentions(cell, "name") && is(kinds)) || is(joined))
 }
 
 /// The two sides of a list, as its headings tell them apart.
@@ -159,25 +151,23 @@ pub(crate) enum Side {
 
 pub(crate) fn side(cell: &str) -> Option<Side> {
     const GENERIC: &str = "id # no nr number index";
-    if is_made_of(cell, GOODS, &[GENERIC, "name"]) {
-        Some(Side::Things)
-    } else if is_made_of(cell, GENERIC, &[]) || labels_index(cell) {
-        None
-    } else {
-        (labels_agents(cell) || is_made_of(cell, "pc", &[AGENTS])).then_some(Side::People)
+    match cell {
+        _ if is_made_of(cell, GOODS, &[GENERIC, "name"]) => Some(Side::Things),
+        _ if is_made_of(cell, GENERIC, &[]) || index(cell) => None,
+        _ => (agents(cell) || is_made_of(cell, "pc", &[AGENTS])).then_some(Side::People),
     }
 }
 
-pub(crate) fn labels_ranks(cell: &str) -> bool {
+pub(crate) fn ranks(cell: &str) -> bool {
     is_made_of(cell, "rank ranking choice", &[GOODS, VALUES, "number order no"])
 }
 
 /// A heading for the numbers of a list.
-pub(crate) fn labels_values(cell: &str) -> bool {
-    is_made_of(cell, VALUES, &[GOODS]) || labels_ranks(cell)
+pub(crate) fn values(cell: &str) -> bool {
+    is_made_of(cell, VALUES, &[GOODS]) || ranks(cell)
 }
 
 /// Whether three cells are the header of a list.
 pub(crate) fn heads_list([_, good, value]: [&str; 3]) -> bool {
-    (is_label(good) || side(good).is_some()) && labels_values(value)
+    (is_label(good) || side(good).is_some()) && values(value)
 }
