@@ -24,7 +24,7 @@ mod write;
 
 pub use crate::model::{Layout, Roles};
 pub use escape::printable;
-pub use preview::{Preview, Remark};
+pub use preview::Preview;
 pub use read::{
     ArrayElement, Count, DecimalMark, Input, Reader, Repeats, Source, Totals, Unlisted,
 };

@@ -20,34 +20,12 @@ const SHOWN: usize = 200;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Preview {
-    /// A workbook's sheets.
-    pub sheets: Vec<String>,
-    /// The one of them that was read.
-    pub sheet: Option<String>,
     /// The first 200 rows that are not empty, each with its line and its first 200 cells.
     pub rows: Vec<(usize, Vec<String>)>,
-    /// The number of rows in all.
-    pub row_count: usize,
     /// `None` if the values are no sheet, or were refused before their roles were found.
     pub roles: Option<Roles>,
-    /// The notices, and last any error.
-    pub remarks: Vec<Remark>,
-    /// The options that mend the error, by their names in a request, each with its text.
-    pub advice: Vec<(&'static str, String)>,
-}
-
-/// A notice or an error, which names options by their flags.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Remark {
-    /// The message.
-    pub text: String,
-    /// The first line of the values that it names, from 1.
-    pub line: Option<usize>,
-    /// The first column that it names, from 0.
-    pub column: Option<usize>,
-    /// Whether it stopped the reading.
-    pub is_error: bool,
+    /// The members of the JSON that do not depend on those two.
+    rest: Value,
 }
 
 impl Reader {
@@ -67,32 +45,40 @@ impl Reader {
                     rest.split(|one: char| !one.is_ascii_digit()).next()?.parse::<usize>().ok()
                 })
             };
-            let column = number("column ").and_then(|column| column.checked_sub(1));
-            Remark { line: number("line ").or(number("lines ")), column, text, is_error }
+            let line = number("line ").or(number("lines "));
+            let column = number("column ").filter(|&column| column > 0);
+            json!({"text": text, "line": line, "column": column, "is_error": is_error})
         };
-        let (found, remarks) = (reader.found, notices.chain(error).map(remark).collect());
+        let found = reader.found;
         let (sheet, sheets) = found.sheet.map(|(_, sheet)| (sheet.name, sheet.names)).unzip();
+        let rest = json!({
+            "sheets": sheets.unwrap_or_default(),
+            "sheet": sheet,
+            "row_count": found.shown.1,
+            "remarks": Value::from_iter(notices.chain(error).map(remark)),
+            "advice": (!found.advice.is_empty()).then(|| object(&found.advice)),
+        });
         let rows = found.shown.0.into_iter().map(|(line, cells)| (line as usize, cells)).collect();
-        let (row_count, roles, advice) = (found.shown.1, found.roles, found.advice);
-        Preview {
-            sheets: sheets.unwrap_or_default(),
-            sheet,
-            rows,
-            row_count,
-            roles,
-            remarks,
-            advice,
-        }
+        Preview { rows, roles: found.roles, rest }
     }
 }
 
+fn object(options: &[(&str, String)]) -> Map<String, Value> {
+    options.iter().map(|(name, text)| (name.to_string(), json!(text))).collect()
+}
+
 impl Preview {
-    /// The same as JSON, with a word for the role of each row and column. Columns count from 1, and
-    /// `options` are those that state the roles.
+    /// All of it as a JSON object. Lines and columns count from 1, and later releases only add keys.
+    ///
+    /// | key | value |
+    /// |---|---|
+    /// | `rows`, `row_count` | The first rows, each a `line`, a `role` and `cells`, and how many there are. |
+    /// | `columns` | A word for the role of each column. |
+    /// | `options` | The options of a request that state these roles. |
+    /// | `sheets`, `sheet` | A workbook's sheets, and the one that was read. |
+    /// | `remarks` | The notices and last any error, each a `text`, a `line`, a `column` and `is_error`. |
+    /// | `advice` | The options that mend the error, if any were found. |
     pub fn to_json(&self) -> String {
-        let object = |options: &[(&str, String)]| {
-            Map::from_iter(options.iter().map(|(name, text)| (name.to_string(), json!(text))))
-        };
         let mut headings = 0;
         let row = |(line, cells): &(usize, Vec<String>)| {
             let role = self.roles.as_ref().map(|roles| match line {
@@ -117,17 +103,10 @@ impl Preview {
             })
         };
         let width = self.rows.iter().map(|row| row.1.len()).max().unwrap_or(0);
-        let remark = |one: &Remark| json!({"text": one.text, "line": one.line, "column": one.column.map(|at| at + 1), "is_error": one.is_error});
-        let members = json!({
-            "sheets": self.sheets,
-            "sheet": self.sheet,
-            "row_count": self.row_count,
-            "rows": Value::from_iter(self.rows.iter().map(row)),
-            "columns": Value::from_iter((0..width).map(column)),
-            "options": self.roles.as_ref().map(|roles| object(&roles.options())),
-            "remarks": Value::from_iter(self.remarks.iter().map(remark)),
-            "advice": (!self.advice.is_empty()).then(|| object(&self.advice)),
-        });
+        let mut members = self.rest.clone();
+        members["rows"] = self.rows.iter().map(row).collect();
+        members["columns"] = (0..width).map(column).collect();
+        members["options"] = json!(self.roles.as_ref().map(|roles| object(&roles.options())));
         members.to_string()
     }
 }

@@ -108,16 +108,20 @@ fn an_error_suggests_one_command_that_works() {
     ] {
         let mut request = Request::new();
         request.set("values", Source::bytes("file", text)).unwrap();
-        let preview = request.preview().unwrap();
-        let error = &preview.remarks.last().unwrap().text;
+        let preview: Value = serde_json::from_str(&request.preview().unwrap().to_json()).unwrap();
+        let error =
+            preview["remarks"].as_array().unwrap().last().unwrap()["text"].as_str().unwrap();
         assert!(error.ends_with(&format!("if you pass {flags}")), "{error}");
         assert_eq!(error.matches("--").count(), flags.matches("--").count(), "{error}");
-        preview.advice.iter().for_each(|(option, text)| request.set(option, &**text).unwrap());
+        for (option, text) in preview["advice"].as_object().unwrap() {
+            request.set(option, text.as_str().unwrap()).unwrap();
+        }
         super::Read(request.read(drop).unwrap().0, String::new()).is(expected);
     }
     let slip = Reader::new().preview(&input("name,a,b,c\nKim,4,8,1\nLou,6o,2,1\nMo,1,2,3\n"));
-    assert!(slip.advice.is_empty());
-    assert_eq!((slip.remarks[0].line, slip.remarks[0].column), (Some(3), Some(1)));
+    let slip: Value = serde_json::from_str(&slip.to_json()).unwrap();
+    assert!(slip["advice"].is_null());
+    assert_eq!([&slip["remarks"][0]["line"], &slip["remarks"][0]["column"]], [3, 2]);
 }
 
 #[test]
@@ -169,4 +173,48 @@ fn headings_do_not_make_reading_quadratic() {
     let header: String = (0..8000).map(|good| format!(",Language name {good}")).collect();
     let rows: String = (0..60).map(|agent| format!("a{agent}{}\n", ",7".repeat(8000))).collect();
     assert_eq!(read(input(&format!("name{header}\n{rows}"))).0.goods(), 8000);
+}
+
+#[test]
+fn counts_on_the_scale_of_the_ratings_get_a_notice() {
+    let rows = "Kim,0,2.5,1,3,0,1.5,2,1\nLou,1.5,0,3,0.5,2,0,1,1\nMo,3,3,0.5,1,2.5,0,2,0\nNed,0,1,1,2,0,3,1,2\n";
+    let text = format!("name,Mo9,Mo10,Tu9,Tu10,We9,We10,Labs,Talks\n{rows}");
+    read(input(&text)).says(&["\"Labs\"", "counts", "--skip-columns 8-9"]);
+    let told = read_with(Reader::new().with_skipped_columns("8-9").unwrap(), input(&text));
+    assert_eq!((told.0.goods(), told.1.contains("counts")), (6, false));
+    // Whole numbers alone, or a heading without a number alone, are no sign.
+    read(input(&format!("name,oak,ash,elm,fir,yew,box,bay,fig\n{rows}"))).quietly();
+    read(input(&text.replace(".5", ""))).quietly();
+}
+
+#[test]
+fn agents_in_columns_get_a_notice() {
+    // Each of 24 agents gives four of nine places, and none of them twice.
+    let row =
+        |good: u32| Vec::from_iter((0..24).map(|at| ((at * 5 + good * 2) % 9 + 1).to_string()));
+    let header = Vec::from_iter((1..=24).map(|agent: u32| agent.to_string()));
+    let rows = [header, row(0), row(1), row(2), row(3)];
+    let text = rows.each_ref().map(|row| row.join(";")).join("\n");
+    read(input(&text)).says(&["columns", "--header yes --transpose --ranks", "--layout choices"]);
+    let told = Reader::new().with_header(true).with_ranks(true);
+    let ranks = read_with(told, input(&text).with_transpose(true)).quietly().0;
+    assert_eq!((ranks.agents(), ranks.goods()), (24, 4));
+    let turned = Source::rows("file", (0..24).map(|agent| rows.each_ref().map(|row| &row[agent])));
+    let choices = Reader::new().with_layout(Layout::Choices).instance(&turned).unwrap();
+    assert_eq!((choices.agents(), choices.goods()), (24, 9));
+}
+
+#[test]
+fn comments_lists_after_a_comma_and_a_heading_that_recurs_mislead_nothing() {
+    read(input("# Form: name,1st,2nd\n# Saved today\nKim,4,8,1,0\nLou,6,0,2,5\n"))
+        .is("0,1,2,3 Kim:4,8,1,0 Lou:6,0,2,5")
+        .says(&["line 2", "title"]);
+    read(input("Kim,2;3;1\nLou,3;1;2\nMo,1;3;2\n")).is("2,3,1 Kim:3,2,1 Lou:1,3,2 Mo:1,2,3");
+    read(input("Lee, Bo;2;3\nKay, Al;3;1\n")).is("0,1 Lee, Bo:2,3 Kay, Al:3,1");
+    read(input("Nom,Préférence 1,Préférence 2\nKim,4,7\nLou,7,2\n"))
+        .is("4,7,2 Kim:2,1,0 Lou:0,2,1");
+    let shifts =
+        "nurse,day,shift,wish\nN1,Mon,Day,3\nN1,Mon,Night,0\nN2,Mon,Day,1\nN2,Mon,Night,2\n";
+    let error = Reader::new().read(&input(shifts)).unwrap_err().to_string();
+    assert!(error.contains("--columns 1,3,4"), "{error}");
 }

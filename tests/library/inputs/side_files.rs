@@ -107,12 +107,16 @@ fn a_number_is_read_as_its_format_shows_it() {
     shown(BIDS, &|_, _| "[$€-407]#,##0").quietly();
 }
 
-#[test]
-fn an_open_document_is_read() {
-    let cell = |text: &str| match text.parse::<u32>() {
-        Ok(_) => format!(r#"<table:table-cell office:value-type="float" office:value="{text}"/>"#),
-        Err(_) => format!(
-            r#"<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#
+/// `^` is a cell that the one above covers, and a text that ends in it spans two rows.
+fn open_document(text: &str) -> Source {
+    let cell = |text: &str| match (text.parse::<u32>(), text.trim_end_matches('^')) {
+        (Ok(_), _) => {
+            format!(r#"<table:table-cell office:value-type="float" office:value="{text}"/>"#)
+        }
+        (_, "") => "<table:covered-table-cell/>".to_owned(),
+        (_, bare) => format!(
+            r#"<table:table-cell office:value-type="string" table:number-rows-spanned="{}"><text:p>{bare}</text:p></table:table-cell>"#,
+            1 + text.len() - bare.len()
         ),
     };
     let row = |line: &str| {
@@ -123,7 +127,7 @@ fn an_open_document_is_read() {
     };
     let table = format!(
         r#"<table:table table:name="S">{}</table:table>"#,
-        BIDS.lines().map(row).collect::<String>()
+        text.lines().map(row).collect::<String>()
     );
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, text) in [
@@ -134,8 +138,17 @@ fn an_open_document_is_read() {
         archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
         archive.write_all(text.as_bytes()).unwrap();
     }
-    let source = Source::bytes("bids.ods", archive.finish().unwrap().into_inner());
-    read(Input::new(source)).is("Art,Band Kim:4,8 Lou:6,1").quietly();
+    Source::bytes("bids.ods", archive.finish().unwrap().into_inner())
+}
+
+#[test]
+fn an_open_document_is_read_with_its_merged_cells() {
+    let read = |text| read(Input::new(open_document(text)));
+    read(BIDS).is("Art,Band Kim:4,8 Lou:6,1").quietly();
+    read("agent,good,value\nKim^,Art,4\n^,Band,8\nLou,Art,6")
+        .is("Art,Band Kim:4,8 Lou:6,0")
+        .quietly();
+    read("name,Band,Art\nKim,conflict^,4\nLou,^,6").is("Band,Art Kim:x,4 Lou:x,6").quietly();
 }
 
 #[test]

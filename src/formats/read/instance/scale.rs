@@ -1,6 +1,7 @@
 //! What the numbers mean: values, of which some may be negative, or ranks.
 
 use super::values::{self, Seen};
+use crate::formats::read::roles::vocabulary::Usage;
 use crate::formats::read::{Form, Given, Reader, numbers};
 use crate::model::{Amount, Instance, PairSet, Result, Unit};
 use itertools::Itertools;
@@ -167,6 +168,8 @@ impl Reader {
             self.say("the values look like ranks, but more was read as better; if 1 is the best, pass --ranks, and if not, --ranks=no");
         } else if is_open && is_small && look_like_ranks(&values.bare().transposed()?) {
             self.say("each column looks like someone's ranks; if so, pass --transpose and --ranks, and if not, --ranks=no");
+        } else if is_open && is_small {
+            self.notices.extend(doubt_columns(values));
         }
         Ok(parsed)
     }
@@ -195,6 +198,22 @@ impl Reader {
         instance.provenance_mut().shift = row.shift();
         Ok(instance)
     }
+}
+
+/// Agents may stand in the columns of a table, if those avoid repeats and the rows do not.
+fn doubt_columns(table: &Instance) -> Option<String> {
+    let (agents, goods) = (table.agents(), table.goods());
+    let known = table.provenance().filter(|known| known.layout == "table" && !known.transposed)?;
+    let is_headed = known.roles.as_ref().is_some_and(|roles| roles.header_rows > 0);
+    let is_numbered = !is_headed && (0..goods).all(|at| table.worth(0, at) as usize == at + 1);
+    let rows = usize::from(is_numbered)..agents;
+    let cell = |agent, good| Some(table.worth(agent, good)).filter(|&count| count > 0);
+    let down = (0..goods).map(|good| rows.clone().filter_map(|row| cell(row, good)).collect());
+    let across = rows.clone().map(|row| (0..goods).filter_map(|good| cell(row, good)).collect());
+    let is_whole = table.unit() == Unit::ONE && table.shift() == 0;
+    let header = if is_numbered { "--header yes " } else { "" };
+    (is_whole && Usage::of_rows(down).avoids_repeats() && !Usage::of_rows(across).is_of_choices())
+        .then(|| format!("each row was read as an agent, though it is the columns that hardly have a number twice; if each column is someone's ranks, pass {header}--transpose --ranks, and if it is their choices, save the sheet with a row for each and pass --layout choices"))
 }
 
 /// The goods to which an agent gives more than 0.

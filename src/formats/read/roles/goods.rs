@@ -1,7 +1,10 @@
 //! A table's goods share a scale. Leaves out the columns of numbers that do not, or doubts them.
 
 use super::vocabulary::{Usage, are_whole};
-use crate::formats::read::{Column, Frame, Kind, Reader, cited, labels, ordinals, questions};
+use crate::formats::read::{
+    Column, Frame, Kind, Reader, cited, labels, numbers, ordinals, questions,
+};
+use crate::model::ranges;
 use itertools::Itertools;
 
 pub(super) fn set_aside(reader: &mut Reader, frame: &mut Frame) {
@@ -104,7 +107,14 @@ pub(super) fn doubt(reader: &mut Reader, frame: &Frame) {
             .doubt(format!("there is hardly a good; if {} names them, {remedy}", frame.label(one)));
     }
     let columns = frame.having(|one| frame.columns.len() < 256 && !labels::total(one.top));
-    for one in on_another_scale(frame, &columns) {
+    let (apart, counts) = (on_another_scale(frame, &columns), like_counts(&columns));
+    if let ([], [first, ..]) = (&apart[..], &counts[..]) {
+        let numbers = ranges(counts.iter().map(|one| one.index + 1).collect());
+        let doubt = "was read as a good, though its numbers look like counts beside the ratings";
+        let remedy = format!("if it is none, pass --skip-columns {numbers}");
+        reader.say(format!("{} {doubt}; {remedy}", frame.label(*first)));
+    }
+    for one in apart {
         let doubt = "was read as a good, though its numbers are on a scale of their own; if it is none, pass --skip-columns";
         let is_known = labels::attribute(one.top) || labels::capacity(one.top);
         reader.say_if(!is_known, format!("{} {doubt} {}", frame.label(one), one.index + 1));
@@ -121,6 +131,31 @@ fn asks_for_choices<'a>(frame: &Frame<'a>) -> Option<Column<'a>> {
     }
     let hinted = columns.filter(|one| ordinals::hints_at_choice(one.top)).collect_vec();
     (are_whole(&hinted) && Usage::of(&hinted).is_of_choices()).then(|| hinted[0])
+}
+
+/// A few columns at the edges of small ratings that are unlike them in two ways of three: the others
+/// are headed by numbers, such as hours; the others have fractions; these are the same for all.
+fn like_counts<'a>(columns: &[Column<'a>]) -> Vec<Column<'a>> {
+    let is_small = |one: &Column| one.range().is_none_or(|(low, high)| low >= 0.0 && high <= 10.0);
+    if !columns.iter().all(is_small) || columns.iter().all(|one| one.distinct() < 3) {
+        return Vec::new();
+    }
+    let signs: [fn(&Column) -> bool; 3] = [
+        |one| !one.top.contains(char::is_numeric),
+        |one| one.answers().all(numbers::is_whole),
+        |one| one.distinct() == 1 && one.count(Kind::Empty) == 0,
+    ];
+    let count = |sign: fn(&Column) -> bool| columns.iter().copied().filter(sign).count();
+    let signs = signs.into_iter().filter(|&sign| 3 * count(sign) <= columns.len()).collect_vec();
+    let is_odd = |one: &&Column| {
+        let is_filled = one.count(Kind::Number) > 3 && one.range().is_some_and(|all| all.1 > 0.0);
+        is_filled && signs.iter().filter(|sign| sign(one)).count() > 1
+    };
+    let (before, after) =
+        (columns.iter().take_while(is_odd), columns.iter().rev().take_while(is_odd));
+    let odd =
+        before.chain(after).filter(|one| !labels::attribute(one.top) && !labels::capacity(one.top));
+    odd.copied().sorted_by_key(|one| one.index).collect()
 }
 
 /// The columns that lie above all the others, as a class or an identifier does beside ratings.

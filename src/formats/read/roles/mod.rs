@@ -13,7 +13,7 @@ pub mod profile;
 pub mod questions;
 pub mod rows;
 pub mod top;
-mod vocabulary;
+pub mod vocabulary;
 pub mod words;
 
 use crate::formats::read::{Column, Frame, Reader};

@@ -17,7 +17,11 @@ pub(crate) fn trim(reader: &mut Reader, grid: &mut Grid) -> usize {
     let is_numbered =
         (1..).zip(grid.rows.iter().skip(1)).all(|(at, row)| row.cell(0).parse() == Ok(at));
     if reader.skip_rows.is_none() && !(is_numbered && lacks_corner(&grid.rows)) {
-        for row in grid.rows.drain(..titles(reader, &grid.rows)) {
+        // A program may put its header in a comment, which is then as wide as the values.
+        let width = grid.rows.iter().take(NEAR).map(Row::end).max().unwrap_or(0);
+        let is_comment = |row: &&Row| row.text.starts_with("# ") && row.end() < width;
+        let comments = grid.rows.iter().take_while(is_comment).count();
+        for row in grid.rows.drain(..comments + titles(reader, &grid.rows[comments..])) {
             let title = row.first();
             reader.say(format!(
                 "{row}: {title:?} was skipped as a title; to read it, pass --skip-rows 0"

@@ -1,6 +1,6 @@
 //! Columns that draw on one vocabulary: the names of goods, or the words of a scale.
 
-use crate::formats::read::{Column, Frame, Kind, labels, loose, numbers, scores};
+use crate::formats::read::{Column, Frame, Kind, Reader, labels, loose, numbers, scores};
 use foldhash::HashSet;
 use itertools::Itertools;
 
@@ -24,14 +24,15 @@ pub(super) fn are_whole(columns: &[Column]) -> bool {
 
 /// The largest set of columns of words in which each shares a good part of its words with another,
 /// and their neighbours that are headed alike. It is empty if no two columns do.
-pub(super) fn shared<'a>(frame: &Frame<'a>) -> Vec<Column<'a>> {
+pub(super) fn shared<'a>(reader: &Reader, frame: &Frame<'a>) -> Vec<Column<'a>> {
     let columns = frame.having(|one| match one.is(Kind::Time) {
         true => !one.answers().any(|cell| cell.contains(':')),
         false => one.count(Kind::Text) + one.count(Kind::Word) > 2 * one.count(Kind::Number),
     });
-    // The first row counts too, as it may be no header.
-    let top =
-        |one: &Column| Some(loose(one.top)).filter(|top| !top.is_empty() && !frame.is_headed());
+    // The first row counts too, unless it is seen to be a header.
+    let heads_numbers = |one: Column| one.range().is_some() && reader.is_text(one.top);
+    let is_headed = frame.is_headed() || !frame.having(heads_numbers).is_empty();
+    let top = |one: &Column| Some(loose(one.top)).filter(|top| !top.is_empty() && !is_headed);
     let words = columns.iter().map(|one| one.words().iter().cloned().chain(top(one)).collect());
     let words: Vec<HashSet<String>> = words.collect();
     let mut groups = (0..columns.len()).collect_vec();
@@ -64,7 +65,7 @@ pub(super) fn shared<'a>(frame: &Frame<'a>) -> Vec<Column<'a>> {
 
 /// How the rows use some columns.
 #[derive(Default)]
-pub(super) struct Usage {
+pub(crate) struct Usage {
     /// The rows with an answer, and those of them that have one twice.
     pub rows: usize,
     pub repeats: usize,
@@ -75,14 +76,18 @@ pub(super) struct Usage {
 
 impl Usage {
     pub fn of(columns: &[Column]) -> Self {
-        let (mut usage, mut all) = (Self::default(), HashSet::default());
-        for row in 0..columns[0].cells().len() {
+        Self::of_rows((0..columns[0].cells().len()).map(|row| {
             let cells = columns.iter().map(|column| numbers::without_float(column.cells()[row]));
-            let cells =
-                cells.filter(|cell| !matches!(*cell, "" | "0") && !scores::is_missing(cell));
-            let own: HashSet<&str> = cells.clone().collect();
-            usage.rows += usize::from(!own.is_empty());
-            usage.repeats += usize::from(own.len() < cells.count());
+            cells.filter(|cell| !matches!(*cell, "" | "0") && !scores::is_missing(cell)).collect()
+        }))
+    }
+
+    pub fn of_rows<T: Eq + std::hash::Hash>(rows: impl Iterator<Item = Vec<T>>) -> Self {
+        let (mut usage, mut all) = (Self::default(), HashSet::default());
+        for row in rows.filter(|row| !row.is_empty()) {
+            let (len, own) = (row.len(), HashSet::from_iter(row));
+            usage.rows += 1;
+            usage.repeats += usize::from(own.len() < len);
             usage.answers += own.len();
             all.extend(own);
         }

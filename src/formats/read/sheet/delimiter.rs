@@ -83,9 +83,17 @@ pub(super) fn cut_aligned(rows: &mut [Row]) {
     }
 }
 
-/// Whether the semicolons are within cells, as in a form's answers: the header has none, and every
-/// line has as many commas as it does.
+/// Whether the semicolons are within cells, as in a form's answers. Every line then has as many
+/// commas, and either the header has no semicolon, or a comma follows each name, as in `Ann,3;1;2`.
 fn has_lists_in_cells(sample: &[String]) -> bool {
     let commas = sample.iter().map(|line| line.matches(',').count()).all_equal_value();
-    commas.is_ok_and(|count| count > 1) && !sample[0].contains(';') && !sample[0].ends_with(',')
+    let starts_with_name = |line: &String| {
+        let first = line.split_once(';').map(|cells| cells.0.split_once(',').unwrap_or_default());
+        first.is_none_or(|(name, item)| !numbers::is_numeric(name) && numbers::is_whole(item))
+    };
+    match commas {
+        Ok(1) => sample.iter().all(starts_with_name),
+        Ok(2..) => !sample[0].contains(';') && !sample[0].ends_with(','),
+        _ => false,
+    }
 }

@@ -39,7 +39,7 @@ pub(crate) fn rank(cell: &str) -> Option<u64> {
 pub(crate) fn of_choice_heading(heading: &str) -> Option<u64> {
     // In a form's grid, the part in brackets is the question.
     let asked = heading.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
-    let text = asked.map_or(heading, |(_, row)| row).to_lowercase();
+    let text = asked.map_or(heading, |(_, row)| row).to_lowercase().replace('é', "e");
     let parts = labels::words(&text).collect_vec();
     parts.iter().enumerate().find_map(|(index, part)| {
         let stem = part.trim_end_matches(|one: char| one.is_ascii_digit());

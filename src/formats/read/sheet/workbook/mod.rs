@@ -1,6 +1,7 @@
 //! Turns a worksheet into tab-separated text, one line a row, for the CSV reader to interpret.
 
 mod cells;
+mod ods;
 
 use super::marks::Evidence::Shows;
 use crate::formats::escape::quoted;
@@ -123,7 +124,7 @@ impl Reader {
         let merged = match &mut workbook {
             Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(&name).map_err(unreadable)?,
             Sheets::Xls(book) => book.merge_cells_by_sheet_name(&name).map_err(unreadable)?,
-            _ => Vec::new(),
+            _ => ods::merged(source, &name)?,
         };
         let text = reject_strays(&cells)
             .and_then(|()| cells::spread(self, &mut cells, &merged, &mut allowance))
