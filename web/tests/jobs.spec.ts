@@ -97,7 +97,7 @@ test("every example of a limit or a rule can be used as it stands", async ({ pag
     }
     await divide(page);
     await expect(page.frameLocator("iframe").locator(".lead")).toBeVisible();
-    await expect(page.frameLocator("iframe").locator(".alert")).toHaveCount(0);
+    await expect(page.frameLocator("iframe").locator(".alert, .doubt")).toHaveCount(0);
   }
 });
 
