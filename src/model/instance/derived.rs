@@ -105,8 +105,8 @@ impl Instance {
         sum.cells = values.cells;
         let is_whole =
             |term: &Term| term.instance.provenance().is_none_or(|known| known.listed.is_none());
-        let listed = union(&terms, shape, |one| one.provenance()?.listed.as_deref());
-        let declined = union(&terms, shape, |one| one.provenance()?.declined.as_deref());
+        let listed = union(terms, shape, |one| one.provenance()?.listed.as_deref());
+        let declined = union(terms, shape, |one| one.provenance()?.declined.as_deref());
         let known = sum.provenance_mut();
         (known.shift, known.ranks) = (shift as u32, None);
         known.listed = (!terms.iter().any(is_whole)).then(|| Arc::new(listed));

@@ -218,3 +218,12 @@ fn comments_lists_after_a_comma_and_a_heading_that_recurs_mislead_nothing() {
     let error = Reader::new().read(&input(shifts)).unwrap_err().to_string();
     assert!(error.contains("--columns 1,3,4"), "{error}");
 }
+
+#[test]
+fn digits_may_be_wide_and_json_lines_may_end_in_any_way() {
+    read(input("name,vase,rug\nKim,４,８．０\nLou,6,0\n")).is(PLAIN).quietly();
+    let lines = [r#"{"name":"Kim","vase":4,"rug":8}"#, r#"{"name":"Lou","vase":6,"rug":0}"#];
+    ["\n", "\r\n", "\r"]
+        .iter()
+        .for_each(|end| _ = read(input(&lines.join(end))).is(PLAIN).quietly());
+}

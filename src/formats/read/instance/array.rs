@@ -84,8 +84,8 @@ fn place(agent: usize, good: usize) -> String {
 impl<'a> Array<'a> {
     pub fn in_memory<T: ArrayElement>(shape: [usize; 2], values: &'a [T]) -> Self {
         let (kind, size) = (TypeChar::from_char(T::KIND).unwrap_or(Uint), size_of::<T>());
-        let (data, big_endian) =
-            (Data::Memory(bytemuck::cast_slice(values)), cfg!(target_endian = "big"));
+        let data = Data::Memory(bytemuck::cast_slice(values));
+        let big_endian = cfg!(target_endian = "big");
         Self { data, shape, by_good: false, kind, size, big_endian, pairs: None }
     }
 

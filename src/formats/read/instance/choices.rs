@@ -119,8 +119,8 @@ pub(super) fn read(reader: &mut Reader, frame: &Frame, layout: Layout) -> Result
             (rows, owners, names, Vec::new())
         } else {
             let agents = Agents::of(reader, frame, false)?;
-            let (owners, attributes) =
-                ((0..agents.rows.len() as u32).collect(), agents.attributes(frame));
+            let owners = (0..agents.rows.len() as u32).collect();
+            let attributes = agents.attributes(frame);
             (agents.rows, owners, agents.names, attributes)
         };
     let named: Vec<_> = rows.iter().map(|row| goods_in(row, columns, separator)).try_collect()?;

@@ -17,8 +17,8 @@ pub(super) fn raise(reader: &mut Reader, instance: &Instance, ranked: bool) -> R
     } else if goods == 0 {
         reader.doubt("it has no goods: no column holds values");
     }
-    let (keeps_totals, mut roles) =
-        (reader.totals == Some(Totals::Keep), [("agent", "--copies"), ("good", "--quota")]);
+    let keeps_totals = reader.totals == Some(Totals::Keep);
+    let mut roles = [("agent", "--copies"), ("good", "--quota")];
     roles.rotate_left(reader.transposes.into());
     for (side, names) in instance.names().iter().enumerate() {
         let (Names::Listed(names), (noun, flag)) = (names, roles[side]) else { continue };
@@ -52,8 +52,8 @@ pub(super) fn raise(reader: &mut Reader, instance: &Instance, ranked: bool) -> R
             };
             reader.say(format!("{name:?} was read as one more {noun}; if it {remedy}"));
         }
-        let (mut seen, key) =
-            (HashMap::default(), |name: &str| loose(name.trim_end_matches(['.', ','])));
+        let mut seen = HashMap::default();
+        let key = |name: &str| loose(name.trim_end_matches(['.', ',']));
         let mut names = names.iter().take(MOST_NAMES);
         if let Some((one, other)) =
             names.find_map(|name| Some((seen.insert(key(name), name)?, name)))

@@ -15,8 +15,8 @@ pub(super) fn names(register: Register<impl Into<String>>) -> Names {
 
 /// The names in a column, and the number of each row's. Each core numbers a part of the rows.
 pub(super) fn of_column<'a>(rows: &'a [Row], column: usize) -> Result<(Names, Vec<u32>)> {
-    let (mut numbers, size) =
-        (zeroed(rows.len())?, rows.len() / rayon::current_num_threads() + 4096);
+    let mut numbers = zeroed(rows.len())?;
+    let size = rows.len() / rayon::current_num_threads() + 4096;
     let number = |(rows, numbers): (&'a [Row], &mut [u32])| {
         let (mut known, mut last) = (Register::default(), None);
         for (row, number) in rows.iter().zip(numbers) {
@@ -57,8 +57,8 @@ impl Entries {
         value: impl Fn(&Reader, usize) -> Result<Value> + Sync,
     ) -> Result<Parsed> {
         let (Self { names: [agents, goods], pairs: [rows, columns] }, mut notices) = (self, vec![]);
-        let (mut pairs, all) =
-            (Sparse::of_places([agents.len(), goods.len()], [&rows, &columns])?, rows.len());
+        let mut pairs = Sparse::of_places([agents.len(), goods.len()], [&rows, &columns])?;
+        let all = rows.len();
         drop((rows, columns));
         if let Some(repeats) = reader.repeats {
             pairs = pairs.without_repeats(repeats == Repeats::Last);

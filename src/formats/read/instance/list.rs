@@ -12,8 +12,8 @@ use std::borrow::Cow;
 
 pub(super) fn read(reader: &mut Reader, frame: &Frame) -> Result<Parsed> {
     let used = [frame.name_columns[0], frame.columns[0], frame.columns[1]];
-    let ([agent, good, value], headings) =
-        (used.map(|one| one.index), used.map(|one| frame.title(one)));
+    let [agent, good, value] = used.map(|one| one.index);
+    let headings = used.map(|one| frame.title(one));
     let mark = reader.mark_in(frame.body(), &[value], frame.delimiter)?;
     reject_strays(reader, frame, agent.max(good).max(value))?;
     let entries = |rows: &[Row]| -> Result<Entries> {

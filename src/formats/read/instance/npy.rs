@@ -46,8 +46,8 @@ pub(crate) fn open(source: &Source, is_vector: bool) -> Result<Array<'_>> {
             bail!("", "the array must have 2 dimensions, agents by goods, and has {}", all.len())
         }
     };
-    let (shape, dtype) =
-        (shape.map(|side| usize::try_from(side).unwrap_or(usize::MAX)), header.dtype());
+    let shape = shape.map(|side| usize::try_from(side).unwrap_or(usize::MAX));
+    let dtype = header.dtype();
     if let DType::Plain(element) = &dtype
         && let (kind, size) = (element.type_char(), element.size_field() as usize)
         && matches!((kind, size), (Bool | Int | Uint, 1 | 2 | 4 | 8) | (Float, 2 | 4 | 8))

@@ -42,8 +42,8 @@ pub(super) fn find<'a>(
 }
 
 fn by_cells<'a>(reader: &mut Reader, frame: &mut Frame<'a>, is_told: bool) -> Found<'a> {
-    let (is_table, mut group) =
-        (reader.layout == Some(Layout::Table), vocabulary::shared(reader, frame));
+    let is_table = reader.layout == Some(Layout::Table);
+    let mut group = vocabulary::shared(reader, frame);
     // People may choose people. The first column then has the same names, and is no choice.
     let first_text = frame.having(|one| one.is(Kind::Text)).first().copied();
     let names_agents = group.len() > 1

@@ -93,8 +93,8 @@ impl Edges<'_> {
         let size = |cell: &str| cell.parse().ok().filter(|&value| value > 0.0).map(f64::log10);
         let Some(sizes) = self.below(1).map(size).collect::<Option<Vec<_>>>() else { return false };
         let spread = |all: &[f64]| all.iter().minmax().into_option().map_or(0.0, |(a, b)| b - a);
-        let (rows, mean) =
-            (sizes.chunks(top.len()), |all: &[f64]| all.iter().sum::<f64>() / all.len() as f64);
+        let rows = sizes.chunks(top.len());
+        let mean = |all: &[f64]| all.iter().sum::<f64>() / all.len() as f64;
         let within = mean(&rows.clone().map(spread).collect_vec());
         let is_thing = |cell: &&str| {
             cell.starts_with(char::is_lowercase) && is_word(cell) && !cell.contains(['@', '.', '_'])

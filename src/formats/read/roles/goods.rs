@@ -34,8 +34,8 @@ pub(super) fn set_aside(reader: &mut Reader, frame: &mut Frame) {
     let only = |kind| frame.having(|one| one.filled() > 0 && one.count(kind) == one.filled());
     let mut kinds = [only(Kind::Number), only(Kind::Word)];
     kinds.sort_by_key(Vec::len);
-    let ([few, many], is_bar) =
-        (kinds, |cell| reader.scores.of_word(cell).is_some_and(|one| one.conflict));
+    let [few, many] = kinds;
+    let is_bar = |cell| reader.scores.of_word(cell).is_some_and(|one| one.conflict);
     if (frame.is_form || frame.has_words) && many.len() > few.len() {
         frame.leave_out(
             few.into_iter().filter(|&one| Some(one) != open && !one.answers().all(is_bar)),
@@ -151,8 +151,8 @@ fn like_counts<'a>(columns: &[Column<'a>]) -> Vec<Column<'a>> {
         let is_filled = one.count(Kind::Number) > 3 && one.range().is_some_and(|all| all.1 > 0.0);
         is_filled && signs.iter().filter(|sign| sign(one)).count() > 1
     };
-    let (before, after) =
-        (columns.iter().take_while(is_odd), columns.iter().rev().take_while(is_odd));
+    let before = columns.iter().take_while(is_odd);
+    let after = columns.iter().rev().take_while(is_odd);
     let odd =
         before.chain(after).filter(|one| !labels::attribute(one.top) && !labels::capacity(one.top));
     odd.copied().sorted_by_key(|one| one.index).collect()

@@ -129,8 +129,8 @@ fn best<'a>(
     answer: usize,
 ) -> Option<Column<'a>> {
     let key = key.filter(|&key| !(is_stamp(key) || (frame.is_form && key.is(Kind::Time))));
-    let (named_key, is_unique) =
-        (key.filter(|key| key.is_text()), key.is_some_and(Column::is_unique));
+    let named_key = key.filter(|key| key.is_text());
+    let is_unique = key.is_some_and(Column::is_unique);
     if is_unique && named_key.is_some() {
         return key;
     }

@@ -78,7 +78,9 @@ pub(crate) struct Profiles<'a> {
 
 impl<'a> Profiles<'a> {
     pub fn of(reader: &Reader, rows: &'a [Row]) -> Self {
-        let width = rows.par_iter().map(Row::end).max().unwrap_or(0);
+        // Counting a row's cells is quicker than finding where they end.
+        let widen = |most, row: &Row| if row.len() > most { row.end().max(most) } else { most };
+        let width = rows.par_iter().fold(|| 0, widen).max().unwrap_or(0);
         let mut each = (0..width.min(MOST_COLUMNS)).map(|_| Profile::default()).collect_vec();
         let step = (rows.len() - 1).div_ceil((MOST_CELLS / each.len().max(1)).clamp(4, 5000));
         for row in rows[1..].iter().step_by(step.max(1)) {

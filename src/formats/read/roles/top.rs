@@ -102,8 +102,8 @@ fn titles(reader: &mut Reader, rows: &[Row]) -> usize {
         return 0;
     }
     // A lone text is a title if an empty line follows it.
-    let (row, doubt) =
-        (&rows[0], "was read as an agent who values nothing; if it is a title, pass --skip-rows");
+    let row = &rows[0];
+    let doubt = "was read as an agent who values nothing; if it is a title, pass --skip-rows";
     let is_apart = rows.get(1).is_none_or(|next| next.line > row.line + 1);
     reader.say_if(!is_apart, format!("{row}: {:?} {doubt} {}", row.cell(0), row.line));
     is_apart.into()

@@ -35,6 +35,7 @@ impl std::fmt::Display for Row<'_> {
 }
 
 /// Drops white space, and the invisible marks that come along when text is pasted.
+#[inline]
 pub(crate) fn trimmed(cell: &str) -> &str {
     let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
     if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
@@ -64,18 +65,26 @@ impl Row<'_> {
         Self { line, text, delimiter: UNIT_SEPARATOR }
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
+    /// The cells with any space around them.
+    #[inline]
+    fn parts(&self) -> impl Iterator<Item = &str> + Clone {
         let (mut rest, delimiter) = (Some(&*self.text), self.delimiter);
         // Cells are short, so a plain loop beats a vectorised search.
         std::iter::from_fn(move || {
-            let (text, end) = (rest?, rest?.bytes().position(|byte| byte == delimiter));
+            let (text, end) = (rest?, rest?.as_bytes().iter().position(|&byte| byte == delimiter));
             rest = end.map(|end| &text[end + 1..]);
-            Some(trimmed(&text[..end.unwrap_or(text.len())]))
+            Some(&text[..end.unwrap_or(text.len())])
         })
     }
 
+    #[inline]
+    pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
+        self.parts().map(trimmed)
+    }
+
+    #[inline]
     pub fn cell(&self, column: usize) -> &str {
-        self.cells().nth(column).unwrap_or("")
+        self.parts().nth(column).map_or("", trimmed)
     }
 
     /// The cells, and after them empty ones without end.
@@ -139,9 +148,8 @@ impl Row<'_> {
 
     /// The column after the last cell that is not empty.
     pub fn end(&self) -> usize {
-        let cells = self.text.as_bytes().rsplit(|&byte| byte == self.delimiter);
-        let is_blank = |cell: &&[u8]| str::from_utf8(cell).is_ok_and(|one| trimmed(one).is_empty());
-        self.len() - cells.take_while(is_blank).count()
+        let cells = self.text.rsplit(char::from(self.delimiter));
+        self.len() - cells.take_while(|cell| trimmed(cell).is_empty()).count()
     }
 
     /// The columns from the first cell that is not empty to the last.

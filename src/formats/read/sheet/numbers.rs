@@ -5,6 +5,8 @@ use crate::formats::read::DecimalMark;
 use crate::formats::read::DecimalMark::{Comma, Point};
 use crate::model::{Amount, Result, Unit};
 use itertools::Itertools;
+use std::borrow::Cow;
+use unicode_normalization::UnicodeNormalization;
 
 const CURRENCIES: [&str; 44] = [
     "US$", "CA$", "AU$", "R$", "A$", "C$", "$", "€", "£", "¥", "￥", "₹", "₪", "₩", "₽", "₺",
@@ -147,7 +149,10 @@ pub(crate) fn parse_signed(cell: &str, mark: DecimalMark) -> Result<Value, Strin
     if let Some(value) = parse_plain(cell, mark) {
         return Ok(value);
     }
-    let (negative, money, text) = stripped(cell);
+    // East Asian keyboards have digits and marks of full width.
+    let is_wide = cell.contains(|one| ('０'..='９').contains(&one));
+    let narrow = if is_wide { Cow::Owned(cell.nfkc().collect()) } else { Cow::Borrowed(cell) };
+    let (negative, money, text) = stripped(&narrow);
     let (text, power) = text.strip_suffix('%').map_or((text, ""), |rest| (rest.trim(), "e-2"));
     let (whole, decimals) = text.split_at(text.find(mark.symbol()).unwrap_or(text.len()));
     let gaps = [mark.other().symbol(), ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];

@@ -14,8 +14,8 @@ impl Reader {
     /// report or other rows of `agent,good`. An agent who is not named holds nothing.
     pub fn allocation(&mut self, source: &Source, instance: &Instance) -> Result<Allocation> {
         self.reading(source.name(), |reader| {
-            let (mut bundles, mut held) =
-                (vec![vec![]; instance.agents()], reader.held(source, instance)?);
+            let mut bundles = vec![vec![]; instance.agents()];
+            let mut held = reader.held(source, instance)?;
             held.sort_unstable();
             if let Some((&(agent, good), _)) = held.iter().tuple_windows().find(|(a, b)| a == b) {
                 let (good, agent) = (instance.good_name(good), instance.agent_name(agent));

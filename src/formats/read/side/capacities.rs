@@ -3,6 +3,7 @@
 use super::counts::Figure;
 use crate::formats::read::{Lookup, Reader, Source};
 use crate::model::{Instance, Result};
+use Count::{Everyone, Listed};
 use itertools::Itertools;
 
 /// A number for everyone, or a file of `name,number`. Both convert into this.
@@ -36,17 +37,23 @@ pub(crate) struct Counts {
 }
 
 impl Counts {
+    fn all(&self) -> impl Iterator<Item = &Count> {
+        self.quota.iter().chain(&self.copies).chain(&self.min_copies)
+    }
+
     /// The columns that are picked by `FILE#NAME`.
     pub fn columns(&self) -> impl Iterator<Item = &str> {
-        let all = self.quota.iter().chain(&self.copies).chain(&self.min_copies);
         let files =
-            all.filter_map(|one| if let Count::Listed(file) = one { Some(file) } else { None });
+            self.all().filter_map(|one| if let Listed(file) = one { Some(file) } else { None });
         files.filter_map(|file| file.part()?.rsplit('#').next())
     }
 }
 
 impl Reader {
     pub(crate) fn apply_counts(&mut self, values: Instance, counts: &Counts) -> Result<Instance> {
+        if counts.all().next().is_none() && !counts.fill {
+            return Ok(values);
+        }
         let (goods, mut instance) = (Lookup::goods(&values), values.clone());
         let (most, own_most) = self.stated("--copies", &counts.copies, &goods, Figure::Load)?;
         let (least, own) =
@@ -57,10 +64,8 @@ impl Reader {
         }
         if !counts.min_copies.is_empty() {
             let minimum = |good: usize| own[good].or(least).unwrap_or(instance.min_copies(good));
-            let (mut all, in_values) = (
-                (0..goods.len()).map(minimum).collect_vec(),
-                most.is_none() && values.has_copies(),
-            );
+            let mut all = (0..goods.len()).map(minimum).collect_vec();
+            let in_values = most.is_none() && values.has_copies();
             let may_yield =
                 |&good: &usize| own[good].is_none() && (in_values || own_most[good].is_some());
             let lowered = (0..all.len())
@@ -91,7 +96,6 @@ impl Reader {
         lookup: &Lookup,
         wanted: Figure,
     ) -> Result<(Option<u32>, Vec<Option<u32>>)> {
-        use Count::{Everyone, Listed};
         let (everyone, file) = match given {
             [] => return Ok((None, vec![None; lookup.len()])),
             &[Everyone(count)] => return Ok((Some(count), vec![None; lookup.len()])),

@@ -63,10 +63,10 @@ impl<'a> Shape<'a> {
     fn drop_total(&mut self, reader: &mut Reader, lookup: &Lookup) {
         let [rows @ .., last] = self.table.rows else { return };
         let size = |row: &Row| reader.fraction(row.cell(self.count)).ok()?.0.to_f64();
-        let (name, sum) = (last.cell(self.name), rows.iter().map(size).sum::<Option<f64>>());
+        let (name, sum) = (last.cell(self.name), || rows.iter().map(size).sum::<Option<f64>>());
         let is_near = |(sum, total): (f64, f64)| (sum - total).abs() <= 1e-3 * total.min(1.0);
         let may_be = || labels::total(name) || (rows.len() > 1 && lookup.nearest(name).is_none());
-        if sum.zip(size(last)).is_some_and(is_near) && !lookup.knows(name) && may_be() {
+        if !lookup.knows(name) && sum().zip(size(last)).is_some_and(is_near) && may_be() {
             reader.say(format!("{last}: {name:?} was left out as a total"));
             self.table.rows = rows;
         }
@@ -88,8 +88,8 @@ impl<'a> Shape<'a> {
         self.count = chosen.unwrap_or(self.count);
         let others = table.others(&[name, self.count]);
         for (row, &column) in table.rows.iter().cartesian_product(&others) {
-            let (cell, [one, other]) =
-                (row.cell(column), [self.count, column].map(|at| table.heading(at)));
+            let cell = row.cell(column);
+            let [one, other] = [self.count, column].map(|at| table.heading(at));
             if !cell.is_empty() && !table.heads(column) {
                 let remedy =
                     format!("remove column {}, or the other that is not meant", column + 1);

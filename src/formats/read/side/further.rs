@@ -106,8 +106,8 @@ impl Reader {
     pub(crate) fn restricted(&mut self, instance: Instance, source: &Source) -> Result<Instance> {
         let mut plain = Self { encoding: self.encoding, ..Self::new() };
         let as_pairs = |error| Self::new().with_layout(Layout::Ticks).parse(source).or(Err(error));
-        let (mut grid, lookups) =
-            (plain.parse(source).or_else(as_pairs)?.instance, Lookup::both(&instance));
+        let mut grid = plain.parse(source).or_else(as_pairs)?.instance;
+        let lookups = Lookup::both(&instance);
         for notice in plain.notices {
             let is_assumed =
                 ["left out", "sheets", "by their form"].iter().any(|it| notice.contains(it));

@@ -82,8 +82,8 @@ impl<'a> Pairs<'a> {
             if row.cell(column).is_empty() {
                 bail!(row, "expected CSV with an agent, a good and a probability from 0 to 1");
             }
-            let ((agent, good), cap) =
-                (self.find(row, self.columns)?, row.read(column, probability)?);
+            let (agent, good) = self.find(row, self.columns)?;
+            let cap = row.read(column, probability)?;
             match known.insert((agent, good), (row, cap)) {
                 None => caps.push((agent, good, cap)),
                 Some((_, earlier)) if earlier == cap => {}

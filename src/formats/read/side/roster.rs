@@ -21,11 +21,11 @@ impl Reader {
         source: &Source,
         side: usize,
     ) -> Result<Instance> {
-        let (mut names, [agents, goods]) =
-            (instance.names(), [instance.agents(), instance.goods()]);
+        let mut names = instance.names();
+        let [agents, goods] = [instance.agents(), instance.goods()];
         let (own, noun) = (names[side].clone(), ["agent", "good"][side]);
-        let (lookup, heading) =
-            (Lookup::new(&own, noun), &instance.provenance_mut().headings[side]);
+        let lookup = Lookup::new(&own, noun);
+        let heading = &instance.provenance_mut().headings[side];
         let (listed, mut attributes) = self.roster(source, &lookup, heading)?;
         let (mut places, added) = lookup.place_all(&listed)?;
         let named: HashSet<usize> = places.iter().copied().collect();
@@ -95,8 +95,8 @@ impl Reader {
         let notice =
             format!("the values do not name {}, so those sessions are worth 0", cited(&added));
         self.say_if(!added.is_empty(), notice);
-        let (all, everyone) =
-            ([agents.clone(), lookup.followed_by(added)?], (0..agents.len()).collect_vec());
+        let all = [agents.clone(), lookup.followed_by(added)?];
+        let everyone = (0..agents.len()).collect_vec();
         let mut instance =
             values.extended(all)?.recast(agents, numbered(sessions, "good")?, &everyone, &kept)?;
         let provenance = instance.provenance_mut();

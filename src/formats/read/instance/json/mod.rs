@@ -6,7 +6,7 @@ mod frames;
 mod table;
 
 use crate::formats::read::roles::census;
-use crate::formats::read::{Member, Node, Parsed, Reader, field};
+use crate::formats::read::{Member, Node, Parsed, Reader, field, numbered_lines};
 use crate::model::Result;
 use foldhash::HashSet;
 use itertools::Itertools;
@@ -43,12 +43,13 @@ pub(super) fn read(reader: &mut Reader, text: &str) -> Result<Parsed> {
 
 /// JSON Lines as a list of its records, each on its own line still.
 fn as_one_document(text: &str) -> Cow<'_, str> {
-    let mut lines = text.lines().filter(|line| !line.trim().is_empty());
+    let all = numbered_lines(text).map(|(_, line)| line);
+    let mut lines = all.clone().filter(|line| !line.trim().is_empty());
     if !lines.next().is_some_and(|first| lines.next().is_some() && Node::parse(first).is_ok()) {
         return text.into();
     }
     let end = |line: &str| if line.trim().is_empty() { "\n" } else { ",\n" };
-    let records: String = text.lines().flat_map(|line| [line, end(line)]).collect();
+    let records: String = all.flat_map(|line| [line, end(line)]).collect();
     format!("[{}]", records.trim_end().trim_end_matches(',')).into()
 }
 
