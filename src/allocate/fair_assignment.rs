@@ -7,6 +7,7 @@
 use super::{Method, Options, Outcome};
 use crate::engine::Engine;
 use crate::fairness::free_moves;
+use crate::kernels::assignment::Solution;
 use crate::model::{Error, Instance, Partial, Result};
 use crate::solve::exchanges::Holdings;
 use crate::solve::repair::{Diagnosis, repair};
@@ -26,6 +27,7 @@ type Repaired<'a> = (Partial<'a>, bool);
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
     let best = flow::optimum(engine, instance)?;
+
     let optimum = Partial::new(instance, &best.bundles).welfare();
     let room: usize = (0..instance.agents()).map(|agent| instance.capacity(agent)).sum();
     let supply: usize = (0..instance.goods()).map(|good| instance.supply(good)).sum();
@@ -33,13 +35,14 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     let fullest = if is_full { best.clone() } else { flow::fullest(engine, instance)? };
     let start =
         optimum::within_limits(engine, instance, &fullest, true, options.budget(instance))?.partial;
-    let (partial, fair) = fairest_from(engine, start, optimum, &best.prices)?;
+    let (partial, fair) = fairest_from(engine, start, optimum, &best)?;
 
     let mut outcome = Outcome::new(instance, Method::FairAssignment, partial.to_allocation());
     outcome.guarantees.extend(fair.then_some(envy::property(instance)));
     let outcome =
         if partial.welfare() == optimum { outcome.with_proof(instance, &best) } else { outcome };
     let shift = i64::from(instance.shift()) * size(&best.bundles) as i64;
+
     Ok(Outcome { optimum: Some((optimum + shift) as u64), ..outcome })
 }
 
@@ -53,12 +56,14 @@ fn fairest_from<'a>(
     engine: &'a Engine,
     start: Partial<'a>,
     optimum: i64,
-    prices: &'a [i64],
+    best: &Solution,
 ) -> Result<Repaired<'a>> {
-    let instance = start.instance;
+    let (instance, prices) = (start.instance, &best.prices);
     let merit = |(one, fair): &Repaired| (one.size(), *fair, efficiency(one));
     let mut holdings = Holdings::new(instance, start.bundles().to_vec(), prices);
-    let diagnosis = Diagnosis::new(engine, &mut holdings, start.welfare() == optimum)?;
+
+    let mut diagnosis = Diagnosis::new(engine, &mut holdings, start.welfare() == optimum)?;
+
     if diagnosis.envious() > MANY_ENVIOUS.max(instance.agents() / 2)
         && let Some(matched) = by_rounds(engine, instance)?.filter(|one| size(one) == start.size())
     {
@@ -69,6 +74,7 @@ fn fairest_from<'a>(
             return Ok((holdings.partial, true));
         }
     }
+    diagnosis.raise_the_envious(best)?;
     let fair = diagnosis.repair(1)?;
     let mut result = (holdings.partial, fair);
 
@@ -79,7 +85,7 @@ fn fairest_from<'a>(
     let may_improve = !flow::holds_all_limits(instance) || result.0.bundles() != start.bundles();
     if !fair || (may_improve && instance.cell_count() <= ALWAYS_SEARCHED) {
         let rest = |one: &Partial| {
-            let is_thrifty = free_moves(one).is_empty();
+            let is_thrifty = free_moves(engine, one)?.is_empty();
             Ok((is_thrifty, is_thrifty && envy::is_fair(instance, one.bundles()), efficiency(one)))
         };
         let (fairest, is_complete) =

@@ -75,7 +75,7 @@ impl Engine {
             verdicts.extend(same.map(|same| (weighted, same)));
         }
         if asked(Property::NonWasteful) {
-            verdicts.insert(Property::NonWasteful, first_waste(instance, allocation));
+            verdicts.insert(Property::NonWasteful, first_waste(self, instance, allocation)?);
         }
         if on_host && certificate.is_some_and(|claim| claim.proves(instance, allocation)) {
             verdicts.extend([(Property::Po, None), (Property::Fpo, None)]);

@@ -1,28 +1,52 @@
 //! Non-wastefulness: no agent would gain by taking a free place, with or without dropping a good.
 
 use super::{Witness, gains};
+use crate::engine::Engine;
+use crate::kernels::best_buys;
 use crate::kernels::simd::{grain, vectorized};
-use crate::model::{Allocation, Instance, Move, NONE, Partial};
+use crate::model::{Allocation, Instance, Move, NONE, Partial, Result};
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
 /// The first agent who would gain, and its best move.
-pub(super) fn first_waste(instance: &Instance, allocation: &Allocation) -> Option<Witness> {
-    let partial = Partial::of(instance, allocation);
-    let Move { agent, drops, takes } = *free_moves(&partial).first()?;
-    let drops = (drops != NONE).then_some(drops as usize);
-    Some(Witness::FreePlace { agent: agent as usize, good: takes as usize, drops })
+pub(super) fn first_waste(
+    engine: &Engine,
+    instance: &Instance,
+    allocation: &Allocation,
+) -> Result<Option<Witness>> {
+    let witness = |&Move { agent, drops, takes }: &Move| {
+        let drops = (drops != NONE).then_some(drops as usize);
+        Witness::FreePlace { agent: agent as usize, good: takes as usize, drops }
+    };
+    Ok(free_moves(engine, &Partial::of(instance, allocation))?.first().map(witness))
 }
 
 /// The [`best_free_move`] of each agent who has one, in order.
-pub(crate) fn free_moves(partial: &Partial) -> Vec<Move> {
+pub(crate) fn free_moves(engine: &Engine, partial: &Partial) -> Result<Vec<Move>> {
     let instance = partial.instance;
-    if (0..instance.goods()).all(|good| partial.spare(good) == 0) {
-        return Vec::new();
+    let price = |good: usize| if partial.spare(good) > 0 { 0 } else { best_buys::LARGEST };
+    if (0..instance.goods()).all(|good| price(good) > 0) {
+        return Ok(Vec::new());
     }
+    // With the full goods priced out, an agent's best buys show whether it need look at all.
+    let buys = match !instance.has_burdens() && best_buys::suits(instance) {
+        true => best_buys::best_buys(
+            engine,
+            instance,
+            &Vec::from_iter((0..instance.goods()).map(price)),
+        )?,
+        false => Vec::new(),
+    };
+    let is_content = |agent: usize| {
+        let Some(Some((goods, rest))) = buys.get(agent) else { return false };
+        let gains = goods.iter().map(|&good| instance.gain(agent, good as usize));
+        let best = gains.fold((*rest).into(), i64::max);
+        drops(partial, agent).first().is_none_or(|least| best <= least.0)
+    };
     let each = grain(instance.stored_count() / instance.agents());
     let agents = (0..instance.agents()).into_par_iter().with_min_len(each);
-    agents.filter_map(|agent| best_free_move(partial, agent)).collect()
+    let restless = agents.filter(|&agent| !is_content(agent));
+    Ok(restless.filter_map(|agent| best_free_move(partial, agent)).collect())
 }
 
 /// The move to a free place by which an agent gains the most, if it gains by any.

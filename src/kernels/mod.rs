@@ -15,6 +15,7 @@
 
 pub(crate) mod assignment;
 pub(crate) mod auction;
+pub(crate) mod best_buys;
 pub(crate) mod closure;
 pub(crate) mod eliminate;
 pub(crate) mod envy_table;

@@ -41,6 +41,7 @@ shaders! {
     STANDINGS_JOIN: "standings/join" ["wide", "standing", "multiply"];
     HIGHEST_BIDDER: "highest_bidder/highest_bidder" [];
     HIGHEST_BIDDER_MERGE: "highest_bidder/merge" [];
+    BEST_BUYS: "best_buys" [];
     AUCTION_BIDS: "auction/bids" ["response", "tally"];
     AUCTION_LISTED_BIDS: "auction/listed_bids" ["response", "tally"];
     AUCTION_SETTLE: "auction/settle" ["response", "tally", "trader"];

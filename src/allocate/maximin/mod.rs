@@ -88,10 +88,10 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
 fn merit(task: &Task, partial: &Partial) -> Result<(bool, bool, i64, usize, Reverse<u64>)> {
     // A tiny instance is judged thousands of times, which no dispatch would repay.
     let cpu = enumerate::is_tiny(task.instance).then(Engine::cpu);
-    let fairness =
-        cpu.as_ref().unwrap_or(task.engine).check_envy(task.instance, &partial.to_allocation())?;
+    let engine = cpu.as_ref().unwrap_or(task.engine);
+    let fairness = engine.check_envy(task.instance, &partial.to_allocation())?;
     let is_fair = fairness.holds(envy::property(task.instance)) == Some(true);
-    let is_thrifty = free_moves(partial).is_empty();
+    let is_thrifty = free_moves(engine, partial)?.is_empty();
     Ok((is_thrifty, is_fair, partial.welfare(), partial.size(), Reverse(partial.unevenness())))
 }
 

@@ -81,7 +81,10 @@ pub(super) fn solve(
                 let (values, goods) = (Table::of(instance), instance.goods());
                 let row = |agent| values.row(agent, goods).iter().map(move |&v| weight(agent, v));
                 let cells = Vec::from_iter((0..instance.agents()).flat_map(row));
-                problem.solve_wide(engine, Table { cells: &cells, pattern: values.pattern })?
+                problem.solve_wide(
+                    engine,
+                    Table { cells: &cells, pattern: values.pattern, source: None },
+                )?
             }
         };
         let bundles = with_forced(instance, solution).bundles;

@@ -15,7 +15,7 @@ pub use sale::{Sale, auction};
 pub(crate) use shortlist::{CLOSED, best_indexes};
 pub(crate) use table::Table;
 
-use super::auction::estimate_levels;
+use super::auction::{Levels, estimate_levels};
 use super::forest::{AGENTS, Forest, GOODS};
 use super::nesting::Nesting;
 use crate::engine::Engine;
@@ -28,8 +28,8 @@ const FAR: i64 = 1 << 61;
 const SOLD_OUT: i64 = FAR / 4;
 
 /// The weight of a pair, which is never negative.
-pub(crate) trait Weight: Copy + Default + Ord + Into<i64> + Send + Sync {}
-impl<W: Copy + Default + Ord + Into<i64> + Send + Sync> Weight for W {}
+pub(crate) trait Weight: Copy + Default + Ord + From<u32> + Into<i64> + Send + Sync {}
+impl<W: Copy + Default + Ord + From<u32> + Into<i64> + Send + Sync> Weight for W {}
 
 /// Agents take goods, each at most one copy of a good. Floors come before weight, and are met as
 /// far as they can be.
@@ -50,6 +50,8 @@ pub(crate) struct Assignment {
     /// For each agent, whether giving it some pair above 0 breaks ties before all that. Where the
     /// agents have parts, any pair counts. Unless this is empty, the solution's prices prove nothing.
     pub unserved: Vec<bool>,
+    /// The levels of a problem with the same sets, from which the auction starts.
+    pub earlier: Option<Levels>,
 }
 
 /// An optimal assignment.
@@ -61,7 +63,7 @@ pub(crate) struct Solution {
     /// group around it is full, and one that costs less is at its minimum.
     pub prices: Vec<i64>,
     /// For each node of each side, the sum of the dual prices of it and of the sets around it.
-    levels: [Vec<i64>; 2],
+    pub levels: Levels,
     sides: Arc<[Forest; 2]>,
 }
 
@@ -128,6 +130,7 @@ impl Assignment {
             fill_first: false,
             breaks_ties: true,
             unserved: Vec::new(),
+            earlier: None,
         }
     }
 
@@ -203,7 +206,8 @@ impl Assignment {
     /// The auction's prices. It knows nothing of barred pairs.
     pub fn estimate(&self, engine: &Engine, weights: &Instance) -> Result<Vec<i64>> {
         let zeros_open = !self.barred.is_complement() && !self.needs_weight.contains(&true);
-        let levels = estimate_levels(engine, weights, self.tightened().each_ref(), zeros_open)?;
+        let (sides, earlier) = (self.tightened(), self.earlier.as_ref());
+        let levels = estimate_levels(engine, weights, sides.each_ref(), zeros_open, earlier)?;
         // The auction's prices come down from above, and on sparse weights those that are a little
         // too high cost the finish far more than those that are a little too low.
         let mean = weights.sparse().map_or(0, |sparse| {

@@ -11,18 +11,21 @@ pub(crate) struct Table<'a, W> {
     pub cells: &'a [W],
     /// The pairs that are listed, if not all are. The others weigh 0.
     pub pattern: Option<&'a Sparse>,
+    /// The instance whose values these are, if any.
+    pub source: Option<&'a Instance>,
 }
 
 impl<'a> Table<'a, u32> {
     pub fn of(instance: &'a Instance) -> Self {
         let pattern = instance.sparse();
-        Self { cells: pattern.map_or_else(|| instance.values(), |sparse| &sparse.values), pattern }
+        let cells = pattern.map_or_else(|| instance.values(), |sparse| &sparse.values);
+        Self { cells, pattern, source: Some(instance) }
     }
 }
 
 impl<'a, W: Weight> Table<'a, W> {
     pub fn dense(cells: &'a [W]) -> Self {
-        Self { cells, pattern: None }
+        Self { cells, pattern: None, source: None }
     }
 
     /// An agent's weights, where there are so many `goods`.
@@ -36,6 +39,17 @@ impl<'a, W: Weight> Table<'a, W> {
         let Some(pattern) = self.pattern else { return self.cells[agent * goods + good] };
         let place = pattern.row(agent).0.binary_search(&(good as u32));
         place.map_or(W::default(), |place| self.row(agent, goods)[place])
+    }
+
+    /// The agents whose pairs with a good are in the pattern, and the weights.
+    pub(super) fn listing(self, good: usize) -> impl Iterator<Item = (usize, W)> + 'a {
+        self.pattern.into_iter().flat_map(move |pattern| {
+            // Looking each weight up in its row would miss the cache.
+            pattern.by_good().pairs(good).map(move |(agent, value)| match self.source.is_some() {
+                true => (agent as usize, value.into()),
+                false => (agent as usize, self.get(agent as usize, good, pattern.columns())),
+            })
+        })
     }
 
     pub(super) fn heaviest(&self) -> i64 {

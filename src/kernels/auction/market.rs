@@ -1,5 +1,6 @@
 //! An assignment as the auction's rounds see it: pairs, the sets that bound them, and the stages.
 
+use super::Levels;
 use super::response::{Floor, HIGHEST, Node, Stage, Trader, VALUE_BITS};
 use crate::kernels::forest::{AGENTS, Forest, GOODS};
 use crate::model::{Instance, MILLION, NONE, Sparse};
@@ -44,6 +45,7 @@ pub struct Market<'a> {
     sides: [&'a Forest; 2],
     zeros_open: bool,
     share_bits: u32,
+    earlier: Option<&'a Levels>,
 }
 
 impl<'a> Market<'a> {
@@ -102,7 +104,13 @@ impl<'a> Market<'a> {
             sides,
             zeros_open,
             share_bits,
+            earlier: None,
         }
+    }
+
+    /// Starts from these levels, if there are any.
+    pub fn after(self, earlier: Option<&'a Levels>) -> Self {
+        Self { earlier, ..self }
     }
 
     /// A side before the first round, when nobody bids for a whole copy.
@@ -112,8 +120,15 @@ impl<'a> Market<'a> {
             (_, None) => 1 << VALUE_BITS,
             (_, Some(_)) => self.first_stage().scaled(self.weights.largest_value()),
         };
-        let trader = |node: &Node| Trader::at(if node.most == 0 { HIGHEST } else { level });
-        self.nodes[side].iter().map(trader).collect()
+        let Stage { up, down, .. } = self.scale();
+        let earlier = |index: usize| {
+            let level = i128::from(*self.earlier?[side].get(index)?) << up >> down;
+            Some(level.clamp(-2 << VALUE_BITS, 2 << VALUE_BITS) as i32)
+        };
+        let trader = |(index, node): (usize, &Node)| {
+            Trader::at(if node.most == 0 { HIGHEST } else { earlier(index).unwrap_or(level) })
+        };
+        self.nodes[side].iter().enumerate().map(trader).collect()
     }
 
     pub fn levels(&self, side: usize, traders: &[Trader], floor: Floor) -> Vec<i32> {
@@ -127,7 +142,11 @@ impl<'a> Market<'a> {
     }
 
     pub fn first_stage(&self) -> Stage {
-        let width_bits = VALUE_BITS - if self.ramp.is_some() { 2 } else { 4 };
+        let width_bits = match (self.ramp, self.earlier) {
+            (Some(_), _) => VALUE_BITS - 2,
+            (None, None) => VALUE_BITS - 4,
+            (None, Some(_)) => (VALUE_BITS - 8).max(self.narrowest_bits()),
+        };
         Stage { is_opening: 1, has_zeros: 0, ..self.stage(width_bits) }
     }
 

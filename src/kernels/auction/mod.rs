@@ -51,31 +51,26 @@ const CALM: u64 = 1 << 10;
 pub(crate) type Levels = [Vec<i64>; 2];
 
 /// Rough levels for the heaviest assignment. `zeros_open` says whether pairs at 0 may be assigned.
+/// From the `earlier` levels of a problem that differs a little, the widest stages are not needed.
 pub(crate) fn estimate_levels(
     engine: &Engine,
     weights: &Instance,
     sides: [&Forest; 2],
     zeros_open: bool,
+    earlier: Option<&Levels>,
 ) -> Result<Levels> {
     if weights.cell_count() < LEAST_CELLS {
         return Ok(sides.map(|side| vec![0; side.nodes()]));
     }
-    levels(engine, weights, sides, zeros_open, None, 0)
+    levels(engine, Market::new(weights, sides, zeros_open, None).after(earlier), 0)
 }
 
 /// The levels, with `fraction_bits` bits after the point.
-fn levels(
-    engine: &Engine,
-    weights: &Instance,
-    sides: [&Forest; 2],
-    zeros_open: bool,
-    ramp: Option<Ramp>,
-    fraction_bits: u32,
-) -> Result<Levels> {
-    if sides.iter().any(|side| side.nodes() > MOST_NODES) || weights.largest_value() == 0 {
-        return Ok(sides.map(|side| vec![0; side.nodes()]));
+fn levels(engine: &Engine, market: Market, fraction_bits: u32) -> Result<Levels> {
+    let is_too_large = market.nodes.iter().any(|side| side.len() > MOST_NODES);
+    if is_too_large || market.weights.largest_value() == 0 {
+        return Ok(market.nodes.map(|side| vec![0; side.len()]));
     }
-    let market = Market::new(weights, sides, zeros_open, ramp);
     let levels = step!(
         engine,
         "the auction",

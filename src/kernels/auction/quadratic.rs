@@ -1,5 +1,6 @@
 //! The auction under a ramp, for an instance's own values: the dual of a randomized assignment.
 
+use super::Market;
 use super::{Levels, Ramp, levels};
 use crate::engine::Engine;
 use crate::kernels::forest::{AGENTS, Forest, GOODS};
@@ -95,8 +96,11 @@ pub(crate) fn quadratic_levels(
         caps: chance.own_caps.as_ref().map(|_| &caps as _),
     };
     let (weights, bits) = (weights.as_ref().unwrap_or(instance), fraction_bits(instance));
-    let mut levels =
-        levels(engine, weights, sides.each_ref(), has_open_zeros(instance), Some(ramp), bits)?;
+    let mut levels = levels(
+        engine,
+        Market::new(weights, sides.each_ref(), has_open_zeros(instance), Some(ramp)),
+        bits,
+    )?;
     // Values are shifted only where one side's number of pairs is fixed.
     let fixed = if instance.gives_out_all() { GOODS } else { AGENTS };
     levels[fixed].iter_mut().for_each(|level| *level -= i64::from(instance.shift()) << bits);

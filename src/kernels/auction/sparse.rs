@@ -2,7 +2,7 @@
 
 use super::market::Lists;
 use super::response::{Bids, Stage};
-use crate::kernels::simd::vectorized;
+use crate::kernels::simd::{prefetch, vectorized};
 use rayon::prelude::*;
 
 /// The pairs that are gathered, bid on and summed at once. They stay in the first cache.
@@ -53,6 +53,9 @@ fn band<const RAMP: bool>(
         };
         while (pairs.starts[row + 1] as usize) < block.end {
             row += 1;
+        }
+        for line in (start..block.end).step_by(16) {
+            [&pairs.goods, &pairs.values].map(|words| prefetch(words, line + BLOCK));
         }
         // The index is always in range, and the minimum shows the compiler so.
         for (level, &other) in levels.iter_mut().zip(&pairs.goods[block.clone()]) {

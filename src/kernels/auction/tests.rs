@@ -39,7 +39,8 @@ fn a_ramps_levels_meet_every_nested_bound() {
     let (weights, sides) =
         (conference(papers, reviewers), [with_seniors(papers, reviewers), with_labs(reviewers)]);
     let levels =
-        levels(&Engine::cpu(), &weights, sides.each_ref(), false, Some(ramp()), 16).unwrap();
+        levels(&Engine::cpu(), Market::new(&weights, sides.each_ref(), false, Some(ramp())), 16)
+            .unwrap();
     let mut sums = sides.each_ref().map(|side| vec![0.0; side.nodes()]);
     for agent in 0..papers {
         for (good, value) in weights.valued(agent) {
@@ -69,7 +70,7 @@ mod on_the_device {
     /// A verifying engine fails a step whose two back ends differ.
     fn assert_agrees(engine: &Engine, weights: &Instance, sides: [&Forest; 2], ramp: Ramp) {
         for ramp in [None, Some(ramp)] {
-            let on = |engine| levels(engine, weights, sides, true, ramp, 25).unwrap();
+            let on = |engine| levels(engine, Market::new(weights, sides, true, ramp), 25).unwrap();
             assert!(on(engine) == on(&Engine::cpu()));
         }
     }

@@ -150,7 +150,8 @@ pub(crate) fn for_each_row<T: Send>(
     visit: impl Fn(&Row, &mut T) + Sync,
 ) -> Result<()> {
     if let Some(values) = instance.sparse() {
-        let visit = |row: &Scatter, result: &mut T| {
+        let visit = |row: &mut Scatter, result: &mut T| {
+            row.sum();
             visit(&Row { agent: row.agent, instance, columns, cells: Either::Right(row) }, result);
         };
         return Scatter::for_each(engine, (instance, values), &columns.bundles(), results, visit);

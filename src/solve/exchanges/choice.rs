@@ -24,7 +24,7 @@ impl Holdings<'_> {
     }
 
     /// What a good is worth to an agent over its price. No good at all is worth 0.
-    pub(super) fn surplus(&self, agent: usize, good: u32) -> i64 {
+    pub fn surplus(&self, agent: usize, good: u32) -> i64 {
         let price = self.prices.get(good as usize);
         price.map_or(0, |price| i64::from(self.instance.worth(agent, good as usize)) - price)
     }
@@ -77,7 +77,7 @@ impl Holdings<'_> {
             return best.into_iter().map(|place| sparse.row(agent).0[place as usize]).collect();
         }
         let mut keys = vec![0; instance.goods()];
-        let goods = instance.row(agent).iter().zip(self.prices).zip(instance.row(watcher));
+        let goods = instance.row(agent).iter().zip(&self.prices).zip(instance.row(watcher));
         vectorized!(for (slot, ((&own, price), &value)) in keys.iter_mut().zip(goods) {
             *slot = key(i64::from(own) - price, value);
         });

@@ -72,7 +72,7 @@ pub(crate) struct Holdings<'a> {
     /// No exchange lowers a utility to below these.
     pub floors: Vec<i64>,
     /// The optimum's prices, which guide the search.
-    prices: &'a [i64],
+    pub prices: Vec<i64>,
     /// For each good, its holders and what it is worth to them.
     holders: Vec<Vec<(u32, u32)>>,
     /// The mean number of holders, rounded up.
@@ -84,7 +84,7 @@ pub(crate) struct Holdings<'a> {
 }
 
 impl<'a> Holdings<'a> {
-    pub fn new(instance: &'a Instance, bundles: Bundles, prices: &'a [i64]) -> Self {
+    pub fn new(instance: &'a Instance, bundles: Bundles, prices: &[i64]) -> Self {
         let mut holders = vec![Vec::new(); instance.goods()];
         for (agent, bundle) in bundles.iter().enumerate() {
             for &good in bundle {
@@ -95,7 +95,7 @@ impl<'a> Holdings<'a> {
         Self {
             instance,
             floors: vec![i64::MIN; bundles.len()],
-            prices,
+            prices: prices.to_vec(),
             usual_load: size(&bundles).div_ceil(holders.len().max(1)).max(1),
             spare: (0..holders.len() as u32).filter(is_spare).collect(),
             fallbacks: bundles.iter().map(|_| UNKNOWN.into()).collect(),
@@ -146,7 +146,7 @@ impl<'a> Holdings<'a> {
     pub fn remove_waste(&mut self, engine: &Engine) -> Result<bool> {
         for pass in 0.. {
             engine.progress("filling free places", 0, 0)?;
-            let mut moves = free_moves(&self.partial);
+            let mut moves = free_moves(engine, &self.partial)?;
             if moves.is_empty() {
                 return Ok(pass > 0);
             }

@@ -165,7 +165,7 @@ fn both_storages_reach_one_proved_optimum_from_any_prices() {
             solved += 1;
         }
         let sparse = Sparse::from_rows(shape[1], (0..shape[0]).map(|agent| instance.valued(agent)));
-        let listed = Table { cells: &sparse.values, pattern: Some(&sparse) };
+        let listed = Table { cells: &sparse.values, pattern: Some(&sparse), source: None };
         let prices = Vec::from_iter((0..draw.below(3) * 50).map(|_| draw.below(9) as i64 - 2));
         let fill_first = draw.below(2) == 0;
         let problem = Assignment { fill_first, ..problem(&instance) };

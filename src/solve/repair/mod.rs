@@ -1,11 +1,12 @@
 //! Local search that removes envy beyond one item, and then wins back what welfare it can. It is
-//! sequential, on the host, but for the passes that find everyone's threshold.
+//! sequential, on the host, so where many envy, [`raising`] first deals with most of them at once.
 //!
 //! No step leaves waste: an exchange is followed by a vacancy chain, in which whoever gains takes each
 //! place that fell free, and the whole chain is kept or undone. Every repair lowers the unfairness,
 //! and no later step raises it, so the search ends.
 
 mod columns;
+mod raising;
 mod remedies;
 mod thresholds;
 
@@ -35,6 +36,8 @@ struct Repair<'a, 'h> {
     worst_held: Vec<f32>,
     /// The agents whose bundles have changed.
     moved: Vec<bool>,
+    /// The exchanges so far. Each leaves some thresholds higher than they need be.
+    exchanges: usize,
     most_work: u64,
 }
 
@@ -43,7 +46,8 @@ pub(crate) struct Diagnosis<'a, 'h> {
     engine: &'a Engine,
     holdings: &'h mut Holdings<'a>,
     highest: Vec<i64>,
-    is_optimal: bool,
+    /// The agents who may have welfare to regain.
+    moved: Vec<bool>,
 }
 
 impl<'a, 'h> Diagnosis<'a, 'h> {
@@ -57,7 +61,8 @@ impl<'a, 'h> Diagnosis<'a, 'h> {
         if !is_optimal {
             holdings.remove_waste(engine)?;
         }
-        Ok(Self { engine, highest: highest_thresholds(engine, holdings)?, holdings, is_optimal })
+        let moved = vec![!is_optimal; holdings.instance.agents()];
+        Ok(Self { engine, highest: highest_thresholds(engine, holdings)?, holdings, moved })
     }
 
     /// How many agents are below their threshold.
@@ -69,20 +74,22 @@ impl<'a, 'h> Diagnosis<'a, 'h> {
     /// Repairs the holdings, and says whether they are now fair. `effort` multiplies the least work
     /// that is allowed for repairs.
     pub fn repair(self, effort: u64) -> Result<bool> {
-        if self.is_optimal && self.envious() == 0 {
+        if !self.moved.contains(&true) && self.envious() == 0 {
             return Ok(true);
         }
-        let Self { engine, holdings, highest, is_optimal } = self;
+        let Self { engine, holdings, highest, moved } = self;
         let (agents, values) = (highest.len(), holdings.instance.stored_count() as u64);
         let mut repair = Repair {
             engine,
             thresholds: Thresholds::new(holdings, highest)?,
             holdings,
             worst_held: vec![0.0; agents],
-            moved: vec![!is_optimal; agents],
+            moved,
+            exchanges: 0,
             most_work: LEAST_WORK * effort + WORK_PER_VALUE * values,
         };
         (0..agents).for_each(|agent| repair.note_worst_held(agent));
+
         for reach in REACHES {
             while repair.remove_envy(reach)? {}
         }
@@ -92,6 +99,7 @@ impl<'a, 'h> Diagnosis<'a, 'h> {
             repair.thresholds.is_fair = is_fair;
             repair.regain_welfare()?;
         }
+
         // A place under a stated limit can fall free for other goods than the one that was dropped.
         if repair.holdings.instance.has_limits() && repair.holdings.remove_waste(engine)? {
             repair.thresholds =
@@ -144,6 +152,7 @@ impl Repair<'_, '_> {
             self.apply(&exchange);
             let mut chain = vec![exchange];
             if self.fill_vacancies(&mut chain, allowance) {
+                self.exchanges += chain.len();
                 let changes = chain.iter().flat_map(Exchange::changes);
                 changes.for_each(|change| self.moved[change.agent as usize] = true);
                 return true;
@@ -229,7 +238,7 @@ impl Repair<'_, '_> {
         for pass in 0.. {
             if !std::mem::take(&mut changed) {
                 break;
-            } else if pass == 0 || is_thorough {
+            } else if is_thorough || (pass == 0 && self.exchanges > agents / 32) {
                 self.thresholds.replace_highest(highest_thresholds(self.engine, self.holdings)?);
             }
             for agent in 0..agents {

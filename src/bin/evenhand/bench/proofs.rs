@@ -22,6 +22,10 @@ pub const PROOFS: &[(&str, Proof)] = &[
     ("a search among equals", |engine| search(engine, Family::Identical, Method::Leximin)),
     ("a search without envy", |engine| search(engine, Family::Estate, Method::Fairest)),
     ("a search among chores", chores),
+    ("the best buys", |engine| {
+        let scores = Instance::generate(Family::Topics, 400, 1100, 1)?;
+        engine.allocate(&scores.with_quotas(vec![2; 400])?, Method::Welfare).map(drop)
+    }),
     ("an auction on lists", listed_auction),
     ("a check of lists, past the quotas", listed_check),
     ("a check of long bundles, past the quotas", capped_check),

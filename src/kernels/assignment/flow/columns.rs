@@ -2,12 +2,21 @@
 //! a column's keenest agents are kept at its front, with a bound on the others.
 
 use super::network::Network;
-use super::pairs::Row;
-use crate::kernels::assignment::{CLOSED, FAR, Weight};
+use crate::kernels::assignment::{FAR, Weight};
+use crate::kernels::forest::GOODS;
+use crate::model::PairSet;
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 
+/// Most searches meet few goods, so a column is made when it is first needed.
+#[derive(Default)]
+pub(super) struct Columns<W> {
+    made: foldhash::HashMap<usize, Column<W>>,
+    /// The barred pairs by good, where the others are what is listed.
+    barred: OnceCell<PairSet>,
+}
+
 /// The agents' nodes that list one node of the goods' side, and the weights.
-#[derive(Clone)]
 pub(super) struct Column<W> {
     entries: Vec<(u32, W)>,
     front: usize,
@@ -15,25 +24,33 @@ pub(super) struct Column<W> {
     pub rest: i64,
 }
 
-pub(super) fn columns<W: Weight>(network: &Network<W>) -> Vec<Column<W>> {
-    let (first, mut row) = (network.first_agent, Row::default());
-    let column = |holders: &Vec<_>| Column { entries: holders.clone(), front: 0, rest: FAR };
-    let mut columns = Vec::from_iter(network.holders.iter().map(column));
-    for node in (first..first + network.shortlists.len()).filter(|&n| network.nodes[n].ceiling > 0)
-    {
-        let (agent, part) = network.agent_and_part(node);
-        network.read_row(agent, part, &mut row);
-        for (&(good, weight), &surplus) in row.listed.iter().zip(&row.surpluses) {
-            if surplus > CLOSED / 2 {
-                columns[row.first + good as usize].entries.push((node as u32, weight));
-            }
-        }
+impl<W: Weight> Columns<W> {
+    pub fn of(&mut self, network: &Network<W>, node: usize) -> &mut Column<W> {
+        let (problem, pairs) = (network.problem, &network.pairs);
+        let [agents, goods] = problem.shape();
+        let good = node % goods;
+        let entry = |(agent, weight): (usize, W)| {
+            let part = network.first_agent + pairs.part(good, weight) * agents + agent;
+            let is_wanted = weight != W::default() || !problem.needs_weight(agent);
+            let is_here = pairs.sides[GOODS].leaf(good, agent) == node;
+            (is_wanted && is_here && network.nodes[part].ceiling > 0)
+                .then_some((part as u32, weight))
+        };
+        self.made.entry(node).or_insert_with(|| {
+            let entries = if problem.barred.is_complement() {
+                let allowed = self.barred.get_or_init(|| problem.barred.transposed()).listed(good);
+                let allowed = allowed.iter().map(|&agent| agent as usize);
+                allowed.map(|agent| (agent, pairs.weight(agent, good))).filter_map(entry).collect()
+            } else {
+                pairs.weights.listing(good).filter_map(entry).collect()
+            };
+            Column { entries, front: 0, rest: FAR }
+        })
     }
-    columns
 }
 
 impl<W: Weight> Column<W> {
-    /// Those who hold the good are among them.
+    /// Those who hold the good are among them, and may be those who are barred from it.
     pub fn front(&self) -> &[(u32, W)] {
         &self.entries[..self.front]
     }

@@ -5,7 +5,9 @@
 //! cost. At first each agent simply takes its best goods, so a node may receive more or less than it
 //! passes on. Shortest paths then cancel those differences.
 
+mod agenda;
 mod columns;
+mod hungarian;
 mod network;
 mod pairs;
 mod scale;
@@ -27,12 +29,15 @@ pub(super) fn solve<W: Weight>(
 ) -> Result<Solution> {
     let mut network = Network::new(problem, weights)?;
     start::set_prices(&mut network, prices);
+    network.shortlists = network.first_shortlists(engine)?;
     start::take_best_goods(&mut network);
+
     let total = (0..network.hub).map(|node| network.excess(node).max(0) as usize).sum();
     let progress = |done| engine.progress("the optimal assignment", done, total);
     match weights.pattern {
-        Some(_) => trees::balance(&mut network, &progress)?,
+        Some(_) => hungarian::balance(&mut network, &progress)?,
         None => search::balance(&mut network, &progress)?,
     }
+
     Ok(network.solution())
 }

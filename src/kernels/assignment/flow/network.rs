@@ -87,6 +87,12 @@ impl<'a, W: Weight> Network<'a, W> {
         self.nodes[node].parent as usize
     }
 
+    /// A node and the sets around it.
+    pub fn path(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
+        let outward = |&set: &usize| Some(self.parent(set)).filter(|&parent| parent != self.hub);
+        std::iter::successors(Some(node), outward)
+    }
+
     #[inline]
     pub fn children(&self, node: usize) -> &[u32] {
         let (nodes, starts) = &self.children;

@@ -2,19 +2,24 @@
 //! and its whole row is read only to make that list again.
 
 use super::network::Network;
+use crate::engine::Engine;
 use crate::kernels::assignment::{Assignment, CLOSED, Table, Weight, best_indexes};
+use crate::kernels::best_buys::{self, Buys};
 use crate::kernels::forest::{AGENTS, Forest, GOODS};
-use crate::kernels::simd::vectorized;
-use crate::model::NONE;
+use crate::kernels::simd::{grain, vectorized};
+use crate::model::{NONE, Result};
+use rayon::prelude::*;
 
 /// Longer shortlists make every search slower, and shorter ones run out sooner. A sparse row is soon
 /// read again.
 const LEAST_LISTED: usize = 24;
 const LEAST_LISTED_OF_SPARSE: usize = 8;
+/// The kernel's lists are mostly too short for an agent with more room than this.
+const MOST_BOUGHT: i64 = 12;
 
 pub(super) struct Pairs<'a, W> {
     pub sides: [Forest; 2],
-    weights: Table<'a, W>,
+    pub weights: Table<'a, W>,
     /// Whether each agent has been given a part for its pairs above 0.
     pub splits: bool,
     /// Whether some pairs that may be assigned are in no row.
@@ -91,6 +96,69 @@ impl<W: Weight> Network<'_, W> {
     pub fn agent_and_part(&self, node: usize) -> (usize, usize) {
         let (index, agents) = (node - self.first_agent, self.bundles.len());
         if index < agents { (index, 0) } else { (index % agents, index / agents) }
+    }
+
+    /// Every part's shortlist at the first prices. The kernel's list serves where it is long enough.
+    pub fn first_shortlists(&self, engine: &Engine) -> Result<Vec<Shortlist<W>>> {
+        let (buys, [_, goods]) = (self.best_buys(engine)?, self.problem.shape());
+        let list = |row: &mut Row<W>, index: usize| {
+            let node = self.first_agent + index;
+            let room =
+                self.path(node).map(|set| self.nodes[set].ceiling).min().unwrap_or(0) as usize;
+            let bought =
+                buys.get(index).and_then(|buys| Some(self.open_buys(index, buys.as_ref()?)));
+            match bought.filter(|list| list.goods.len() > room) {
+                _ if room == 0 => Shortlist { goods: Vec::new(), rest: CLOSED },
+                Some(list) => list,
+                None => self.shortlist(node, room, row),
+            }
+        };
+        let parts = (0..self.pairs.sides[AGENTS].first_group()).into_par_iter();
+        Ok(parts.with_min_len(grain(goods)).map_init(Row::default, list).collect())
+    }
+
+    /// What the first potentials of the goods lie below their prices.
+    fn discount(&self) -> i64 {
+        self.scale.pair + self.scale.first_holder
+    }
+
+    /// Nothing, unless every agent has a whole row of a full matrix, and most take few goods.
+    fn best_buys(&self, engine: &Engine) -> Result<Vec<Option<Buys>>> {
+        let (Pairs { sides, weights, .. }, [agents, goods]) = (&self.pairs, self.problem.shape());
+        let suits = !self.problem.barred.is_complement()
+            && sides.iter().all(|side| side.parts == 1)
+            && sides[AGENTS].places() <= MOST_BOUGHT * agents as i64;
+        let largest = i64::from(best_buys::LARGEST);
+        // A price that is cut down only loosens the bound.
+        let price =
+            |potential: &i64| ((potential + self.discount()) >> self.scale.shift).min(largest);
+        let prices = self.potentials[..goods].iter().map(price);
+        match weights.source.filter(|one| suits && best_buys::suits(one)) {
+            Some(instance) if prices.clone().all(|price| price >= -largest) => {
+                best_buys::best_buys(
+                    engine,
+                    instance,
+                    &Vec::from_iter(prices.map(|one| one as i32)),
+                )
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    fn open_buys(&self, agent: usize, (goods, rest): &Buys) -> Shortlist<W> {
+        let rest = (i64::from(*rest) << self.scale.shift) + self.discount();
+        let surplus =
+            |&(good, weight): &(u32, W)| self.gain(weight) - self.potentials[good as usize];
+        let is_open = |entry: &(u32, W)| {
+            let is_wanted = entry.1 != W::default() || !self.problem.needs_weight(agent);
+            is_wanted
+                && surplus(entry) > rest
+                && !self.problem.barred.contains(agent, entry.0 as usize)
+        };
+        let entries = goods.iter().map(|&good| (good, self.pairs.weight(agent, good as usize)));
+        let mut goods = Vec::from_iter(entries.filter(is_open));
+        goods.sort_by_key(|entry| -surplus(entry));
+        Shortlist { goods, rest }
     }
 
     /// Lists a node's best open goods, `more` than is usual, and leaves all its surpluses in `row`.

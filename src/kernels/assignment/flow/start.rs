@@ -1,12 +1,9 @@
 //! The first flow: at the first prices, the agents take their best goods within their own limits.
 
 use super::network::Network;
-use super::pairs::Row;
 use super::unlisted::{pool_of, pools};
 use crate::kernels::assignment::{FAR, Weight};
 use crate::kernels::forest::{AGENTS, GOODS};
-use crate::kernels::simd::grain;
-use rayon::prelude::*;
 use std::cmp::Reverse;
 use std::ops::Range;
 
@@ -33,14 +30,8 @@ pub(super) fn set_prices<W: Weight>(network: &mut Network<W>, prices: &[i64]) {
 
 /// Ties wait until the rest is known, and then go to the goods that most lack holders.
 pub(super) fn take_best_goods<W: Weight>(network: &mut Network<W>) {
-    let (first, [agents, goods]) = (network.first_agent, network.problem.shape());
-    let parts = first..first + network.pairs.sides[AGENTS].first_group();
-    let list = |row: &mut Row<W>, node: usize| {
-        let room = path(network, node).map(|set| network.nodes[set].ceiling).min().unwrap_or(0);
-        network.shortlist(node, room as usize, row)
-    };
-    let nodes = parts.clone().into_par_iter().with_min_len(grain(goods));
-    network.shortlists = nodes.map_init(Row::default, list).collect();
+    let (first, [agents, _]) = (network.first_agent, network.problem.shape());
+    let parts = first..first + network.shortlists.len();
     set_margins(network);
     for node in 0..network.hub {
         let (parent, least) = (network.parent(node), network.suited_flow(node, false));
@@ -52,7 +43,7 @@ pub(super) fn take_best_goods<W: Weight>(network: &mut Network<W>) {
     for node in (0..agents).flat_map(|agent| parts.clone().skip(agent).step_by(agents).rev()) {
         let (mut list, tied) =
             (std::mem::take(&mut network.shortlists[node - first].goods), &ties[node - first]);
-        let crowding = |good: u32| path(network, good as usize).map(|set| network.excess(set));
+        let crowding = |good: u32| network.path(good as usize).map(|set| network.excess(set));
         list[tied.clone()].sort_by_cached_key(|entry| crowding(entry.0).sum::<i64>());
         let mut taken = tied.start;
         while taken < tied.end && has_room(network, node) {
@@ -64,12 +55,6 @@ pub(super) fn take_best_goods<W: Weight>(network: &mut Network<W>) {
         network.shortlists[node - first].goods = list;
     }
     network.bundles.iter_mut().for_each(|bundle| bundle.sort_unstable());
-}
-
-/// A node and the sets around it.
-fn path<'a, W: Weight>(network: &'a Network<W>, node: usize) -> impl Iterator<Item = usize> + 'a {
-    let outward = |&set: &usize| Some(network.parent(set)).filter(|&parent| parent != network.hub);
-    std::iter::successors(Some(node), outward)
 }
 
 /// Sets each potential of the agents' side to match the best good that the set has no room for.
@@ -144,7 +129,7 @@ fn take_clear_goods<W: Weight>(network: &mut Network<W>, node: usize) -> Range<u
 /// Whether a further unit can come to a node of the agents' side at no reduced cost.
 fn has_room<W: Weight>(network: &Network<W>, node: usize) -> bool {
     let end =
-        path(network, node).find(|&set| network.excess(set) > 0 || network.cost(set, false) > 0);
+        network.path(node).find(|&set| network.excess(set) > 0 || network.cost(set, false) > 0);
     end.is_none_or(|set| network.excess(set) > 0)
 }
 
