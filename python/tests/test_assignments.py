@@ -73,7 +73,7 @@ def test_a_sparse_matrix_of_forty_thousand_a_side():
     rows = np.repeat(np.arange(side), 2)
     columns = (rows + np.tile([0, 1], side)) % side
     values = scipy.sparse.csr_array((np.tile([1, 2], side), (rows, columns)), shape=(side, side))
-    report = evenhand.allocate(values, "welfare", quota=1, fill=True)
+    report = evenhand.allocate(values, quota=1, fill=True)
     assert report.welfare["utilitarian"] == 2 * side
     assert report.allocation[side - 1] == [0]
     assert len(report._repr_html_()) < 5_000_000

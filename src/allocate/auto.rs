@@ -59,7 +59,7 @@ fn for_burdens(
         let mut cheapest = engine.allocate_with(instance, Method::Welfare, options)?;
         cheapest.verify(engine, instance, &[fair])?;
         if cheapest.guarantees.contains(&fair) {
-            let best = if instance.is_chores() { "least total cost" } else { "highest total" };
+            let best = instance.words().best_total;
             return Ok((cheapest, format!("the {best} is EF1 here")));
         }
     }

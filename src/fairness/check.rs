@@ -68,9 +68,7 @@ impl Engine {
         }
         for (weighted, plain) in WEIGHTED.into_iter().filter(|&(weighted, _)| asked(weighted)) {
             let is_weighed = instance.shares().is_some()
-                || (weighted == Property::Wef1
-                    && instance.quotas_differ()
-                    && !instance.is_chores());
+                || (weighted == Property::Wef1 && instance.weights().is_some());
             let same = verdicts.get(&plain).filter(|_| !is_weighed).cloned();
             verdicts.extend(same.map(|same| (weighted, same)));
         }

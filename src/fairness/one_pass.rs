@@ -28,7 +28,7 @@ impl Engine {
         allocation.validate(instance)?;
         let (weights, tests) = match (instance.shares(), instance.weights()) {
             (Some(_), _) => (instance.unequal_shares(), 6),
-            (None, Some(quotas)) if !instance.is_chores() => (Some(quotas), 5),
+            (None, Some(quotas)) => (Some(quotas), 5),
             _ => (None, 4),
         };
         let standings = standings(self, instance, allocation, weights)?;

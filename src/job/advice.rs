@@ -33,8 +33,7 @@ pub(super) fn advice(
     let welfare = match instance.has_burdens() {
         false if fairer.members.len() > allocation.members.len() => Some("gives out more goods"),
         _ if !is_higher => None,
-        true if instance.is_chores() => Some("has a lower total cost"),
-        true => Some("has a higher total"),
+        true => Some(instance.words().has_better_total),
         false if instance.unequal_shares().is_some() => Some("has a higher weighted Nash welfare"),
         false => Some("has a higher Nash welfare"),
     };

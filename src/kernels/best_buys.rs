@@ -107,13 +107,14 @@ mod tests {
             (Instance::generate(family, agents, goods, 3).unwrap(), prices.collect())
         };
         // The goods of the second row rise, so that each lane has one to list.
-        let rising = Instance::from_rows([vec![LARGEST as u32; 1100], (0..1100).collect()]);
+        let rising =
+            Instance::from_rows([vec![LARGEST as u32; 1100], (0..1100).collect()]).unwrap();
         let extremes = (0..1100).map(|good| [-LARGEST, LARGEST].get(good).copied().unwrap_or(0));
         vec![
             drawn(Family::Topics, 70, 1031),
             drawn(Family::Binary, 9, 70_001),
-            (rising.clone().unwrap(), extremes.collect()),
-            (rising.unwrap(), vec![0; 1100]),
+            (rising.clone(), extremes.collect()),
+            (rising, vec![0; 1100]),
         ]
     }
 

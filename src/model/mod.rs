@@ -25,6 +25,7 @@ mod roles;
 mod sparse;
 mod spelling;
 mod targets;
+mod words;
 
 pub use allocation::Allocation;
 pub use amount::{Amount, Unit};
@@ -53,6 +54,7 @@ pub(crate) use roles::ranges;
 pub use roles::{Layout, Roles};
 pub(crate) use sparse::Sparse;
 pub(crate) use spelling::glossed;
+pub(crate) use words::Words;
 #[cfg(feature = "gpu")]
 pub(crate) use {cells::Remote, generate::quantiles::TABLES};
 

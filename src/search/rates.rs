@@ -29,7 +29,7 @@ pub(super) fn rates(goal: &Goal, items: &[Item], totals: &[u64]) -> Vec<f64> {
                 let lack = (wanted[agent] - worths[agent]) / (wanted[agent] + worths[agent]);
                 let step = 1.0 + 1.8 * lack.abs() / f64::from(1 << squarings);
                 // A higher rate wins more goods, and fewer chores.
-                let rises = (lack > 0.0) != goal.instance.is_chores();
+                let rises = lack * goal.instance.sign() as f64 > 0.0;
                 let moved = if rises { *rate * step } else { *rate / step };
                 *rate = moved.clamp(even[agent] / STRAY, even[agent] * STRAY);
             }

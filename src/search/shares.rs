@@ -92,7 +92,7 @@ fn greedy(instance: &Instance, agent: usize, goods: &[usize]) -> (Allocation, i6
     let mut worths = vec![0; instance.agents()];
     let mut open: BTreeSet<(u64, usize)> = (0..bundles.len()).map(|index| (0, index)).collect();
     for &good in goods.iter().filter(|_| instance.counted(agent) > 0) {
-        let clashes = if instance.is_chores() { &[] } else { instance.clashes_of(good) };
+        let clashes = if instance.gives_out_all() { &[] } else { instance.clashes_of(good) };
         let fits =
             |one: &&(u64, usize)| !clashes.iter().any(|other| bundles[one.1].contains(other));
         let takers: Vec<_> =

@@ -7,7 +7,7 @@ use num_integer::Integer;
 
 /// The property that [`is_fair`] tests.
 pub(crate) fn property(instance: &Instance) -> Property {
-    let by_quotas = instance.quotas_differ() && !instance.is_chores();
+    let by_quotas = instance.weights().is_some();
     if by_quotas || instance.unequal_shares().is_some() { Property::Wef1 } else { Property::Ef1 }
 }
 

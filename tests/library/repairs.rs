@@ -1,7 +1,7 @@
 //! `fair-assignment` and `maximin` past the sizes that are enumerated: no waste, and then EF1.
 
 use crate::support::oracle::{self, Bundles};
-use crate::support::{Rng, engines, signed};
+use crate::support::{Rng, engines, gpu, signed};
 use evenhand::Property::{Ef1, Feasible, NonWasteful, Wef1};
 use evenhand::{Engine, Error, Family, Instance, Limit, Method, Options, Outcome, Span};
 
@@ -129,4 +129,22 @@ fn agents_who_agree_get_ef1_near_the_optimum() {
     let fairness = Engine::cpu().check_with(&instance, &found.allocation, &wanted).unwrap();
     assert_eq!(wanted.map(|property| fairness.holds(property)), [Some(true); 3]);
     assert!(100 * fairness.utilitarian_welfare() >= 96 * found.optimum.unwrap());
+}
+
+#[test]
+fn many_envious_agents_are_raised_by_further_auctions() {
+    let scores = Instance::generate(Family::Topics, 1650, 1024, 1).unwrap();
+    let instance = scores.with_quotas([3; 1650]).unwrap().with_copies([5; 1024]).unwrap();
+    let instance = instance.with_fill(true).with_forced([(0, 5)]).unwrap();
+    let (engine, options) = (Engine::cpu(), Options::new());
+    let found = engine.allocate_with(&instance, Method::FairAssignment, &options).unwrap();
+    let auctions = engine.step_stats().into_iter().find(|step| step.name == "the auction");
+    assert!(auctions.unwrap().runs > 1);
+    let required = [Feasible, Ef1, NonWasteful];
+    let fairness = engine.check_with(&instance, &found.allocation, &required).unwrap();
+    assert_eq!(required.map(|property| fairness.holds(property)), [Some(true); 3]);
+    assert!(100 * fairness.utilitarian_welfare() >= 99 * found.optimum.unwrap());
+    if let Some(gpu) = gpu() {
+        assert_eq!(gpu.allocate_with(&instance, Method::FairAssignment, &options).unwrap(), found);
+    }
 }

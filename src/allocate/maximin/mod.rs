@@ -16,6 +16,7 @@ use crate::model::{Allocation, Instance, Partial, Result};
 use crate::search::{self, Candidate, Goal, Measure, Searcher};
 use crate::solve::exchanges::Holdings;
 use crate::solve::goal::Level;
+use crate::solve::program::MOST_COMPARED;
 use crate::solve::repair::repair;
 use crate::solve::{Bundles, enumerate, envy, flow};
 use std::cmp::Reverse;
@@ -150,7 +151,8 @@ fn searched<'a>(
     let instance = task.instance;
     let is_plain = !instance.gives_out_all() && instance.unequal_shares().is_none();
     let is_flow = flow::holds_all_limits(instance);
-    let is_small = search::is_searchable(instance) || (!is_plain && instance.agents() <= 48);
+    let is_small =
+        search::is_searchable(instance) || (!is_plain && instance.agents() <= MOST_COMPARED);
     if is_flow && !is_small {
         return Ok((Vec::new(), false));
     }

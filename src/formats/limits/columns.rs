@@ -31,7 +31,7 @@ impl<'a> Column<'a> {
                 .extend(attributes.map(|one| (&one.name[..], Self { side, attribute: Some(one) })));
         }
         let columns = listing(known.iter().map(|one| format!("{:?}", one.0)), 12);
-        for (side, noun) in [(AGENTS, "agent"), (GOODS, "good"), (GOODS, instance.noun())] {
+        for (side, noun) in [(AGENTS, "agent"), (GOODS, "good"), (GOODS, instance.words().noun)] {
             known.insert(0, (noun, Self { side, attribute: None }));
         }
         // The values may call their agents students.

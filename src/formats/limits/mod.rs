@@ -213,7 +213,7 @@ fn implied_copies(
     }
     let holders = statements.iter().filter_map(|one| Some((one, one.statement.holders()?)));
     let mut copies = vec![u64::MAX; instance.goods()];
-    for (_, (bounds, _)) in holders.clone().filter(|one| one.1.1 && !instance.is_chores()) {
+    for (_, (bounds, _)) in holders.clone().filter(|one| one.1.1 && !instance.gives_out_all()) {
         copies.iter_mut().zip(bounds).for_each(|(most, bounds)| *most = bounds.most.min(*most));
     }
     if copies.iter().any(|&most| most < u64::MAX) {
@@ -222,7 +222,7 @@ fn implied_copies(
         return Some(copies.into_iter().map(count).collect());
     }
     for (stated, _) in holders.take(1) {
-        let noun = instance.noun();
+        let noun = instance.words().noun;
         notices.push(format!(
             "{}: each {noun} can have only one holder, unless --copies says more",
             stated.place

@@ -35,7 +35,7 @@ impl Report<'_> {
             };
         }
         let one_each = (0..instance.agents()).all(|agent| self.held(agent) <= 1);
-        let thing = if instance.is_chores() { "chore" } else { "thing" };
+        let thing = instance.words().thing;
         let is_best_for_worst = self
             .minimum_and_bound()
             .is_some_and(|(one, _)| one.minimum == one.bound && one.set_aside.is_empty());

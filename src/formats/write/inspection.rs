@@ -54,7 +54,7 @@ fn lines(instance: &Instance) -> Vec<String> {
     lines.push(format!(
         "{} and {}.",
         counted(instance.agents(), "agent"),
-        counted(instance.goods(), instance.noun())
+        counted(instance.goods(), instance.words().noun)
     ));
     if instance.provenance().is_some_and(|provenance| provenance.ranks.is_some()) {
         lines.push("The table shows the points that the ranks score.".into());
@@ -95,7 +95,7 @@ fn corner(instance: &Instance) -> Vec<String> {
         lines.push(format!(
             "These are the first {} and {}.",
             counted(agents, "agent"),
-            counted(goods, instance.noun())
+            counted(goods, instance.words().noun)
         ));
     }
     lines

@@ -55,7 +55,8 @@ pub(super) fn coverage(instance: &Instance) -> Vec<String> {
             Span::Group(members) => listing(members.iter().map(|&one| name(one)), MOST_NAMED),
         };
         let agents = side(&limit.agents, "agent", &|one| instance.agent_name(one).into());
-        let goods = side(&limit.goods, instance.noun(), &|one| instance.good_name(one).into());
+        let goods =
+            side(&limit.goods, instance.words().noun, &|one| instance.good_name(one).into());
         let own = |(index, &bounds)| {
             format!(
                 "{} {}",

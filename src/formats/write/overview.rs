@@ -103,16 +103,19 @@ impl<'a> Overview<'a> {
             0 => String::new(),
             count => format!(", and {count} more at the same"),
         };
-        (!worst.is_empty()).then(|| format!("Worst off: {}{rest}.", listing(named, MOST_NAMED)))
+        let when = report.before_payments();
+        (!worst.is_empty())
+            .then(|| format!("Worst off{when}: {}{rest}.", listing(named, MOST_NAMED)))
     }
 
     fn worths_line(&self) -> Option<String> {
-        let [worst, median, best] = self.quantiles().map(|worth| Some(self.amount(worth?)));
-        let (worst, median, best) = (worst?, median?, best?);
-        let (verb, lowest, highest) = match self.report.instance.is_chores() {
-            true => ("costs", best, worst),
-            false => ("is worth", worst, best),
+        let ([Some(worst), Some(median), Some(best)], verb) =
+            (self.quantiles(), self.report.instance.words().is_worth)
+        else {
+            return None;
         };
+        let [lowest, median, highest] =
+            [worst.min(best), median, worst.max(best)].map(|worth| self.amount(worth));
         Some(match lowest == highest {
             true => format!("Each bundle {verb} {lowest} to its holder."),
             false => format!(
@@ -122,7 +125,7 @@ impl<'a> Overview<'a> {
     }
 
     fn loads_line(&self) -> Option<String> {
-        let (bars, noun) = (self.loads().bars, self.report.instance.noun());
+        let (bars, noun) = (self.loads().bars, self.report.instance.words().noun);
         let used = bars.iter().filter(|bar| bar.count > 0);
         let parts: Vec<_> =
             used.map(|bar| format!("{} with {}", counted(bar.count, noun), bar.label)).collect();

@@ -50,7 +50,7 @@ impl<'a> PassedOver<'a> {
     /// In a draw, the reason is chance.
     fn explains(report: &Report) -> bool {
         report.instance.is_assignment()
-            && !report.instance.is_chores()
+            && !report.instance.gives_out_all()
             && !report.has_money()
             && report.probabilities().is_none()
     }
@@ -150,12 +150,20 @@ impl<'a> PassedOver<'a> {
         reasons.min_by_key(telling).unwrap_or(Reason::Free)
     }
 
+    fn is_at_its_floor(&self, slot: Slot) -> bool {
+        let (bounds, used) = (self.instance.limits().bounds(slot), self.held.used(slot));
+        0 < used && used <= bounds.least && bounds.least < bounds.most
+    }
+
     fn in_words(&self, reason: Reason) -> String {
         match reason {
             Reason::Barred | Reason::Full | Reason::Cancelled => format!("is {}", reason.name()),
             Reason::Forced => "would replace a forced pair".into(),
             Reason::Limit(Slot { limit: Limits::COPIES, index }) => {
                 format!("would leave {} below its minimum", self.instance.good_name(index as usize))
+            }
+            Reason::Limit(slot) if self.is_at_its_floor(slot) => {
+                format!("would leave too few for {}", self.instance.slot_name(slot))
             }
             Reason::Limit(slot) => format!("is ruled out by {}", self.instance.slot_name(slot)),
             Reason::Free => "has a free place".into(),
@@ -193,8 +201,7 @@ impl<'a> PassedOver<'a> {
         };
         let zeros = open.map(|good| good as usize).filter(|&good| instance.worth(agent, good) == 0);
         let zeros = zeros.filter(|&good| !self.held.holds(agent, good) && may_hold(good));
-        let wanted = if instance.is_chores() { count } else { count - best.len() };
-        best.extend(zeros.take(wanted).map(|good| (good, instance.gain(agent, good))));
+        best.extend(zeros.take(count).map(|good| (good, instance.gain(agent, good))));
         best.sort_by_key(|&(good, gain)| (Reverse(gain), good));
         best.into_iter().take(count).map(|one| one.0).collect()
     }

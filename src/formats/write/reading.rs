@@ -87,7 +87,7 @@ pub(super) fn read_as(instance: &Instance) -> Option<String> {
         Some(_) => "the values are ranks, and 1 is best",
         None => "the values are costs, and less is better",
     };
-    let ([agents, goods], noun) = (&provenance.sides, instance.noun());
+    let ([agents, goods], noun) = (&provenance.sides, instance.words().noun);
     Some(format!(
         "Read as {layout}{}: the agents are {agents}: {}; the {noun}s are {goods}: {}; {scale}.",
         if provenance.transposed { ", transposed" } else { "" },
@@ -201,7 +201,9 @@ impl Report<'_> {
         parts.extend(unranked.map(|count| format!("{count} got something that they did not rank")));
         let idle = (0..self.instance.agents()).filter(|&agent| self.held(agent) == 0).count();
         parts.extend((idle > 0).then(|| format!("{idle} got nothing")));
-        Some(format!("{}.", parts.join(", ")))
+        let has_several = (0..self.instance.agents()).any(|agent| self.held(agent) > 1);
+        let lead = if has_several { "Counting each person once for each place, " } else { "" };
+        Some(format!("{lead}{}.", parts.join(", ")))
     }
 
     /// As in "second choice", if the input had ranks.

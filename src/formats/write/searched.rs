@@ -89,21 +89,18 @@ impl Report<'_> {
             (_, true) => " of any such division",
             _ => "",
         };
-        let nash = if instance.has_burdens() { "total" } else { self.nash_welfare() };
+        let best = match instance.has_burdens() {
+            true => instance.words().best_total.to_owned(),
+            false => format!("highest {}", self.nash_welfare()),
+        };
         let price = search.price_of_fairness().filter(|_| search.proved() || search.nodes() > 0);
         let part = |price: f64| if price < 1e-4 { "under 0.01%".into() } else { percent(price) };
-        lines.extend(price.map(|price| match instance.is_chores() {
-            true if price == 0.0 => {
-                format!("Fairness cost nothing: this is the least total cost{among}.")
+        lines.extend(price.map(|price| match price == 0.0 {
+            true => format!("Fairness cost nothing: this is the {best}{among}."),
+            false if instance.is_chores() => {
+                format!("Fairness has a price: the {best}{among} is {} lower.", part(price))
             }
-            true => format!(
-                "Fairness has a price: the least total cost{among} is {} lower.",
-                part(price)
-            ),
-            false if price == 0.0 => {
-                format!("Fairness cost nothing: this is the highest {nash}{among}.")
-            }
-            false => format!("Fairness cost {} of the highest {nash}{among}.", part(price)),
+            false => format!("Fairness cost {} of the {best}{among}.", part(price)),
         }));
         lines
     }
@@ -118,7 +115,7 @@ impl Report<'_> {
     fn proof(&self, outcome: &Outcome, search: &Search, division: &str) -> String {
         let (chores, nash) = (self.instance.is_chores(), self.nash_welfare());
         let nash = if outcome.method != Method::Nash && self.instance.has_burdens() {
-            "total"
+            self.instance.words().total
         } else {
             nash
         };
@@ -136,9 +133,7 @@ impl Report<'_> {
                 (if chores { "costs less" } else { "has a higher welfare" }, "total")
             }
             Method::Leximin => ("is better for the worst off", "worst off's result"),
-            _ if search.sought == Sought::Measure => {
-                ("is fairer", if chores { "total cost" } else { nash })
-            }
+            _ if search.sought == Sought::Measure => ("is fairer", nash),
             _ if !outcome.guarantees.contains(&Property::Ef) => {
                 ("needs less money", "total payment")
             }

@@ -20,7 +20,7 @@ pub(super) fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     match report.result {
         Ok(checked) => {
             let (bundles, measures) = (bundles(report, checked), report.measures(checked.fairness));
-            match Overview::of(report) {
+            match Overview::of(report).filter(|_| !report.is_estate()) {
                 Some(overview) => paragraphs.extend([
                     [measures, overview.summary()].concat(),
                     bundles,
@@ -77,7 +77,9 @@ fn limits(report: &Report, usage: &Usage) -> Vec<Vec<String>> {
 }
 
 fn passed_over(report: &Report) -> Vec<Vec<String>> {
-    let sections = PassedOver::of(report).map(|one| one.sections(shown_agents(report)));
+    let is_wanted = !report.is_estate() || report.findings.alternates.is_some();
+    let sections =
+        PassedOver::of(report).filter(|_| is_wanted).map(|one| one.sections(shown_agents(report)));
     let paragraph = |(heading, lines): (&str, Vec<(usize, String)>)| {
         let line = |(agent, line)| format!("  {}: {line}", report.instance.agent_name(agent));
         [format!("{heading}:")].into_iter().chain(lines.into_iter().map(line)).collect()
@@ -89,7 +91,7 @@ fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<St
     let instance = report.instance;
     let shown = shown_agents(report);
     let most_goods = if shown < instance.agents() { FEW_GOODS } else { MOST_GOODS };
-    let (noun, worth) = wording::headings(instance);
+    let (noun, worth) = (instance.words().item_heading, instance.words().worth_heading);
     let headings = ["Agent".into(), format!("{worth} to them")]
         .into_iter()
         .chain(report.has_money().then(|| "Payment".into()))
@@ -115,7 +117,7 @@ fn bundles(report: &Report, Checked { allocation, fairness }: Checked) -> Vec<St
         lines.push(format!("... and {} more agents.", instance.agents() - shown));
     }
     // An assignment lists these with the goods' holders.
-    let is_plain = instance.is_division();
+    let is_plain = instance.is_division() || report.is_estate();
     let unallocated = if is_plain { allocation.unallocated(instance) } else { Vec::new() };
     if !unallocated.is_empty() {
         lines.push(format!(
@@ -150,7 +152,7 @@ fn holders(report: &Report, overview: &Overview) -> Vec<String> {
     let (instance, goods) = (report.instance, report.instance.goods());
     let (shown, most_names) =
         if goods > MOST_AGENTS { (MOST_AGENTS / 4, FEW_GOODS) } else { (goods, MOST_GOODS) };
-    let headings = [wording::headings(instance).0, "Holders", "Agents"];
+    let headings = [instance.words().item_heading, "Holders", "Agents"];
     let mut rows = vec![headings.map(str::to_owned).to_vec()];
     for (good, holders) in overview.holders[..shown].iter().enumerate() {
         let names = listing(holders.iter().map(|&agent| instance.agent_name(agent)), most_names);
@@ -165,7 +167,7 @@ fn holders(report: &Report, overview: &Overview) -> Vec<String> {
         lines.push(format!(
             "... and {} more {}s, which --format html or json lists.",
             goods - shown,
-            instance.noun()
+            instance.words().noun
         ));
     }
     lines

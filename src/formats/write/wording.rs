@@ -3,7 +3,7 @@
 use super::{Report, reading::Worth};
 use crate::allocate::Method;
 use crate::fairness::{Breach, Fairness, Property, Transfer, Witness};
-use crate::model::{Allocation, Fraction, Instance, Limits, Slot, listing};
+use crate::model::{Allocation, Fraction, Instance, Limits, Slot, Words, listing};
 use crate::solve::flow;
 
 /// A property's short name, and what it means for goods.
@@ -55,11 +55,6 @@ pub(super) fn property(instance: &Instance, property: Property) -> (&'static str
         _ => meaning,
     };
     (name, meaning)
-}
-
-/// What is divided and its measure, as headings.
-pub(super) fn headings(instance: &Instance) -> (&'static str, &'static str) {
-    if instance.is_chores() { ("Chore", "Cost") } else { ("Good", "Worth") }
 }
 
 /// Each agent's share as a fraction of the whole, if there are shares.
@@ -118,7 +113,8 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
         |count| instance.unit().amount(count),
     );
     let quota = |index| instance.quota(index).unwrap_or(0);
-    let gets = if instance.is_chores() { "bears" } else { "gets" };
+    let words = instance.words();
+    let gets = words.gets;
     match witness {
         &Witness::Unallocated(index) => format!("nobody gets {}", good(index)),
         Witness::Envy(envy) => {
@@ -154,17 +150,14 @@ pub(super) fn witness(instance: &Instance, property: Property, witness: &Witness
                 Property::Prop1 if instance.shift() > 0 => {
                     format!(", and one item more or less helps by at most {step}")
                 }
-                Property::Prop1 if instance.is_chores() => {
-                    format!(", and one chore less saves at most {step}")
-                }
-                Property::Prop1 => format!(", and one more good adds at most {step}"),
+                Property::Prop1 => format!(", and {} at most {step}", words.one_step),
                 _ => String::new(),
             };
             format!(
                 "{} {gets} {} {} a fair share of {}{extra}",
                 agent(index),
                 Worth::of_utility(instance, utility),
-                if instance.is_chores() { "for" } else { "of" },
+                words.out_of,
                 share(instance, due)
             )
         }
@@ -250,7 +243,7 @@ impl Report<'_> {
         let size = format!(
             "{} and {}",
             counted(self.instance.agents(), "agent"),
-            counted(self.instance.goods(), self.instance.noun())
+            counted(self.instance.goods(), self.instance.words().noun)
         );
         let mut lines = vec![self.outcome().map_or(format!("{size}."), |outcome| {
             format!("{size}, divided by {}.", outcome.method)
@@ -305,13 +298,14 @@ impl Report<'_> {
         lines.extend(self.rank_summary());
         let (total, worst) =
             (self.in_all(fairness.utilitarian_welfare()), self.worst_off(fairness));
-        lines.push(match self.instance.is_chores() {
-            true => format!("Costs: {total} in total, {worst} for the worst off."),
-            false => format!(
-                "Welfare: {total} in total, {worst} for the worst off, {} as a geometric mean (Nash).",
-                approximate(self.instance, fairness.nash_welfare()),
-            ),
+        // A geometric mean says nothing where utilities can be negative.
+        let nash = (!self.instance.has_burdens()).then(|| {
+            let mean = approximate(self.instance, fairness.nash_welfare());
+            format!(", {mean} as a geometric mean (Nash)")
         });
+        let (name, nash) = (self.instance.words().welfare, nash.unwrap_or_default());
+        let when = self.before_payments();
+        lines.push(format!("{name}{when}: {total} in total, {worst} for the worst off{nash}."));
         // The rest takes the agents to be equals.
         if self.instance.unequal_shares().is_some() {
             return lines;
@@ -352,11 +346,24 @@ impl Report<'_> {
                 (self.instance.agent_name(envy.agent), self.instance.agent_name(envy.other));
             format!(
                 "Largest envy{}: {agent} envies {other} by {}.",
-                if self.has_money() { " before payments" } else { "" },
+                self.before_payments(),
                 self.amount(envy.size())
             )
         }));
         lines
+    }
+
+    pub(super) fn before_payments(&self) -> &'static str {
+        if self.has_money() { " before payments" } else { "" }
+    }
+
+    /// Whether each thing has one holder and nobody a quota, as in an estate with a bequest. There are then
+    /// no places to fill, whatever else constrains it.
+    pub(super) fn is_estate(&self) -> bool {
+        let instance = self.instance;
+        instance.quotas().is_none()
+            && self.rank_summary().is_none()
+            && (0..instance.goods()).all(|good| instance.copies(good) == 1)
     }
 
     /// How near `maximin` came to its bound, and whom the minimum leaves out.
@@ -364,16 +371,10 @@ impl Report<'_> {
         let Some((worst_off, [minimum, bound])) = self.minimum_and_bound() else {
             return Vec::new();
         };
-        let chores = self.instance.is_chores();
+        let Words { minimum: name, best, beyond, .. } = self.instance.words();
         let mut lines = vec![match worst_off.signed_minimum() == worst_off.signed_bound() {
-            true if chores => {
-                format!("The highest cost of {minimum} is the lowest that can be had.")
-            }
-            false if chores => {
-                format!("The highest cost is {minimum}, and none below {bound} can be had.")
-            }
-            true => format!("The minimum of {minimum} is the highest that can be had."),
-            false => format!("The minimum is {minimum}, and none above {bound} can be had."),
+            true => format!("The {name} of {minimum} is the {best} that can be had."),
+            false => format!("The {name} is {minimum}, and none {beyond} {bound} can be had."),
         }];
         if !worst_off.set_aside.is_empty() {
             let names = worst_off.set_aside.iter().map(|&agent| self.instance.agent_name(agent));

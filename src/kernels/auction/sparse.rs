@@ -55,7 +55,8 @@ fn band<const RAMP: bool>(
             row += 1;
         }
         for line in (start..block.end).step_by(16) {
-            [&pairs.goods, &pairs.values].map(|words| prefetch(words, line + BLOCK));
+            prefetch(&pairs.goods, line + BLOCK);
+            prefetch(&pairs.values, line + BLOCK);
         }
         // The index is always in range, and the minimum shows the compiler so.
         for (level, &other) in levels.iter_mut().zip(&pairs.goods[block.clone()]) {

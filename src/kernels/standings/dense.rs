@@ -153,8 +153,9 @@ impl<const FIELDS: usize> Strip<'_, FIELDS> {
     #[inline(always)]
     fn next_of_note(&self, start: usize, thresholds: &Thresholds) -> Option<(usize, [i64; LANES])> {
         let instance = self.check.instance;
-        let (flip, zero) =
-            if instance.is_chores() { (-1, u32::MAX) } else { (0, instance.shift()) };
+        // All bits are set where the values are costs, and then no item is a good.
+        let flip = instance.sign() >> 1;
+        let zero = instance.shift() | flip as u32;
         for column in start..self.check.columns.len() {
             let (tally, lift, mut lanes) = (&self.tallies[column], self.lifts[column], [0; LANES]);
             let whole = &thresholds.whole[usize::from(self.bundles[column].len() == 1)];

@@ -218,7 +218,7 @@ impl Instance {
 
     /// How many goods of a bundle count for an agent: those that it has room for, and every chore.
     pub(crate) fn counted(&self, agent: usize) -> usize {
-        if self.is_chores() { self.goods() } else { self.capacity(agent) }
+        if self.caps_worths() { self.capacity(agent) } else { self.goods() }
     }
 
     /// Whether some agent counts only part of a large bundle.
@@ -298,8 +298,8 @@ impl Instance {
         self.quotas().is_some_and(|all| all.iter().any(|&quota| quota != all[0]))
     }
 
-    /// The agents' weights in weighted EF1: their quotas, where those differ.
+    /// The agents' weights in weighted EF1: their quotas of goods, where those differ.
     pub(crate) fn weights(&self) -> Option<&[u32]> {
-        self.quotas().filter(|_| self.quotas_differ())
+        self.quotas().filter(|_| self.quotas_differ() && !self.is_chores())
     }
 }

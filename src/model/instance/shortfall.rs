@@ -1,6 +1,6 @@
 //! Shortfalls, put in words with an instance's names.
 
-use crate::model::{Error, Instance, Shortfall, ShortfallKind, listing};
+use crate::model::{Error, Instance, Shortfall, ShortfallKind, Words, listing};
 
 impl Error {
     /// The same error, with any shortfall in the terms of an instance with the same agents and goods.
@@ -28,12 +28,12 @@ impl Shortfall {
             ShortfallKind::Quotas => format!(
                 "The quotas cannot be filled: {names} must receive {needed} goods in all, and can receive at most {available}."
             ),
-            ShortfallKind::MinCopies if instance.is_chores() => format!(
-                "Not every chore can be done: {names} must have {needed} takers in all, and can have at most {available}."
-            ),
-            ShortfallKind::MinCopies => format!(
-                "The minimum loads cannot be met: {names} must have {needed} holders in all, and can have at most {available}."
-            ),
+            ShortfallKind::MinCopies => {
+                let Words { too_few_holders, holders, .. } = instance.words();
+                format!(
+                    "{too_few_holders}: {names} must have {needed} {holders} in all, and can have at most {available}."
+                )
+            }
             ShortfallKind::Forced => format!("The forced pairs of {names} cannot all be kept."),
             ShortfallKind::Clashes => {
                 format!(

@@ -71,11 +71,6 @@ impl Instance {
         self.is_chores() || self.has(Feature::BothSigns)
     }
 
-    /// What is divided, in a word.
-    pub(crate) fn noun(&self) -> &'static str {
-        if self.is_chores() { "chore" } else { "good" }
-    }
-
     pub(crate) fn share(&self, agent: usize) -> u32 {
         self.shares().map_or(1, |shares| shares[agent])
     }

@@ -32,7 +32,7 @@ fn bids<'a>(
 fn best_bid(instance: &Instance, rates: &[Rate], good: usize) -> u32 {
     let open = bids(instance, rates, good).enumerate();
     let open = open.filter(|&(agent, _)| !instance.is_conflict(agent, good)).map(|(_, bid)| bid);
-    if instance.is_chores() { open.min() } else { open.max() }.unwrap_or(0)
+    open.max_by_key(|&bid| instance.signed(bid.into())).unwrap_or(0)
 }
 
 /// The dearest goods come first, and equal goods come together.
@@ -181,7 +181,7 @@ fn price_sums(instance: &Instance, items: &[Item], rates: &[Rate]) -> Vec<u32> {
 
 fn attainable(instance: &Instance, items: &[Item], values: &[u32]) -> (Vec<u32>, usize) {
     let agents = instance.agents();
-    let limited = instance.has_quotas() && !instance.is_chores();
+    let limited = instance.caps_worths();
     let largest = (0..agents).map(|agent| instance.capacity(agent)).max().unwrap_or(0);
     let places = if limited { largest.min(MOST_PLACES) + 2 } else { 1 };
     let mut attainable = vec![0; items.len() * agents * places];
@@ -226,8 +226,7 @@ fn pairs(goal: &Goal) -> Vec<Pair> {
     let mut pairs = Vec::new();
     for viewer in 0..instance.agents() {
         for holder in 0..instance.agents() {
-            let capped =
-                !instance.is_chores() && instance.capacity(holder) > instance.capacity(viewer);
+            let capped = instance.counted(holder) > instance.counted(viewer);
             let (own, theirs): (u64, u64) = (weight(viewer), weight(holder));
             let ratio = match instance.is_chores() {
                 _ if viewer == holder || capped => 0,

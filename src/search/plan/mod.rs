@@ -38,14 +38,14 @@ impl<'a> Plan<'a> {
         let total =
             |agent| items.iter().map(|item| u64::from(instance.row(agent)[item.good])).sum();
         let totals: Vec<u64> = agents.clone().map(total).collect();
-        let mut spans = totals.clone();
-        if instance.is_chores() && goal.measure == Measure::Leximin {
+        let depth = |&total: &u64| -instance.signed(total).min(0);
+        let mut shifts = Vec::from_iter(totals.iter().map(depth));
+        if goal.measure == Measure::Leximin {
             // Leximin compares the agents, so all are shifted alike.
-            spans.fill(totals.iter().copied().max().unwrap_or(0));
+            shifts = vec![shifts.iter().copied().max().unwrap_or(0); totals.len()];
         }
-        let rates = Rate::fit(&rates(goal, &items, &totals), &spans);
-        let shifts: Vec<i64> =
-            spans.iter().map(|&span| if instance.is_chores() { span as i64 } else { 0 }).collect();
+        let spans = totals.iter().zip(&shifts).map(|(&total, &shift)| total.max(shift as u64));
+        let rates = Rate::fit(&rates(goal, &items, &totals), &Vec::from_iter(spans));
         build::order(instance, &rates, &mut items);
         let (mut always_idle, mut may_idle) = (0, Vec::new());
         for agent in
@@ -158,7 +158,7 @@ impl<'a> Plan<'a> {
                 let lead = f64::from(cut.saturating_sub(self.product_key(best)));
                 (-lead / f64::from(LOG_ONE) * f64::from(ONE) / weight).exp2()
             }
-            Measure::Total if self.goal.instance.is_chores() => {
+            Measure::Total if best.total() < 0 => {
                 (self.shifts.iter().sum::<i64>() as f64 - unscaled(cut)) / -best.total() as f64
             }
             Measure::Payment => self.paid(best).map_or(0.0, |paid| unscaled(!cut) / paid as f64),

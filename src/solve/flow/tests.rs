@@ -182,6 +182,31 @@ fn both_storages_reach_one_proved_optimum_from_any_prices() {
     assert!(solved > 100, "{solved}");
 }
 
+/// Many ties make deep trees, whose pieces are adopted. Wide rows start from the kernel's best buys.
+#[test]
+fn large_flows_equal_the_plain_search_from_no_prices() {
+    use crate::model::Family::{Binary, Schools, Topics};
+    let jobs = [
+        (Schools, [1500, 90], 1, 17),
+        (Schools, [900, 200], 3, 13),
+        (Topics, [400, 1100], 3, 1),
+        (Binary, [300, 1030], 2, 1),
+    ];
+    for (seed, (family, [agents, goods], quota, copies)) in (0..).zip(jobs) {
+        let conflicts = Draw(Random::new(seed, 1)).pairs([agents / 10, goods], 1);
+        let instance = Instance::generate(family, agents, goods, seed).unwrap();
+        let instance = instance.with_quotas(vec![quota; agents]).unwrap();
+        let instance =
+            instance.with_copies(vec![copies; goods]).unwrap().with_conflicts(conflicts).unwrap();
+        let (engine, problem) = (Engine::cpu(), problem(&instance));
+        let found = problem.solve(&engine, &instance).unwrap();
+        let plain = problem.solve_from(&engine, Table::dense(instance.values()), &[]).unwrap();
+        assert!(is_proved(&instance, &found.bundles, &found), "{family}");
+        let [one, other] = [found, plain].map(|one| merit(&instance, &one.bundles));
+        assert_eq!((one.0, one.2, one.3), (other.0, other.2, other.3), "{family}");
+    }
+}
+
 #[test]
 fn no_prices_prove_a_lower_total() {
     let (engine, mut proved) = (Engine::cpu(), 0);

@@ -27,7 +27,7 @@ const LARGEST_PROGRAM: usize = 20_000;
 /// The solver's verdict on larger values is not taken for a proof, as its tolerances then hide whole units.
 const LARGEST_TRUSTED: u32 = 10_000_000;
 /// Goals that compare agents with each other have a row for each two of them.
-const MOST_COMPARED: usize = 48;
+pub(crate) const MOST_COMPARED: usize = 48;
 /// Neighbourhoods that are solved side by side. It is fixed, so that the result does not depend on the threads.
 const AT_ONCE: usize = 2;
 const NODES_PER_AGENT: u64 = 6;

@@ -1,8 +1,8 @@
 //! The parts of the page that an assignment adds: the spreads, the worst off, and the goods' side.
 
+use super::super::Report;
 use super::super::overview::Overview;
 use super::super::spread::Spread;
-use super::super::{Report, wording};
 use super::{MOST_AGENTS, MOST_GOODS, list, note};
 use crate::formats::escape::html;
 use crate::model::listing;
@@ -13,7 +13,7 @@ pub(super) fn at_a_glance(
     overview: &Overview,
     out: &mut impl Write,
 ) -> Result<()> {
-    let worth = wording::headings(report.instance).1;
+    let worth = report.instance.words().worth_heading;
     writeln!(out, r#"<h2>At a glance</h2><div class="maps">"#)?;
     match report.rank_spread() {
         Some(choices) => chart("Choices that were granted", ["Choice", "Times"], &choices, out)?,
@@ -59,7 +59,7 @@ fn worst_off(report: &Report, overview: &Overview, out: &mut impl Write) -> Resu
     if agents.is_empty() {
         return Ok(());
     }
-    let (gets, worth) = (super::people::gets(report), wording::headings(instance).1);
+    let (gets, worth) = (instance.words().part_heading, instance.words().worth_heading);
     writeln!(
         out,
         r#"<h3>The worst off</h3><table class="people"><thead><tr><th>Name<th>{gets}<th class="n">{worth} to them</thead><tbody>"#

@@ -162,7 +162,7 @@ fn envy_list(
     writeln!(
         out,
         r#"<h3>Each envy{when}, and the {} whose removal ends it</h3><table class="pairs">"#,
-        instance.noun()
+        instance.words().noun
     )?;
     for (agent, view) in views.iter().enumerate().filter(|(_, view)| !view.listed.is_empty()) {
         let line = |&(other, envy): &(usize, u64)| {

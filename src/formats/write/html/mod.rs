@@ -66,7 +66,7 @@ fn result(report: &Report, checked: Checked, out: &mut impl Write) -> Result<()>
         list(out, heading, lines.len())?;
         writeln!(out, "<ul>{}</ul></details>", items(&lines))?;
     }
-    let has_places = !is_estate(report);
+    let has_places = !report.is_estate();
     let overview = Overview::of(report).filter(|_| has_places);
     if let Some(overview) = &overview {
         assignment::holders(report, overview, out)?;
@@ -93,15 +93,6 @@ fn result(report: &Report, checked: Checked, out: &mut impl Write) -> Result<()>
         assignment::at_a_glance(report, &overview, out)?;
     }
     envies::write(report, checked, out)
-}
-
-/// Whether each thing has one holder and nobody a quota, as in an estate with a bequest. There are then
-/// no places to fill, whatever else constrains it.
-fn is_estate(report: &Report) -> bool {
-    let instance = report.instance;
-    instance.quotas().is_none()
-        && report.rank_summary().is_none()
-        && (0..instance.goods()).all(|good| instance.copies(good) == 1)
 }
 
 fn chance(report: &Report) -> Option<String> {

@@ -18,7 +18,7 @@ pub(super) fn table(
     let (instance, agents) = (report.instance, report.instance.agents());
     let timetable = usage.and_then(Usage::timetable);
     let has_bundles = timetable.as_ref().is_none_or(|table| !table.is_whole());
-    let (gets, is_estate) = (gets(report), super::is_estate(report));
+    let (gets, is_estate) = (instance.words().part_heading, report.is_estate());
     let periods = timetable.iter().flat_map(|table| table.headings());
     let texts = Vec::from_iter(periods.chain(has_bundles.then_some(gets)).map(html));
     let amounts = amounts(report, checked);
@@ -68,21 +68,14 @@ pub(super) fn table(
     if shows_shares(report) {
         let part =
             instance.unequal_shares().map_or(format!("1/{agents}"), |_| "their share".into());
-        let verb = if instance.is_chores() { "would cost" } else { "is worth to" };
+        let verb = instance.words().is_worth_to;
         note(
             out,
             &format!("A fair share is {part} of what everything together {verb} that person."),
         )?;
     }
     if report.has_money() {
-        let sum = match instance.is_chores() {
-            true => {
-                "the money that they receive, less what they pay and what their chores cost them"
-            }
-            false => {
-                "what their part is worth to them, plus what they receive or less what they pay"
-            }
-        };
+        let sum = instance.words().with_money;
         note(out, &format!("Each person ends with {sum}."))?;
     }
     wording::shares(instance)
@@ -97,10 +90,6 @@ pub(super) fn table(
     super::paragraphs(out, (!left.is_empty()).then(|| format!("Not allocated: {names}.")))
 }
 
-pub(super) fn gets(report: &Report) -> &'static str {
-    if report.instance.is_chores() { "Does" } else { "Gets" }
-}
-
 /// Money changes what a share comes to, and in an assignment nobody asks for one.
 fn shows_shares(report: &Report) -> bool {
     report.instance.is_division() && !report.has_money()
@@ -111,7 +100,7 @@ fn amounts<'a>(report: &'a Report, Checked { fairness, .. }: Checked<'a>) -> Vec
     // The points of ranks mean little to those who gave them.
     if report.has_money() || report.rank_summary().is_none() {
         let own = |agent: usize| report.utility(agent, fairness.utilities()[agent]).to_string();
-        columns.push((format!("{} to them", wording::headings(instance).1), Box::new(own)));
+        columns.push((format!("{} to them", instance.words().worth_heading), Box::new(own)));
         if shows_shares(report) {
             let share = |agent| {
                 wording::share(

@@ -62,7 +62,7 @@ fn money(report: &Report, out: &mut impl Write) -> Result<()> {
 /// The question to which a property is the answer yes.
 fn question(report: &Report, property: Property) -> String {
     let instance = report.instance;
-    let one = if instance.is_chores() { "chore" } else { "thing" };
+    let one = instance.words().thing;
     match property {
         Property::Complete => "Is everything given out?".into(),
         Property::Feasible => "Are all the constraints kept?".into(),
@@ -116,7 +116,7 @@ fn is_plain(report: &Report, Checked { fairness, .. }: Checked, property: Proper
         _ if report.has_money() && money_changes(property) => false,
         // A draw gives these up on purpose.
         NonWasteful | Po if report.probabilities().is_some() => false,
-        NonWasteful => !holds(NonWasteful) || !super::is_estate(report),
+        NonWasteful => !holds(NonWasteful) || !report.is_estate(),
         Feasible => report.instance.is_constrained(),
         Ef1 => !holds(Ef),
         Wef1 => !holds(Ef) && !holds(Wef),

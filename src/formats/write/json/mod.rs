@@ -168,17 +168,17 @@ impl Report<'_> {
             ("utilitarian", utility(self.in_all(fairness.utilitarian_welfare()))),
             ("egalitarian", utility(self.worst_off(fairness))),
         ];
-        welfare.extend((!instance.is_chores()).then(|| ("nash", float(fairness.nash_welfare()))));
+        let worths =
+            fairness.utilities().iter().enumerate().map(|(agent, &own)| self.utility(agent, own));
+        match instance.is_chores() {
+            true => members.push(("costs", self.by_agent(worths.clone().map(literal)))),
+            false => welfare.push(("nash", float(fairness.nash_welfare()))),
+        }
         welfare.extend(self.optimum().into_iter().flat_map(|(optimum, [part, whole])| {
             let share =
                 if part < whole { (part as f64 / whole as f64).min(1.0 - 1e-10) } else { 1.0 };
             [("optimum", literal(optimum)), ("share_of_optimum", float(share))]
         }));
-        let worths =
-            fairness.utilities().iter().enumerate().map(|(agent, &own)| self.utility(agent, own));
-        members.extend(
-            instance.is_chores().then(|| ("costs", self.by_agent(worths.clone().map(literal)))),
-        );
         let utilities = worths.map(utility);
         let witnesses = fairness.properties().filter_map(|(property, _)| {
             Some((property.name(), self.witness(property, fairness.witness(property)?)))
