@@ -62,6 +62,11 @@ class Run:
         return float(times["allocate"] + times["check"]) / 1e3
 
     @property
+    def in_kernels(self) -> float:
+        """The part of that which is in steps with a kernel."""
+        return float(sum(step["ms"] for step in self.report["stats"]["steps"])) / 1e3 / self.solving
+
+    @property
     def total(self) -> int:
         return int(self.report["welfare"]["utilitarian"])
 

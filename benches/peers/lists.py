@@ -11,8 +11,8 @@ from command import FOLDER, Row, allocate, program
 from ortools.graph.python import min_cost_flow
 
 
-def generated(family: str, agents: int, goods: int) -> Path:
-    path = FOLDER / f"{family}-{agents}-{goods}.csv"
+def generated(family: str, agents: int, goods: int, extension: str = "csv") -> Path:
+    path = FOLDER / f"{family}-{agents}-{goods}.{extension}"
     shape = [f"--agents={agents}", f"--goods={goods}", "--seed=1"]
     if not path.exists():
         subprocess.run([program(), "generate", family, *shape, "-o", path], check=True)
@@ -77,6 +77,19 @@ def sparse_seniors() -> Iterator[Row]:
         name = f"{method}, conference, 10000 x 8000, a senior on each paper"
         remark = f"{ours.total / plain.total:.2%} of that total"
         yield name, "the same without", plain.solving, ours.solving, remark
+
+
+def fair_at_scale() -> Iterator[Row]:
+    """What EF1 adds on full matrices, where many agents envy at the optimum."""
+    for family, agents, goods, copies in [("agree", 5000, 3750, 4), ("topics", 6000, 4000, 5)]:
+        path = generated(family, agents, goods, "npy")
+        flags = ["--quota=3", "--fill", f"--copies={copies}"]
+        best, fair = (allocate(path, f"--method={one}", *flags) for one in ["welfare", "auto"])
+        if "ef1" not in fair.report["guarantees"]:
+            sys.exit(f"auto, {family}: the result is not EF1")
+        remark = f"{fair.total / best.total:.2%} of the optimum; {fair.in_kernels:.0%} in kernels"
+        name = f"auto, {family}, {agents} x {goods}"
+        yield name, "our welfare", best.solving, fair.solving, remark
 
 
 def sparse_growth() -> Iterator[Row]:

@@ -246,7 +246,7 @@ def main() -> None:
     groups = [large_matrix, against_fairpyx, shortest_paths, long_rows, assignment, files]
     groups += [nash, rent, conference, maximin, integer_programs]
     groups += [lists.sparse_conferences, lists.sparse_schools, lists.sparse_seniors]
-    groups += [lists.sparse_growth]
+    groups += [lists.fair_at_scale, lists.sparse_growth]
     groups += [randomized.randomized]
     for group in groups:
         for name, peer, their, our, remark in group() if wanted(group.__name__) else []:

@@ -141,7 +141,8 @@ impl Method {
         }
     }
 
-    /// One line on what the method does, what it guarantees and what it takes, as in `--help`.
+    /// One line on what the method does, what it guarantees and what it takes, for `--help`.
+    #[doc(hidden)]
     pub fn summary(self) -> String {
         let entry = self.entry();
         let guarantees = entry.guarantees.iter().filter(|&&one| one != Feasible);

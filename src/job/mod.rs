@@ -106,12 +106,6 @@ impl Job {
         Self { reassigns, ..self }
     }
 
-    /// Lists in the report each agent's best `count` further goods that it may hold (`--alternates`).
-    #[must_use]
-    pub fn with_alternates(self, count: usize) -> Self {
-        Self { alternates: Some(count), ..self }
-    }
-
     /// Adds timings and the GPU's counts to the report (`--stats`). `reading` is how long the
     /// caller took to read the input.
     #[must_use]

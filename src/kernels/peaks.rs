@@ -37,8 +37,9 @@ pub fn peaks(engine: &Engine) -> Result<Peaks> {
     Ok(Peaks { bytes_per_second, steps_per_second })
 }
 
-/// The name of every shader, and how often the engine and its clones have launched it. The names
-/// may change in any release. Without the `gpu` feature there are none.
+/// The name of every shader, and how often the engine and its clones have launched it. This is for
+/// `evenhand bench`, and may change in any release.
+#[doc(hidden)]
 pub fn shader_launches(engine: &Engine) -> Vec<(&'static str, u64)> {
     #[cfg(feature = "gpu")]
     return super::shaders::ALL.iter().map(|one| (one.name, engine.launches(one.name))).collect();
