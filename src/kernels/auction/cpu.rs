@@ -1,6 +1,6 @@
 //! The auction's rounds on all cores.
 
-use super::market::{Market, ROUNDS, SIGNS};
+use super::market::{Lists, Market, ROUNDS, SIGNS};
 use super::response::{Bids, Floor, Stage, Trader};
 use super::{Board, dense, sparse};
 use crate::engine::Engine;
@@ -10,21 +10,26 @@ use rayon::prelude::*;
 
 /// Traders that are worth settling on another thread.
 const GRAIN: usize = 2048;
+/// Shorter rows cost about as much with some of their pairs as with all.
+const LONG_ROW: usize = 32;
 
 struct State<'a> {
     market: &'a Market<'a>,
     traders: [Vec<Trader>; 2],
     levels: [Vec<i32>; 2],
     floor: Floor,
+    near: Option<sparse::Near>,
 }
 
 pub(super) fn run(engine: &Engine, market: &Market) -> Result<[Vec<i32>; 2]> {
     let traders = [AGENTS, GOODS].map(|side| market.first_traders(side));
-    let mut state = State { market, traders, levels: Default::default(), floor: Floor::default() };
+    let mut state =
+        State { market, traders, levels: Default::default(), floor: Floor::default(), near: None };
     [AGENTS, GOODS].into_iter().for_each(|side| state.find_levels(side));
     super::run(market, |stage| {
         // In the opening no row depends on another, so a dense one takes all its rounds at once.
         let rounds = if stage.is_opening == 1 && market.lists.is_none() { 1 } else { ROUNDS };
+        state.leave_out_the_far(stage);
         for round in 1..=rounds {
             engine.progress("the auction", 0, 0)?;
             state.round(stage, round == ROUNDS);
@@ -34,17 +39,33 @@ pub(super) fn run(engine: &Engine, market: &Market) -> Result<[Vec<i32>; 2]> {
 }
 
 impl State<'_> {
+    /// Once at most a third of the listed pairs drew a partial bid, the rounds go over the near ones.
+    fn leave_out_the_far(&mut self, stage: &Stage) {
+        let partial: usize = self.traders[GOODS].iter().map(|one| one.bids.partial as usize).sum();
+        if let Some(lists) = &self.market.lists
+            && self.near.is_none()
+            && !stage.is_ramp()
+            && lists[AGENTS].pairs.values.len() >= LONG_ROW * lists[AGENTS].pairs.rows()
+            && (1..=lists[AGENTS].pairs.values.len() / 3).contains(&partial)
+        {
+            self.near = Some(sparse::Near::new(lists, stage, &self.levels));
+        }
+    }
+
+    fn listed_sums(&mut self, side: usize, all: &[Lists; 2], stage: &Stage) -> Vec<Bids> {
+        self.near.take_if(|near| !near.suffices(stage, &self.levels));
+        let lists = self.near.as_ref().map_or(all, |near| &near.lists);
+        sparse::sums(&lists[side], stage, &self.levels[side], &self.levels[1 - side])
+    }
+
     fn round(&mut self, stage: &Stage, is_last: bool) {
         let market = self.market;
         let columns = match &market.lists {
             Some(lists) => {
-                let bids =
-                    sparse::sums(&lists[AGENTS], stage, &self.levels[AGENTS], &self.levels[GOODS]);
+                let bids = self.listed_sums(AGENTS, lists, stage);
                 self.settle(AGENTS, bids, stage);
                 self.find_levels(AGENTS);
-                (stage.is_opening == 0).then(|| {
-                    sparse::sums(&lists[GOODS], stage, &self.levels[GOODS], &self.levels[AGENTS])
-                })
+                (stage.is_opening == 0).then(|| self.listed_sums(GOODS, lists, stage))
             }
             None => {
                 let (floor, agents) = (-self.floor.level, &mut self.traders[AGENTS]);

@@ -3,12 +3,58 @@
 use super::market::Lists;
 use super::response::{Bids, Stage};
 use crate::kernels::simd::{prefetch, vectorized};
+use crate::model::Sparse;
 use rayon::prelude::*;
+use std::borrow::Cow;
 
 /// The pairs that are gathered, bid on and summed at once. They stay in the first cache.
 const BLOCK: usize = 1024;
 /// The pairs that are worth sending to another thread.
 const TASK: u32 = 1 << 15;
+
+/// The pairs that could still draw a bid. As ε narrows they become few, and the rest add nothing to
+/// any sum, so leaving them out changes no result.
+pub(super) struct Near {
+    pub lists: [Lists<'static>; 2],
+    /// At these levels, every other pair fell short by `cutoff` or more.
+    levels: [Vec<i32>; 2],
+    cutoff: i32,
+}
+
+impl Near {
+    pub fn new(lists: &[Lists; 2], stage: &Stage, levels: &[Vec<i32>; 2]) -> Self {
+        let cutoff = 2 * stage.out_of_reach();
+        let near = |side: usize| {
+            let (all, others) = (&*lists[side].pairs, &levels[1 - side]);
+            let (mut starts, mut goods, mut values) = (vec![0], Vec::new(), Vec::new());
+            for (row, &own) in levels[side][..all.rows()].iter().enumerate() {
+                // Which pairs stay is too irregular to branch on, so each is written, and then kept or not.
+                let mut len = goods.len();
+                goods.resize(len + all.range(row).len(), 0);
+                values.resize(goods.len(), 0);
+                for (other, value) in all.pairs(row) {
+                    (goods[len], values[len]) = (other, value);
+                    len += usize::from(own + others[other as usize] - stage.scaled(value) < cutoff);
+                }
+                goods.truncate(len);
+                values.truncate(len);
+                starts.push(len as u32);
+            }
+            let pairs = Cow::Owned(Sparse::new(starts, goods, values, all.columns()));
+            Lists { pairs, caps: Vec::new() }
+        };
+        Self { lists: rayon::join(|| near(0), || near(1)).into(), levels: levels.clone(), cutoff }
+    }
+
+    /// Whether no level has fallen so far that a pair left out could bid.
+    pub fn suffices(&self, stage: &Stage, levels: &[Vec<i32>; 2]) -> bool {
+        let fall = |side: usize| {
+            let falls = self.levels[side].iter().zip(&levels[side]).map(|(then, now)| then - now);
+            i64::from(vectorized!(falls.fold(i32::MIN, i32::max)))
+        };
+        i64::from(self.cutoff) - fall(0) - fall(1) >= stage.out_of_reach().into()
+    }
+}
 
 /// The bids in each row, when the rows have the levels `own` and the columns `others`.
 pub(super) fn sums(lists: &Lists, stage: &Stage, own: &[i32], others: &[i32]) -> Vec<Bids> {
