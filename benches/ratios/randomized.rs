@@ -5,7 +5,7 @@ use evenhand::{Engine, Family, Instance, Method, Options};
 
 pub fn run() {
     println!(
-        "| papers x reviewers | `welfare`, ms | `randomized`, ms | ratio | in kernels, of the solving | one more draw, ms | heap, MB |"
+        "| papers x reviewers | `welfare`, ms | `randomized`, ms | ratio | in kernels, but for the draw | one more draw, ms | heap, MB |"
     );
     println!("|---|---|---|---|---|---|---|");
     for (papers, reviewers) in [(2000, 1500), (20_000, 15_000)] {
@@ -20,10 +20,10 @@ pub fn run() {
         let (whole, megabytes) = measured(|| solve(&engine));
         let probabilities = solve(&engine).unwrap().probabilities.unwrap();
         let (draw, _) = measured(|| Ok(probabilities.draw(2)));
-        let (rounds, _) =
-            measured(|| evenhand::kernels::quadratic_auction(&engine, &instance, 0.9, 0.1));
-        // The method also finds the best total without chance, and draws once.
-        let share = rounds / (whole - welfare - draw);
+        let (fresh, started) = (Engine::cpu(), std::time::Instant::now());
+        solve(&fresh).unwrap();
+        let in_kernels: f64 = fresh.step_stats().iter().map(|step| step.time.as_secs_f64()).sum();
+        let share = in_kernels / (started.elapsed().as_secs_f64() - draw);
         let heap = megabytes + super::HEAP.current_usage() as f64 / 1e6;
         println!(
             "| {papers} x {reviewers} | {:.0} | {:.0} | {:.1}x | {:.0}% | {:.0} | {heap:.0} |",

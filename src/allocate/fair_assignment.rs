@@ -10,6 +10,7 @@ use crate::fairness::free_moves;
 use crate::kernels::assignment::Solution;
 use crate::model::{Error, Instance, Partial, Result};
 use crate::solve::exchanges::Holdings;
+use crate::solve::optimum::Optimum;
 use crate::solve::repair::{Diagnosis, repair};
 use crate::solve::{Bundles, enumerate, envy, flow, optimum, picking, size};
 use std::cmp::{Reverse, max_by_key};
@@ -28,13 +29,14 @@ type Repaired<'a> = (Partial<'a>, bool);
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
     let best = flow::optimum(engine, instance)?;
 
-    let optimum = Partial::new(instance, &best.bundles).welfare();
     let room: usize = (0..instance.agents()).map(|agent| instance.capacity(agent)).sum();
     let supply: usize = (0..instance.goods()).map(|good| instance.supply(good)).sum();
     let is_full = size(&best.bundles) == room.min(supply);
-    let fullest = if is_full { best.clone() } else { flow::fullest(engine, instance)? };
-    let start =
-        optimum::within_limits(engine, instance, &fullest, true, options.budget(instance))?.partial;
+    let fullest = (!is_full).then(|| flow::fullest(engine, instance)).transpose()?;
+    let (relaxed, budget) = (fullest.as_ref().unwrap_or(&best), options.budget(instance));
+    let Optimum { partial: start, bound, .. } =
+        optimum::within_limits(engine, instance, relaxed, true, budget)?;
+    let optimum = if is_full { bound } else { Partial::new(instance, &best.bundles).welfare() };
     let (partial, fair) = fairest_from(engine, start, optimum, &best)?;
 
     let mut outcome = Outcome::new(instance, Method::FairAssignment, partial.to_allocation());

@@ -103,6 +103,17 @@ mod on_the_device {
         });
     }
 
+    /// Only the CPU leaves out the pairs that can no longer bid.
+    #[test]
+    fn long_lists_agree_though_the_cpu_prunes_them() {
+        for (goods, copies) in [(700, 2), (500, 3)] {
+            let weights = Instance::generate_listed(Family::Conference, 500, goods, 60, 1).unwrap();
+            let sides = [Forest::flat(vec![3; 500]), Forest::flat(vec![copies; goods])];
+            assert!(weights.sparse().is_some());
+            with_engines(|engine| assert_agrees(engine, &weights, sides.each_ref(), ramp()));
+        }
+    }
+
     #[test]
     #[ignore = "large"]
     fn long_columns_agree_past_65_535_rows_and_past_the_budget() {

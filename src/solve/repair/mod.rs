@@ -16,7 +16,7 @@ use crate::fairness::{best_free_move, best_way_to_take};
 use crate::model::{NONE, Result};
 use remedies::{REACHES, Reach};
 use std::cmp::Reverse;
-use thresholds::{Thresholds, highest_thresholds};
+use thresholds::{Thresholds, highest_thresholds, is_fair_by_lists};
 
 /// Each of the two phases stops after this much work for each value, and some more. It counts steps
 /// and not time, so that the result is the same everywhere.
@@ -41,7 +41,7 @@ struct Repair<'a, 'h> {
     most_work: u64,
 }
 
-/// An assignment without waste, and each agent's highest EF1 threshold in it.
+/// An assignment without waste, and at least each agent's highest EF1 threshold in it.
 pub(crate) struct Diagnosis<'a, 'h> {
     engine: &'a Engine,
     holdings: &'h mut Holdings<'a>,
@@ -62,7 +62,11 @@ impl<'a, 'h> Diagnosis<'a, 'h> {
             holdings.remove_waste(engine)?;
         }
         let moved = vec![!is_optimal; holdings.instance.agents()];
-        Ok(Self { engine, highest: highest_thresholds(engine, holdings)?, holdings, moved })
+        let highest = match is_optimal && is_fair_by_lists(holdings) {
+            true => holdings.partial.utilities().to_vec(),
+            false => highest_thresholds(engine, holdings)?,
+        };
+        Ok(Self { engine, highest, holdings, moved })
     }
 
     /// How many agents are below their threshold.

@@ -105,6 +105,21 @@ pub(super) fn highest_thresholds(engine: &Engine, holdings: &Holdings) -> Result
     Ok(each.map_with(Finder::new(instance), highest).collect())
 }
 
+/// Whether the values are sparse and nobody envies. That takes far less than finding the thresholds,
+/// as only the listed goods near an agent's utility are looked at.
+pub(super) fn is_fair_by_lists(holdings: &Holdings) -> bool {
+    let (instance, utilities) = (holdings.instance, holdings.partial.utilities());
+    let is_content = |finder: &mut Finder, (agent, &own): (usize, &i64)| {
+        finder.views_above(holdings, agent, own).0.is_empty()
+    };
+    let each = utilities
+        .par_iter()
+        .enumerate()
+        .with_min_len(grain(instance.stored_count() / utilities.len()));
+    instance.sparse().is_some()
+        && each.map_with(Finder::new(instance), is_content).all(|is_so| is_so)
+}
+
 impl<'a> Thresholds<'a> {
     pub fn new(holdings: &Holdings<'a>, highest: Vec<i64>) -> Result<Self> {
         let instance = holdings.instance;
