@@ -276,3 +276,37 @@ fn the_check_the_report_and_a_settlement_use_one_fair_share() {
     let report = text(&slots, Job::check(given).with_settlement(Pot::Cash(0.into())));
     assert!(report.contains("a share of 1/5 of 150"), "{report}");
 }
+
+/// From 1,024 goods on, a kernel says who need look for a free place.
+#[test]
+fn the_first_waste_in_wide_rows_follows_the_definition() {
+    let scores = Instance::generate(evenhand::Family::Topics, 12, 1100, 1).unwrap();
+    let instance = scores.with_quotas([2; 12]).unwrap();
+    let best = Engine::cpu().allocate(&instance, evenhand::Method::Welfare).unwrap().to_bundles();
+    let is_free = |bundles: &Bundles, good| bundles.iter().all(|held| !held.contains(&good));
+    let mut verdicts = Vec::new();
+    // One agent after another makes do with its best free good, and at last nobody does.
+    for loser in 0..=12 {
+        let mut bundles = best.clone();
+        if loser < 12 {
+            let free = (0..1100).filter(|&good| is_free(&best, good));
+            bundles[loser][0] = free.max_by_key(|&good| instance.value(loser, good)).unwrap();
+        }
+        let expected = (0..12).find(|&agent| {
+            let worst = bundles[agent].iter().map(|&good| instance.value(agent, good)).min();
+            (0..1100)
+                .any(|good| is_free(&bundles, good) && Some(instance.value(agent, good)) > worst)
+        });
+        let allocation = Allocation::from_bundles(bundles).unwrap();
+        for engine in engines() {
+            let fairness = engine.check_with(&instance, &allocation, &[NonWasteful]).unwrap();
+            let found = fairness.witness(NonWasteful).map(|witness| match *witness {
+                Witness::FreePlace { agent, .. } => agent,
+                _ => panic!("{witness:?}"),
+            });
+            assert_eq!(found, expected, "{loser}");
+        }
+        verdicts.push(expected.is_some());
+    }
+    assert!(verdicts.contains(&true) && verdicts.contains(&false));
+}
