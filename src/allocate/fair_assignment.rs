@@ -28,7 +28,6 @@ type Repaired<'a> = (Partial<'a>, bool);
 
 pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) -> Result<Outcome> {
     let best = flow::optimum(engine, instance)?;
-
     let room: usize = (0..instance.agents()).map(|agent| instance.capacity(agent)).sum();
     let supply: usize = (0..instance.goods()).map(|good| instance.supply(good)).sum();
     let is_full = size(&best.bundles) == room.min(supply);
@@ -44,7 +43,6 @@ pub(super) fn allocate(engine: &Engine, instance: &Instance, options: &Options) 
     let outcome =
         if partial.welfare() == optimum { outcome.with_proof(instance, &best) } else { outcome };
     let shift = i64::from(instance.shift()) * size(&best.bundles) as i64;
-
     Ok(Outcome { optimum: Some((optimum + shift) as u64), ..outcome })
 }
 
@@ -63,9 +61,7 @@ fn fairest_from<'a>(
     let (instance, prices) = (start.instance, &best.prices);
     let merit = |(one, fair): &Repaired| (one.size(), *fair, efficiency(one));
     let mut holdings = Holdings::new(instance, start.bundles().to_vec(), prices);
-
     let mut diagnosis = Diagnosis::new(engine, &mut holdings, start.welfare() == optimum)?;
-
     if diagnosis.envious() > MANY_ENVIOUS.max(instance.agents() / 2)
         && let Some(matched) = by_rounds(engine, instance)?.filter(|one| size(one) == start.size())
     {

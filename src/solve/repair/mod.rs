@@ -93,7 +93,6 @@ impl<'a, 'h> Diagnosis<'a, 'h> {
             most_work: LEAST_WORK * effort + WORK_PER_VALUE * values,
         };
         (0..agents).for_each(|agent| repair.note_worst_held(agent));
-
         for reach in REACHES {
             while repair.remove_envy(reach)? {}
         }
@@ -103,7 +102,6 @@ impl<'a, 'h> Diagnosis<'a, 'h> {
             repair.thresholds.is_fair = is_fair;
             repair.regain_welfare()?;
         }
-
         // A place under a stated limit can fall free for other goods than the one that was dropped.
         if repair.holdings.instance.has_limits() && repair.holdings.remove_waste(engine)? {
             repair.thresholds =

@@ -46,7 +46,6 @@ pub(super) fn balance<W: Weight>(
             continue;
         }
         let mut columns = Columns::default();
-
         let mut trees = Trees::new(network, is_backward, &roots);
         for scans in 0.. {
             let Some(entry) = trees.next() else { break };

@@ -31,13 +31,11 @@ pub(super) fn solve<W: Weight>(
     start::set_prices(&mut network, prices);
     network.shortlists = network.first_shortlists(engine)?;
     start::take_best_goods(&mut network);
-
     let total = (0..network.hub).map(|node| network.excess(node).max(0) as usize).sum();
     let progress = |done| engine.progress("the optimal assignment", done, total);
     match weights.pattern {
         Some(_) => hungarian::balance(&mut network, &progress)?,
         None => search::balance(&mut network, &progress)?,
     }
-
     Ok(network.solution())
 }
